@@ -1,0 +1,28 @@
+//! NumPy arrays in and out. Inputs are copied, since Python may change them once the GIL is free.
+
+use faer::{Mat, MatRef};
+use numpy::ndarray::Array2;
+use numpy::{IntoPyArray, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+
+pub type Vector<'py> = PyReadonlyArray1<'py, f64>;
+pub type Matrix<'py> = PyReadonlyArray2<'py, f64>;
+
+pub fn to_vec(array: &Vector<'_>) -> Vec<f64> {
+    array.as_array().to_vec()
+}
+
+pub fn to_vecs(arrays: &[Vector<'_>]) -> Vec<Vec<f64>> {
+    arrays.iter().map(to_vec).collect()
+}
+
+pub fn to_mat(array: &Matrix<'_>) -> Mat<f64> {
+    let view = array.as_array();
+    Mat::from_fn(view.nrows(), view.ncols(), |i, j| view[[i, j]])
+}
+
+pub fn from_mat<'py>(py: Python<'py>, matrix: MatRef<'_, f64>) -> Bound<'py, PyArray2<f64>> {
+    let by_column =
+        Array2::from_shape_fn((matrix.ncols(), matrix.nrows()), |(j, i)| matrix[(i, j)]);
+    by_column.reversed_axes().into_pyarray(py)
+}

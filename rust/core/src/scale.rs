@@ -1,0 +1,27 @@
+//! Exact rescaling. Data near 1 neither overflows when squared nor upsets absolute thresholds.
+
+/// The power of two that, as a divisor, brings the largest magnitude among `values` into [1, 2).
+///
+/// Dividing by it changes no mantissa. It is 1 when all values are zero.
+pub fn power_of_two<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
+    const EXPONENT_BITS: u64 = 0x7ff << 52;
+    let largest = values.into_iter().fold(0.0_f64, |most, v| most.max(v.abs()));
+    if largest == 0.0 || !largest.is_finite() {
+        return 1.0;
+    }
+    f64::from_bits(largest.to_bits() & EXPONENT_BITS).max(f64::MIN_POSITIVE)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn brings_the_largest_value_between_one_and_two() {
+        for value in [1e-300, -3.0, 1.0, 1e300, f64::MAX] {
+            let scaled = value.abs() / power_of_two(&[0.0, value]);
+            assert!((1.0..2.0).contains(&scaled), "{value} became {scaled}");
+        }
+        assert_eq!(power_of_two(&[0.0]), 1.0);
+    }
+}
