@@ -1,0 +1,30 @@
+"""Singular Spectrum Analysis on a Rust core."""
+
+import importlib
+from typing import Any
+
+_HOMES = {
+    "SSA": "_decomposition",
+    "MSSA": "_decomposition",
+    "sequential_ssa": "_decomposition",
+    "Forecast": "_forecast",
+    "grid_search": "_grid",
+    "AutoSSA": "_auto",
+    "forecast_many": "_many",
+    "backtest": "_backtest",
+    "causality": "_causality",
+    "leading_indicators": "_indicators",
+    "fill_gaps": "_filters",
+    "cadzow": "_filters",
+    "smooth_trend": "_filters",
+    "change_points": "_filters",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"ssakit.{_HOMES[name]}"), name)
+    try:
+        return importlib.import_module(f"ssakit.{name}")
+    except ModuleNotFoundError as error:
+        raise AttributeError(name) from error
