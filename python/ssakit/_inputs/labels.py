@@ -1,0 +1,138 @@
+"""What is remembered of the caller's container, to hand results back in its kind."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ssakit._inputs.axis import TimeAxis, concatenate, positions
+from ssakit._inputs.frames import build_frame, build_series, free_name, table
+from ssakit._inputs.values import Array
+from ssakit._result import Result
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Labels(Result):
+    """The library, the kind of container, and each series' name, length and time axis.
+
+    `container` is "series", "frame" (a 2-D array too), "list", "dict", or "columns" for a dict of
+    NumPy columns of which one holds the dates. `members` has the library of each series of a list
+    or dict.
+    """
+
+    library: str
+    container: str
+    names: tuple[Any, ...]
+    lengths: tuple[int, ...]
+    axes: tuple[TimeAxis | None, ...]
+    members: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"Labels({self.library} {self.container}: {', '.join(self.titles)})"
+
+    @property
+    def titles(self) -> tuple[str, ...]:
+        """The names as text, for every series and all different."""
+        titles: dict[str, None] = {}
+        for number, name in enumerate(self.names):
+            unnamed = "y" if self.container == "series" else f"series {number}"
+            title = unnamed if name is None else str(name)
+            titles[f"{title} ({number})" if title in titles else title] = None
+        return tuple(titles)
+
+    @property
+    def period(self) -> int | None:
+        """The observations in a season, where the first series' dates tell."""
+        return None if self.axes[0] is None else self.axes[0].period
+
+    def select(self, series: int) -> "Labels":
+        """The labels of one of the series, as if it had come alone."""
+        library = self.members[series] if self.members else self.library
+        axis = self.axes[series]
+        container = "series"
+        if axis is not None and library != "pandas":  # Only a frame can carry its dates.
+            container = "columns" if library == "numpy" else "frame"
+        return Labels(library, container, (self.names[series],), (self.lengths[series],), (axis,))
+
+    def cut(self, start: int, stop: int | None = None) -> "Labels":
+        """The labels of `values[start:stop]` of every series."""
+        rows = slice(start, stop)
+        lengths = tuple(len(range(length)[rows]) for length in self.lengths)
+        axes = tuple(None if axis is None else axis.take(rows) for axis in self.axes)
+        return replace(self, lengths=lengths, axes=axes)
+
+    def times(self, series: int = 0) -> TimeAxis:
+        """When one series was observed; its positions if it has no index."""
+        axis = self.axes[series]
+        return positions(0, self.lengths[series]) if axis is None else axis
+
+    def future_times(self, steps: int, series: int = 0) -> TimeAxis:
+        """The `steps` times after one series' end."""
+        axis, length = self.axes[series], self.lengths[series]
+        return positions(length, length + steps) if axis is None else axis.future(steps)
+
+    def past(self, values: Any) -> Any:
+        """A copy of one array, or of one for each series, in the caller's container."""
+        columns = _columns(values)
+        if self.container == "series":
+            return build_series(self.library, columns[0].copy(), self.names[0], self.axes[0])
+        if self.container in ("list", "dict"):
+            items = [self.select(i).past(column) for i, column in enumerate(columns)]
+            return items if self.container == "list" else dict(zip(self.names, items, strict=True))
+        return self._frame(np.column_stack(columns), self.axes[0])
+
+    def future(self, values: Any) -> Any:
+        """A copy of (steps,) or (steps, series) values on the dates after each series' end."""
+        block = np.array(values, dtype=np.float64)
+        if self.library == "numpy" and self.container != "columns":
+            return block.reshape(len(block) if self.container == "series" else (len(block), -1))
+        steps = len(block)
+        axis = None
+        if self.container in ("list", "dict"):
+            ahead = [self.future_times(steps, i) for i in range(len(self.names))]
+            if not all(ahead[0].same_as(other) for other in ahead):
+                axis = TimeAxis("integer", np.arange(1, steps + 1), "step")
+            elif self.axes[0] is not None:
+                axis = ahead[0]
+            if self.library != "pandas" and axis is not None and not axis.dated:
+                axis = None
+        elif self.axes[0] is not None:
+            axis = self.axes[0].future(steps)
+        if self.container == "series":
+            return build_series(self.library, block.reshape(steps), self.names[0], axis)
+        return self._frame(block.reshape(steps, -1), axis)
+
+    def past_table(self, columns: Mapping[str, Any]) -> Any:
+        """A table of columns shaped as `past` takes them; several series are stacked."""
+        axes = [self.times(i) for i in range(len(self.names))]
+        return self._stack(axes, {k: np.concatenate(_columns(v)) for k, v in columns.items()})
+
+    def future_table(self, columns: Mapping[str, Any]) -> Any:
+        """A table of columns shaped as `future` takes them; several series are stacked."""
+        steps = len(next(iter(columns.values())))
+        axes = [self.future_times(steps, i) for i in range(len(self.names))]
+        return self._stack(axes, {k: np.ravel(v, order="F") for k, v in columns.items()})
+
+    def _frame(self, block: Array, axis: TimeAxis | None) -> Any:
+        if self.library == "numpy" and self.container == "frame":
+            return block
+        usable = self.library == "pandas" or len(set(self.names)) == len(self.names)
+        named = usable and all(name is not None for name in self.names)
+        return build_frame(self.library, block, self.names if named else self.titles, axis)
+
+    def _stack(self, axes: list[TimeAxis], columns: dict[str, Any]) -> Any:
+        time = free_name(axes[0].title, list(columns))
+        if len(axes) == 1:
+            return table({time: axes[0], **columns}, self, index=time)
+        series = free_name("series", [time, *columns])
+        names = np.repeat(np.array(self.titles, dtype=object), [len(axis) for axis in axes])
+        stacked = {series: names, time: concatenate(axes), **columns}
+        return table(stacked, self, index=[series, time])
+
+
+def _columns(values: Any) -> list[Array]:
+    """One array for each series, from a 1-D array, a (time, series) array or a sequence."""
+    if isinstance(values, np.ndarray):
+        return [values] if values.ndim == 1 else list(values.T)
+    return [np.asarray(column, dtype=np.float64) for column in values]

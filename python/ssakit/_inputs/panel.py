@@ -1,0 +1,189 @@
+"""Thousands of series from a long or wide frame, as one buffer with offsets."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssakit._checks import show
+from ssakit._inputs.axis import TimeAxis, positions, unevenness
+from ssakit._inputs.indexes import from_narwhals, from_numpy, from_pandas
+from ssakit._inputs.labels import Labels
+from ssakit._inputs.read import library_of, pandas_column, unpack
+from ssakit._inputs.spacing import Integers, Spacing, Times, find_spacings
+from ssakit._inputs.values import Array, as_array, to_floats
+from ssakit.errors import InputError, InputTypeError
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Panel:
+    """Series `i` is `values[offsets[i]:offsets[i + 1]]`, oldest first and possibly with NaN.
+
+    `problems` gives the cause for each series that cannot be used, and `periods` each series'
+    season, or 0 where its dates do not tell. `ends` holds each series' last time.
+    """
+
+    ids: NDArray[Any]
+    values: Array
+    offsets: Integers
+    problems: dict[int, str]
+    periods: Integers
+    labels: Labels
+    ends: TimeAxis
+    spacings: list[Spacing | None]
+
+    def future_times(self, steps: int, series: Any = None) -> TimeAxis:
+        """The `steps` times after the end of each chosen series, one series after another."""
+        chosen = np.arange(len(self.ids))[slice(None) if series is None else series]
+        groups: dict[Spacing | None, list[int]] = {}
+        for row, i in enumerate(chosen.tolist()):
+            groups.setdefault(self.spacings[i], []).append(row)
+        last = self.ends.values[chosen]
+        times = np.empty((len(chosen), steps), dtype=last.dtype)
+        for spacing, rows in groups.items():
+            if spacing is not None:
+                times[rows] = self.ends.after(spacing, last[rows], steps)
+            else:  # An index that only pandas can continue; such a frame is wide.
+                for row in rows:
+                    axis = self.labels.times(int(chosen[row]))
+                    stop = int(np.searchsorted(axis.values, last[row])) + 1
+                    times[row] = axis.take(slice(0, stop)).future(steps).values
+        return self.ends.with_values(times.ravel())
+
+
+def read_panel(
+    frame: Any, *, id_column: Any = "unique_id", time_column: Any = "ds", value_column: Any = "y"
+) -> Panel:
+    """A long frame if it has `id_column`, with its rows in any order; otherwise a wide one."""
+    library = library_of(frame)
+    if library in ("polars", "pyarrow"):
+        import narwhals as nw
+
+        wrapped = nw.from_native(frame, pass_through=True)
+        wrapped = wrapped.collect() if isinstance(wrapped, nw.LazyFrame) else wrapped
+    else:
+        wrapped = frame
+    names = list(wrapped if isinstance(wrapped, Mapping) else getattr(wrapped, "columns", ()))
+    if id_column not in names:
+        if time_column in names and value_column in names and len(names) > 2:
+            raise _no_column("id_column", id_column, names)
+        return _read_wide(frame)
+    for argument, column in (("time_column", time_column), ("value_column", value_column)):
+        if names.count(column) != 1:
+            raise _no_column(argument, column, names)
+    ids, time, values = (wrapped[name] for name in (id_column, time_column, value_column))
+    if library == "pandas":
+        import pandas as pd
+
+        codes, distinct = pd.factorize(ids)
+        axis, local = from_pandas(pd.Index(time))
+        return _read_long(library, codes, np.asarray(distinct), axis, local, pandas_column(values))
+    if library == "numpy":
+        axis = from_numpy(np.asarray(time), time_column)
+        local, listed, values = axis.values, np.asarray(ids).tolist(), as_array(values, "frame")
+    else:
+        (axis, local), listed, values = from_narwhals(time), ids.to_list(), values.to_numpy()
+    numbers = {key: i for i, key in enumerate(k for k in dict.fromkeys(listed) if k is not None)}
+    codes = np.array([numbers.get(key, -1) for key in listed], dtype=np.int64)
+    return _read_long(library, codes, _id_array(list(numbers)), axis, local, values)
+
+
+def _no_column(argument: str, column: Any, names: list[Any]) -> InputError:
+    return InputError(
+        f"the frame has no single column {show(column)}: set {argument} to one of {show(names)}"
+    )
+
+
+def _id_array(ids: list[Any]) -> NDArray[Any]:
+    whole = all(type(key) is int and abs(key) < 2**63 for key in ids)
+    return np.fromiter(ids, dtype=np.int64 if whole else object, count=len(ids))
+
+
+def _read_long(
+    library: str, codes: Integers, ids: NDArray[Any], axis: TimeAxis, local: Times, column: Any
+) -> Panel:
+    if not len(codes) or not len(codes) == len(axis) == len(column):
+        raise InputError("the frame is empty or its columns differ in length: pass full columns")
+    if (codes < 0).any():
+        raise InputError(f"row {np.argmax(codes < 0)} has no id: give it one, or drop that row")
+    if axis.kind in ("label", "number"):
+        raise InputTypeError(
+            f"column {show(axis.name)} holds values such as {show(axis.values[0])}: pass dates or "
+            "integers, with none missing"
+        )
+    times, steps = axis.values, np.diff(codes)
+    order: Any = slice(None)
+    if not ((steps > 0) | ((steps == 0) & (times[1:] > times[:-1]))).all():
+        order = np.lexsort((times, codes))
+    times, local = times[order], local[order]
+    offsets = np.concatenate([[0], np.cumsum(np.bincount(codes))])
+    problems: dict[int, str] = {}
+    try:
+        values = to_floats(column, "the series")[order]
+    except InputTypeError:
+        values = _convert_each(np.split(column[order], offsets[1:-1]), problems)
+    if times.dtype.kind in "Mm" and (undated := np.isnat(times)).any():
+        problem = "the series has a row without a date: give it one, or drop that row"
+        problems.update(dict.fromkeys(np.unique(codes[order][undated]).tolist(), problem))
+        times, local = (np.where(undated, np.zeros(1, t.dtype), t) for t in (times, local))
+    spacings = find_spacings(times, local, offsets)
+    for i, spacing in enumerate(spacings):
+        if spacing is None and i not in problems:
+            rows = slice(offsets[i], offsets[i + 1])
+            cause = "has a single row: pass more"
+            if rows.stop - rows.start > 1:
+                cause = unevenness(axis.with_values(times[rows]), local[rows])
+            problems[i] = f"the series {cause}"
+    seasons = {s: s.period(times.dtype) or 0 for s in set(spacings) if s}
+    periods = np.array([seasons[s] if s else 0 for s in spacings], dtype=np.int64)
+    labels = Labels(library, "frame", (), (), ())
+    ends = axis.with_values(times[offsets[1:] - 1])
+    return Panel(ids, values, offsets, problems, periods, labels, ends, spacings)
+
+
+def _convert_each(columns: list[NDArray[Any]], problems: dict[int, str]) -> Array:
+    """The columns end to end. One that is not numbers becomes NaN, and a problem."""
+    converted = []
+    for i, column in enumerate(columns):
+        try:
+            converted.append(to_floats(column, "the series"))
+        except InputTypeError as error:
+            problems[i] = str(error)
+            converted.append(np.full(len(column), np.nan))
+    return np.concatenate(converted)
+
+
+def _read_wide(frame: Any) -> Panel:
+    columns, labels = unpack(frame, "frame")
+    problems: dict[int, str] = {}
+    everything = _convert_each(columns, problems)
+    axes = list(labels.axes)
+    usable = [axis is not None and (axis.step or axis.freq) for axis in axes]
+    if not all(usable) or len({(a.dated, a.zone) for a in axes if a is not None}) > 1:
+        counting = positions(0, max(*labels.lengths, 1))
+        axes = [counting] * len(axes)
+        labels = replace(labels, axes=tuple(axes))
+    kept, ends, spacings, periods = [], [], [], []
+    facts: dict[int, tuple[Spacing | None, int]] = {}
+    for i, values in enumerate(np.split(everything, np.cumsum(labels.lengths)[:-1])):
+        axis = labels.times(i)
+        seen = np.flatnonzero(~np.isnan(values))
+        if not len(seen):
+            problems.setdefault(i, "the series has no values: pass observed values")
+        start, stop = (seen[0], seen[-1] + 1) if len(seen) else (0, 0)
+        kept.append(values[start:stop])
+        ends.append(
+            axis.values[max(stop - 1, 0)] if len(axis) else np.zeros(1, axis.values.dtype)[0]
+        )
+        if id(axis) not in facts:
+            facts[id(axis)] = axis.spacing, axis.period or 0
+        spacings.append(facts[id(axis)][0])
+        periods.append(facts[id(axis)][1])
+    ids = _id_array([i if name is None else name for i, name in enumerate(labels.names)])
+    offsets = np.concatenate([[0], np.cumsum([len(values) for values in kept])])
+    last = labels.times(0).with_values(np.array(ends))
+    return Panel(
+        ids, np.concatenate(kept), offsets, problems, np.array(periods), labels, last, spacings
+    )
