@@ -1,0 +1,146 @@
+"""The result of every forecaster, and the warning for a forecast that explodes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ssakit._result import Result
+from ssakit._warn import warn
+from ssakit.errors import ExplosiveForecastWarning
+
+if TYPE_CHECKING:
+    from ssakit._inputs import Array, Labels
+
+# A forecast explodes when it leaves the data's range by this many times that range.
+_RANGES = 10
+# The range of a constant series counts as this share of its level.
+_LEAST_RELATIVE_RANGE = 1e-6
+_SHOWN_STEPS = 24
+_SHOWN_SERIES = 4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Result):
+    """Future values, in the container of the data and on its future dates.
+
+    Arrays have one row a step, and one column a series if the data had several. `level` and
+    `interval` describe `lower` and `upper`, and all four are None if no interval was asked for.
+    """
+
+    description: str
+    level: float | None
+    interval: str | None
+    _columns: dict[str, Array]
+    _labels: Labels
+
+    @property
+    def steps(self) -> int:
+        """How far ahead the forecast goes."""
+        return len(self._columns["mean"])
+
+    @property
+    def mean(self) -> Any:
+        """The point forecast."""
+        return self._column("mean")
+
+    @property
+    def lower(self) -> Any:
+        """The lower end of the interval."""
+        return self._column("lower")
+
+    @property
+    def upper(self) -> Any:
+        """The upper end of the interval."""
+        return self._column("upper")
+
+    @property
+    def bootstrap_mean(self) -> Any:
+        """The mean of the bootstrap's forecasts, or None if there was no bootstrap."""
+        return self._column("bootstrap_mean")
+
+    @property
+    def weights(self) -> Any:
+        """The weight of each step of a weighted forecast, or None for other methods."""
+        return self._column("weights")
+
+    def to_frame(self) -> Any:
+        """One row a step; several series are stacked, each on its own dates."""
+        return self._labels.future_table(self._columns)
+
+    def _column(self, name: str) -> Any:
+        values = self._columns.get(name)
+        return None if values is None else self._labels.future(values)
+
+    def __repr__(self) -> str:
+        interval = f", {100 * self.level:g}% {self.interval} interval" if self.level else ""
+        lines = [f"Forecast to step {self.steps}: {self.description}{interval}"]
+        titles = self._labels.titles
+        for series, title in enumerate(titles[:_SHOWN_SERIES]):
+            lines += self._table(series, title)
+        if len(titles) > _SHOWN_SERIES:
+            lines.append(f"... {len(titles) - _SHOWN_SERIES} more series")
+        return "\n".join(lines)
+
+    def _table(self, series: int, title: str) -> list[str]:
+        shown = min(self.steps, _SHOWN_STEPS)
+        times = self._labels.future_times(shown, series)
+        columns = [values.reshape(self.steps, -1)[:, series] for values in self._columns.values()]
+        rows = [[title, *self._columns]]
+        rows += [[times.text(i), *(f"{column[i]:.6g}" for column in columns)] for i in range(shown)]
+        widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+        lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
+        return lines + [f"... {self.steps - shown} more steps"] * (shown < self.steps)
+
+
+def make_forecast(
+    labels: Labels,
+    mean: Array,
+    description: str,
+    *,
+    lower: Array | None = None,
+    upper: Array | None = None,
+    bootstrap_mean: Array | None = None,
+    level: float | None = None,
+    interval: str = "prediction",
+    weights: Array | None = None,
+) -> Forecast:
+    """A forecast from arrays of shape (steps,) for a single series, else (steps, series)."""
+    extras = {"lower": lower, "upper": upper, "bootstrap_mean": bootstrap_mean, "weights": weights}
+    columns = {"mean": mean} | {name: v for name, v in extras.items() if v is not None}
+    return Forecast(description, level, None if level is None else interval, columns, labels)
+
+
+def warn_if_explosive(
+    forecast: Array,
+    series: Sequence[Array],
+    advice: str = "try a lower rank, a longer window or the vector method",
+) -> None:
+    """Warn if a column of `forecast` runs far outside the range of its series, which may have gaps.
+
+    The allowance grows once the forecast is longer than the data, so a straight line never warns.
+    """
+    columns = forecast.reshape(len(forecast), -1)
+    for index, past in enumerate(series):
+        low, high = float(np.fmin.reduce(past)), float(np.fmax.reduce(past))
+        spread = max(high - low, _LEAST_RELATIVE_RANGE * max(high, -low))
+        margin = _RANGES * spread * max(1, len(columns) / len(past))
+        column = columns[:, index]
+        lowest, highest = float(np.minimum.reduce(column)), float(np.maximum.reduce(column))
+        if low - margin < lowest and highest < high + margin:
+            continue
+        inside = np.isfinite(column) & (low - margin <= column) & (column <= high + margin)
+        if inside.all():
+            continue
+        step = int(np.argmin(inside))
+        which = f" of series {index}" if len(series) > 1 else ""
+        overflow = "" if np.isfinite(column).all() else ", and it overflows"
+        warn(
+            f"the forecast{which} explodes: it is {column[step]:.4g} at step {step + 1}, while the "
+            f"data lie from {low:.4g} to {high:.4g}{overflow}; {advice}",
+            ExplosiveForecastWarning,
+        )
+        return
