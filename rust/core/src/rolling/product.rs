@@ -1,0 +1,183 @@
+//! Small matrix products that need no packing.
+//!
+//! A general library copies both factors into tiles first, which at these sizes costs a good part
+//! of the product. Here the right factor is stored in tiles already, and the left one is read in
+//! place, even when it is a Hankel matrix that exists only as a series.
+
+use super::lanes::{Isa, LANES, Lanes, scalars};
+use super::matrix::{Matrix, position};
+
+/// The left factor. Its rows are read up to the next multiple of four.
+pub trait Left: Copy {
+    fn values(&self) -> &[f64];
+    /// Where row `row` starts. The next rows, up to a multiple of eight, follow at `ROW_STEP`.
+    fn start(&self, row: usize) -> usize;
+    const ROW_STEP: usize;
+    /// How far entry k of a row lies from its start; it grows with k.
+    fn offset(&self, k: usize) -> usize;
+}
+
+/// Entry (i, k) is `series[i + k]`.
+#[derive(Clone, Copy)]
+pub struct Hankel<'a>(pub &'a [f64]);
+
+impl Left for Hankel<'_> {
+    const ROW_STEP: usize = 1;
+
+    #[inline(always)]
+    fn values(&self) -> &[f64] {
+        self.0
+    }
+
+    #[inline(always)]
+    fn start(&self, row: usize) -> usize {
+        row
+    }
+
+    #[inline(always)]
+    fn offset(&self, k: usize) -> usize {
+        k
+    }
+}
+
+/// The part of a matrix below a row and from a strip on.
+#[derive(Clone, Copy)]
+pub struct Corner<'a, S: Isa> {
+    lanes: &'a [Lanes<S>],
+    height: usize,
+}
+
+impl<S: Isa> Matrix<S> {
+    #[inline(always)]
+    pub fn corner(&self, row: usize, strip: usize) -> Corner<'_, S> {
+        Corner { lanes: &self.lanes()[strip * self.height() + row..], height: self.height() }
+    }
+}
+
+impl<S: Isa> Left for Corner<'_, S> {
+    const ROW_STEP: usize = LANES;
+
+    #[inline(always)]
+    fn values(&self) -> &[f64] {
+        scalars(self.lanes)
+    }
+
+    #[inline(always)]
+    fn start(&self, row: usize) -> usize {
+        row * LANES
+    }
+
+    #[inline(always)]
+    fn offset(&self, k: usize) -> usize {
+        position(self.height, 0, k)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Transposed<'a, S: Isa>(pub Corner<'a, S>);
+
+impl<S: Isa> Left for Transposed<'_, S> {
+    const ROW_STEP: usize = 1;
+
+    #[inline(always)]
+    fn values(&self) -> &[f64] {
+        scalars(self.0.lanes)
+    }
+
+    #[inline(always)]
+    fn start(&self, row: usize) -> usize {
+        position(self.0.height, 0, row)
+    }
+
+    #[inline(always)]
+    fn offset(&self, k: usize) -> usize {
+        k * LANES
+    }
+}
+
+/// `left * right`, of `rows` rows and `strips` strips, summed over `depth` terms.
+#[derive(Clone, Copy)]
+pub struct Product<'a, S: Isa, L: Left> {
+    pub left: L,
+    pub right: Corner<'a, S>,
+    pub rows: usize,
+    pub depth: usize,
+    pub strips: usize,
+}
+
+impl<S: Isa, L: Left> Product<'_, S, L> {
+    /// Writes the product into `out`, or adds it. The rows up to a multiple of four change too.
+    #[inline(never)]
+    pub fn write(&self, isa: S, out: &mut Matrix<S>, add: bool) {
+        isa.kernel(
+            #[inline(always)]
+            || {
+                let mut strip = 0;
+                while strip < self.strips {
+                    // A tile is as large as the registers allow; a lone last strip is the slowest.
+                    strip += match (S::CAPACITY, self.strips - strip) {
+                        (32.., 1) => self.columns::<8, 4, 1>(isa, out, strip, add),
+                        (32.., 2 | 4) => self.columns::<8, 4, 2>(isa, out, strip, add),
+                        (32.., _) => self.columns::<8, 4, 3>(isa, out, strip, add),
+                        (8.., _) => self.columns::<4, 4, 1>(isa, out, strip, add),
+                        _ => self.columns::<2, 2, 1>(isa, out, strip, add),
+                    };
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn columns<const TALL: usize, const SHORT: usize, const WIDE: usize>(
+        &self,
+        isa: S,
+        out: &mut Matrix<S>,
+        strip: usize,
+        add: bool,
+    ) -> usize {
+        let mut row = 0;
+        while row + SHORT < self.rows || (TALL == SHORT && row < self.rows) {
+            self.tile::<TALL, WIDE>(isa, out, row, strip, add);
+            row += TALL;
+        }
+        if TALL != SHORT && row < self.rows {
+            self.tile::<SHORT, WIDE>(isa, out, row, strip, add);
+        }
+        WIDE
+    }
+
+    #[inline(always)]
+    fn tile<const TALL: usize, const WIDE: usize>(
+        &self,
+        isa: S,
+        out: &mut Matrix<S>,
+        row: usize,
+        strip: usize,
+        add: bool,
+    ) {
+        let (height, right_height) = (out.height(), self.right.height);
+        let left = &self.left.values()[self.left.start(row)..];
+        let right = &self.right.lanes[strip * right_height..];
+        assert!(self.left.offset(self.depth.max(1) - 1) + (TALL - 1) * L::ROW_STEP < left.len());
+        assert!((WIDE - 1) * right_height + self.depth <= right.len());
+        let mut sums = [[isa.splat(0.0); TALL]; WIDE];
+        for k in 0..self.depth {
+            let offset = self.left.offset(k);
+            for i in 0..TALL {
+                // SAFETY: offsets grow with k, and the largest was checked above.
+                let factor = isa.splat(unsafe { *left.get_unchecked(offset + i * L::ROW_STEP) });
+                for (j, sums) in sums.iter_mut().enumerate() {
+                    // SAFETY: the largest index was checked above.
+                    let term = unsafe { *right.get_unchecked(j * right_height + k) };
+                    sums[i] = factor.mul_add(term, sums[i]);
+                }
+            }
+        }
+        for (j, sums) in sums.into_iter().enumerate() {
+            let out = &mut out.lanes_mut()[(strip + j) * height + row..][..TALL];
+            for i in 0..TALL {
+                out[i] = if add { out[i] + sums[i] } else { sums[i] };
+            }
+        }
+    }
+}
