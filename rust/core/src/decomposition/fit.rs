@@ -1,0 +1,189 @@
+//! Embeds the series, decomposes the trajectory matrix, and keeps the result.
+
+use faer::MatRef;
+
+use super::PerSeries;
+use super::standardize::Moments;
+use crate::error::{Error, Result, require_range};
+use crate::solver::{self, Center, Kind, Options, Plan, Triples};
+use crate::trajectory::Trajectory;
+use crate::{Job, Layout};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Settings {
+    pub window: usize,
+    pub layout: Layout,
+    pub standardize: bool,
+    pub options: Options,
+}
+
+impl Settings {
+    /// Basic SSA with just enough components for `rank`.
+    pub fn leading(window: usize, layout: Layout, rank: usize) -> Self {
+        Self { window, layout, standardize: false, options: Options::leading(rank) }
+    }
+}
+
+/// Series that are ready to be decomposed.
+#[derive(Debug)]
+pub struct Embedding {
+    settings: Settings,
+    trajectory: Trajectory,
+    moments: Vec<Moments>,
+}
+
+impl Embedding {
+    pub fn new(series: &[impl AsRef<[f64]>], settings: Settings) -> Result<Self> {
+        let Settings { window, layout, .. } = settings;
+        let mut trajectory = Trajectory::new(series, window, layout)?;
+        let mut moments = vec![Moments::NEUTRAL; series.len()];
+        if settings.standardize {
+            moments = series.iter().map(|values| Moments::of(values.as_ref())).collect();
+            let standardized = series.iter().zip(&moments).map(|(values, moments)| {
+                values.as_ref().iter().map(|&value| moments.standardize(value)).collect()
+            });
+            trajectory = Trajectory::new(&standardized.collect::<PerSeries>(), window, layout)?;
+        }
+        Ok(Self { settings, trajectory, moments })
+    }
+
+    pub fn plan(&self) -> Result<Plan> {
+        solver::plan(&self.trajectory, self.settings.options)
+    }
+
+    pub fn decompose(self, job: &Job) -> Result<Decomposition> {
+        let triples = solver::decompose(&self.trajectory, self.settings.options, job)?;
+        self.with_triples(triples)
+    }
+
+    /// The fit whose components are already known, as when it is read back from storage.
+    pub fn with_triples(self, mut triples: Triples) -> Result<Decomposition> {
+        let Self { settings, trajectory, moments } = self;
+        let (rows, columns, count) =
+            (trajectory.rows(), trajectory.columns(), triples.values.len());
+        if triples.left.shape() != (rows, count)
+            || triples.right.shape() != (columns, count)
+            || !(1..=solver::most_components(&trajectory, settings.options)).contains(&count)
+        {
+            return Err(Error::Invalid(
+                "the stored components do not fit the stored series: decompose it again".into(),
+            ));
+        }
+        if triples.values.iter().any(|value| !value.is_finite()) {
+            return Err(Error::Invalid(
+                "the singular values overflow: divide the data by a large constant".into(),
+            ));
+        }
+        triples.values.iter_mut().for_each(|value| *value /= trajectory.scale());
+        // The usual bound grows with the size, which on long series would hide real components.
+        let size = rows.max(columns) as f64;
+        let largest = triples.values.iter().copied().fold(0.0, f64::max);
+        let rounding = f64::EPSILON * largest * size.min(16.0 * size.sqrt());
+        Ok(Decomposition { settings, trajectory, moments, triples, rounding })
+    }
+}
+
+#[derive(Debug)]
+pub struct Decomposition {
+    pub(super) settings: Settings,
+    pub(super) trajectory: Trajectory,
+    pub(super) moments: Vec<Moments>,
+    /// The values are those of the scaled series.
+    pub(super) triples: Triples,
+    /// A singular value up to this is rounding error, and its vectors are arbitrary.
+    pub(super) rounding: f64,
+}
+
+impl Decomposition {
+    pub fn new(series: &[impl AsRef<[f64]>], settings: Settings, job: &Job) -> Result<Self> {
+        Embedding::new(series, settings)?.decompose(job)
+    }
+
+    /// How many components were computed.
+    pub fn computed(&self) -> usize {
+        self.triples.values.len()
+    }
+
+    /// How many the full decomposition has.
+    pub fn most_components(&self) -> usize {
+        solver::most_components(&self.trajectory, self.settings.options)
+    }
+
+    /// The points of all the series together.
+    pub fn points(&self) -> usize {
+        self.series().iter().map(Vec::len).sum()
+    }
+
+    pub fn left(&self) -> MatRef<'_, f64> {
+        self.triples.left.as_ref()
+    }
+
+    pub fn right(&self) -> MatRef<'_, f64> {
+        self.triples.right.as_ref()
+    }
+
+    /// The indices of the first `rank` components.
+    pub fn leading(&self, rank: usize) -> Result<Vec<usize>> {
+        require_range("rank", rank, 1..=self.computed(), || self.limit(rank))?;
+        Ok((0..rank).collect())
+    }
+
+    /// Checks that `components` is not empty and holds only computed ones.
+    pub(super) fn require(&self, components: &[usize]) -> Result<()> {
+        let Some(&last) = components.iter().max() else {
+            return Err(Error::Invalid("components is empty: choose at least one".into()));
+        };
+        require_range("component", last, 0..=self.computed() - 1, || self.limit(last + 1))
+    }
+
+    /// Why there are fewer than `wanted` components.
+    fn limit(&self, wanted: usize) -> String {
+        let (computed, most) = (self.computed(), self.most_components());
+        if (computed + 1..=most).contains(&wanted) {
+            return format!(
+                "while {computed} of the {most} components are computed; \
+                 decompose again with n_components={wanted} or more"
+            );
+        }
+        let (rows, columns) = (self.trajectory.rows(), self.trajectory.columns());
+        let truncated = format!(", of which n_components={computed} are computed");
+        format!(
+            "since the {rows} x {columns} trajectory matrix has {most} components{}; \
+             the window must exceed the rank",
+            if computed < most { &truncated } else { "" }
+        )
+    }
+
+    /// Whether both sets of vectors are orthonormal.
+    pub(super) fn is_svd(&self) -> bool {
+        let options = self.settings.options;
+        options.kind == Kind::Basic && options.center == Center::None
+    }
+
+    /// The series as they were decomposed: standardised if asked for, and scaled.
+    pub(super) fn series(&self) -> &[Vec<f64>] {
+        self.trajectory.scaled_series()
+    }
+
+    /// The settings for refitting other series up to the last of `components`.
+    pub(super) fn refit_settings(&self, components: &[usize]) -> Settings {
+        let components = components.iter().max().map(|last| last + 1);
+        Settings { options: Options { components, ..self.settings.options }, ..self.settings }
+    }
+
+    /// About how many operations one refit takes, at the rate that the time budget assumes.
+    pub(super) fn refit_operations(&self, settings: Settings) -> Result<f64> {
+        Ok(1e10 * solver::plan(&self.trajectory, settings.options)?.seconds)
+    }
+
+    /// Undoes the scaling and standardising. The means belong to component 0.
+    pub(super) fn to_data_units(&self, mut series: PerSeries, components: &[usize]) -> PerSeries {
+        let with_mean = components.contains(&0);
+        for (values, moments) in series.iter_mut().zip(&self.moments) {
+            let unit = self.trajectory.scale() * moments.deviation;
+            let mean = if with_mean { moments.mean } else { 0.0 };
+            values.iter_mut().for_each(|value| *value = *value * unit + mean);
+        }
+        series
+    }
+}

@@ -1,0 +1,168 @@
+//! Point forecasts from chosen components.
+
+use faer::{Col, Mat};
+
+use super::PerSeries;
+use super::choices::{Base, Estimator, Method};
+use super::estimate::Estimate;
+use super::fit::Decomposition;
+use super::recurrence::{Recurrence, row_blocks};
+use crate::error::{Error, Result};
+use crate::{Job, Layout, budget};
+
+#[derive(Debug, Clone)]
+pub struct Request {
+    pub components: Vec<usize>,
+    pub steps: usize,
+    pub method: Method,
+    pub estimator: Estimator,
+    pub base: Base,
+}
+
+impl Request {
+    /// Continues the least-squares reconstruction from the first `rank` components.
+    pub fn new(rank: usize, steps: usize, method: Method) -> Self {
+        let (estimator, base) = Default::default();
+        Self { components: (0..rank).collect(), steps, method, estimator, base }
+    }
+}
+
+/// Values by series, then by step.
+#[derive(Debug, Clone)]
+pub struct Forecast {
+    pub mean: PerSeries,
+    /// Only a weighted forecast has them.
+    pub weights: Option<Weights>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Weights {
+    pub values: PerSeries,
+    /// How many steps had an origin to learn from. The later ones have weight 1.
+    pub estimated: usize,
+}
+
+impl Decomposition {
+    pub fn forecast(&self, request: &Request, job: &Job) -> Result<Forecast> {
+        self.require_affordable(request)?;
+        let mut weights = None;
+        if request.method == Method::Weighted {
+            // Fail before the refits if the whole series has no recurrence.
+            self.recurrence(&request.components, request.estimator, job)?;
+            weights = Some(self.step_weights(request, job)?);
+        }
+        let mean = self.forecast_with(request, weights.as_ref(), job)?;
+        Ok(Forecast { mean, weights })
+    }
+
+    /// The recurrence's coefficients, oldest lag first: one row, or one per series if stacked.
+    pub fn lrr(&self, components: &[usize], job: &Job) -> Result<Mat<f64>> {
+        Ok(self.recurrence(components, Estimator::LeastSquares, job)?.1.coefficients())
+    }
+
+    /// About how many operations the forecast takes, without any refits.
+    pub fn forecast_operations(&self, request: &Request) -> f64 {
+        let (rank, rows) = (request.components.len() as f64, self.trajectory.rows() as f64);
+        let step = if request.method == Method::Vector { rank * rank } else { rows };
+        let steps = request.steps as f64 * self.series().len() as f64;
+        self.reconstruct_operations(request.components.len()) + 2.0 * steps * (step + 50.0)
+    }
+
+    /// An upper estimate of the operations for a reconstruction or a basis of `count` components.
+    pub fn reconstruct_operations(&self, count: usize) -> f64 {
+        let per_point = 200 + 8 * count + 4 * row_blocks(&self.trajectory).len();
+        self.points() as f64 * count as f64 * per_point as f64
+    }
+
+    pub(super) fn forecast_with(
+        &self,
+        request: &Request,
+        weights: Option<&Weights>,
+        job: &Job,
+    ) -> Result<PerSeries> {
+        Ok(self.to_data_units(self.scaled_forecast(request, weights, job)?, &request.components))
+    }
+
+    pub(super) fn scaled_forecast(
+        &self,
+        request: &Request,
+        weights: Option<&Weights>,
+        job: &Job,
+    ) -> Result<PerSeries> {
+        let (signal, recurrence) = self.recurrence(&request.components, request.estimator, job)?;
+        if request.method == Method::Vector {
+            let starts = self.last_vectors(&signal, request.base);
+            recurrence.extend_vectors(signal.basis(), &starts, request.steps, job)
+        } else {
+            let tails = self.tails(&signal, &recurrence, request.base, job)?;
+            recurrence.extend(&tails, request.steps, weights.map(|w| &w.values), job)
+        }
+    }
+
+    pub(super) fn recurrence(
+        &self,
+        components: &[usize],
+        estimator: Estimator,
+        job: &Job,
+    ) -> Result<(Estimate<'_>, Recurrence)> {
+        self.require(components)?;
+        let (blocks, rows) = (row_blocks(&self.trajectory), self.trajectory.rows());
+        let (rank, count) = (components.len(), blocks.len());
+        if rank > rows - count {
+            let rule = match count {
+                1 => "the window must exceed the rank",
+                _ => "the windows together must exceed the rank by the number of series",
+            };
+            return Err(Error::NoRecurrence(format!(
+                "rank={rank} is too high for window={}: {rule}, so use a rank from 1 to {} or a \
+                 longer window",
+                self.settings.window,
+                rows - count
+            )));
+        }
+        budget::require_memory(
+            4.0 * rows as f64 * count as f64,
+            || format!("the joint recurrence of {count} series"),
+            "use layout='horizontal' or fewer series",
+        )?;
+        let signal = self.signal(components, estimator, job)?;
+        let recurrence = Recurrence::new(signal.basis(), blocks)?;
+        Ok((signal, recurrence))
+    }
+
+    /// The values from which a recurrent forecast starts.
+    pub(super) fn tails(
+        &self,
+        signal: &Estimate<'_>,
+        recurrence: &Recurrence,
+        base: Base,
+        job: &Job,
+    ) -> Result<PerSeries> {
+        Ok(match base {
+            Base::Original => recurrence.tails(self.series()),
+            Base::Reconstructed => recurrence.tails(&signal.series(self.trajectory.blocks(), job)?),
+        })
+    }
+
+    /// The columns from which a vector forecast starts.
+    fn last_vectors(&self, signal: &Estimate<'_>, base: Base) -> Vec<Col<f64>> {
+        let blocks = self.trajectory.blocks();
+        let stacked = if self.settings.layout == Layout::Vertical { blocks.len() } else { 1 };
+        let last = blocks.chunks(stacked).zip(self.series().chunks(stacked));
+        last.map(|(blocks, series)| match base {
+            Base::Reconstructed => signal.column(blocks[0].columns.end - 1),
+            Base::Original => {
+                let first = blocks[0].columns.len() - 1;
+                series.iter().flat_map(|values| &values[first..]).copied().collect()
+            }
+        })
+        .collect()
+    }
+
+    fn require_affordable(&self, request: &Request) -> Result<()> {
+        let what = || format!("a forecast of {} steps", request.steps);
+        let values = request.steps as f64 * self.series().len() as f64;
+        budget::require_memory(5.0 * values, what, "lower steps")?;
+        budget::require_time(self.forecast_operations(request), 1, what, "lower steps")
+    }
+}

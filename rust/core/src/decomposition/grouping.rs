@@ -1,0 +1,116 @@
+//! Sorts components into a trend, harmonics and noise.
+//!
+//! Components above the noise are first gathered into clusters, by their peak frequency or by
+//! their w-correlation. The periodogram of a cluster's reconstruction then says what it is.
+
+use super::choices::{Estimator, Grouping};
+use super::fit::Decomposition;
+use super::periodogram::{Analyzer, Periodogram};
+use crate::Job;
+use crate::error::Result;
+
+/// Components whose w-correlation reaches this are not separable.
+const LINKED: f64 = 0.5;
+/// A trend has this share of its power at slow frequencies, and a harmonic near its peak.
+const MOST_POWER: f64 = 0.5;
+/// A wave needs two components, so a lone one with fewer cycles than this is a bend in the trend.
+const FEW_CYCLES: f64 = 5.0;
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Groups {
+    pub trend: Vec<usize>,
+    /// Each with its period, strongest first.
+    pub harmonics: Vec<(f64, Vec<usize>)>,
+    pub noise: Vec<usize>,
+}
+
+impl Decomposition {
+    /// Groups the first `rank` components. Cycles longer than `trend_period` belong to the trend.
+    pub fn auto_groups(
+        &self,
+        rank: usize,
+        grouping: Grouping,
+        trend_period: f64,
+        job: &Job,
+    ) -> Result<Groups> {
+        let above_noise = self.suggest_rank();
+        let (signal, noise): (Vec<usize>, Vec<usize>) =
+            self.leading(rank)?.into_iter().partition(|&i| i < above_noise && !self.is_null(i));
+        let mut groups = Groups { noise, ..Groups::default() };
+        if signal.is_empty() {
+            return Ok(groups);
+        }
+        let longest = self.series().iter().map(Vec::len).max().unwrap_or(0);
+        let analyzer = Analyzer::new(longest);
+        let periodogram = |components: &[usize]| {
+            job.check()?;
+            let series = self.scaled_reconstruction(components, Estimator::LeastSquares, job)?;
+            Ok(analyzer.periodogram(&series))
+        };
+        let slow = trend_period.recip();
+        let clusters = match grouping {
+            Grouping::Frequency => self.by_frequency(&signal, slow, &periodogram)?,
+            Grouping::Correlation => self.by_correlation(&signal, job)?,
+        };
+        for cluster in clusters {
+            let power = periodogram(&cluster)?;
+            let (peak, width) = (power.peak(), self.resolution());
+            let bend = cluster.len() == 1 && peak * longest as f64 <= FEW_CYCLES && peak < 0.1;
+            if bend || power.share(0.0, slow) >= MOST_POWER {
+                groups.trend.extend(cluster);
+            } else if peak > slow && power.share(peak - width, peak + width) >= MOST_POWER {
+                groups.harmonics.push((peak.recip(), cluster));
+            } else {
+                groups.noise.extend(cluster);
+            }
+        }
+        groups.trend.sort_unstable();
+        groups.noise.sort_unstable();
+        Ok(groups)
+    }
+
+    /// Frequencies closer than this are one to the window.
+    fn resolution(&self) -> f64 {
+        let block = &self.trajectory.blocks()[0];
+        (block.rows.len().min(block.columns.len()) as f64).recip()
+    }
+
+    /// A slow component stands alone; another joins the first cluster that peaks where it does.
+    fn by_frequency(
+        &self,
+        signal: &[usize],
+        slow: f64,
+        periodogram: &impl Fn(&[usize]) -> Result<Periodogram>,
+    ) -> Result<Vec<Vec<usize>>> {
+        let mut clusters: Vec<(Option<f64>, Vec<usize>)> = Vec::new();
+        for &index in signal {
+            let power = periodogram(&[index])?;
+            let peak = (power.share(0.0, slow) < MOST_POWER).then(|| power.peak());
+            let near = |other: Option<f64>| {
+                peak.zip(other).is_some_and(|(a, b)| (a - b).abs() <= 0.5 * self.resolution())
+            };
+            match clusters.iter_mut().find(|cluster| near(cluster.0)) {
+                Some(cluster) => cluster.1.push(index),
+                None => clusters.push((peak, vec![index])),
+            }
+        }
+        Ok(clusters.into_iter().map(|cluster| cluster.1).collect())
+    }
+
+    /// The sets of components that chains of high w-correlations connect.
+    fn by_correlation(&self, signal: &[usize], job: &Job) -> Result<Vec<Vec<usize>>> {
+        let wcorr = self.wcorr(signal, job)?;
+        let mut clusters: Vec<Vec<usize>> = Vec::new();
+        for new in 0..signal.len() {
+            let linked = |cluster: &mut Vec<usize>| {
+                cluster.iter().any(|&member| wcorr[(new, member)].abs() >= LINKED)
+            };
+            let mut merged: Vec<usize> = clusters.extract_if(.., linked).flatten().collect();
+            merged.push(new);
+            merged.sort_unstable();
+            clusters.push(merged);
+        }
+        clusters.sort_unstable();
+        Ok(clusters.iter().map(|cluster| cluster.iter().map(|&i| signal[i]).collect()).collect())
+    }
+}

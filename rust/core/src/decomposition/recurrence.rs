@@ -1,0 +1,183 @@
+//! How a subspace continues its vectors.
+//!
+//! W holds the last row of each block of the basis U, and D its other rows. A vector of the
+//! subspace whose other entries are z ends in (I - W W')^-1 W D' z. With one block that is the
+//! linear recurrence D p / (1 - v^2).
+
+use std::ops::Range;
+
+use faer::{Col, ColRef, Mat, MatRef};
+
+use super::PerSeries;
+use crate::error::{Error, Result};
+use crate::trajectory::Trajectory;
+use crate::{Job, Layout, VERTICALITY_TOLERANCE, dense, simd};
+
+/// The rows of X that follow one series each; in the horizontal layout they serve all series.
+pub(super) fn row_blocks(trajectory: &Trajectory) -> Vec<Range<usize>> {
+    let blocks = trajectory.blocks();
+    let count = if trajectory.layout() == Layout::Vertical { blocks.len() } else { 1 };
+    blocks[..count].iter().map(|block| block.rows.clone()).collect()
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Recurrence {
+    blocks: Vec<Range<usize>>,
+    /// Column b gives block b's next value. The rows of the blocks' last entries are zero.
+    coefficients: Mat<f64>,
+}
+
+impl Recurrence {
+    pub fn new(basis: MatRef<'_, f64>, blocks: Vec<Range<usize>>) -> Result<Self> {
+        let count = blocks.len();
+        let mut projections = basis * last_rows(basis, &blocks).transpose();
+        let rough = Mat::from_fn(count, count, |i, j| {
+            f64::from(i == j) - projections[(blocks[i].end - 1, j)]
+        });
+        blocks.iter().for_each(|rows| projections.row_mut(rows.end - 1).fill(0.0));
+        // G = I - W W' also equals (D W')' D W' + G^2, which does not cancel when G is small.
+        let slack = projections.transpose() * &projections + &rough * &rough;
+        Ok(Self { blocks, coefficients: projections * invert(slack.as_ref())? })
+    }
+
+    /// One row per block, over all the lags: block by block, and oldest first within a block.
+    pub fn coefficients(&self) -> Mat<f64> {
+        let lags: Vec<usize> =
+            self.blocks.iter().flat_map(|rows| rows.start..rows.end - 1).collect();
+        Mat::from_fn(self.blocks.len(), lags.len(), |i, j| self.coefficients[(lags[j], i)])
+    }
+
+    /// The last values of each series: as many as the recurrence reads.
+    pub fn tails(&self, series: &[Vec<f64>]) -> PerSeries {
+        let tail = |(values, rows): (&Vec<f64>, &Range<usize>)| {
+            values[values.len() + 1 - rows.len()..].to_vec()
+        };
+        series.iter().zip(self.blocks.iter().cycle()).map(tail).collect()
+    }
+
+    /// Writes the value that follows each path into `next`.
+    pub fn next(&self, paths: &[Vec<f64>], next: &mut [f64]) {
+        let term = |output: usize, rows: &Range<usize>, path: &[f64]| {
+            let coefficients = &self.coefficients.col_as_slice(output)[rows.start..rows.end - 1];
+            simd::dot(coefficients, &path[path.len() - coefficients.len()..])
+        };
+        for (series, value) in next.iter_mut().enumerate() {
+            *value = match &self.blocks[..] {
+                [shared] => term(0, shared, &paths[series]),
+                all => all.iter().zip(paths).map(|(rows, path)| term(series, rows, path)).sum(),
+            };
+        }
+    }
+
+    /// The recurrent forecast of `series`, each step times its weight if there are any.
+    pub fn extend(
+        &self,
+        series: &[Vec<f64>],
+        steps: usize,
+        weights: Option<&PerSeries>,
+        job: &Job,
+    ) -> Result<PerSeries> {
+        let mut paths = self.tails(series);
+        paths.iter_mut().for_each(|path| path.reserve_exact(steps));
+        let mut next = vec![0.0; paths.len()];
+        for step in 0..steps {
+            job.check()?;
+            self.next(&paths, &mut next);
+            for (index, (path, value)) in paths.iter_mut().zip(&next).enumerate() {
+                path.push(weights.map_or(1.0, |weights| weights[index][step]) * value);
+            }
+        }
+        Ok(paths.iter().map(|path| path[path.len() - steps..].to_vec()).collect())
+    }
+
+    /// M = pinv(D) E, with E the basis without each block's first row. It takes the coordinates of
+    /// a lag vector to those of the next, and equals D' E + W' (the recurrence applied to E).
+    pub fn shift(&self, basis: MatRef<'_, f64>) -> Mat<f64> {
+        let rank = basis.ncols();
+        let (mut shift, mut ends) = (Mat::zeros(rank, rank), Mat::zeros(self.blocks.len(), rank));
+        for rows in &self.blocks {
+            let (start, lags) = (rows.start, rows.len() - 1);
+            let newer = basis.subrows(start + 1, lags);
+            shift += basis.subrows(start, lags).transpose() * newer;
+            ends += self.coefficients.subrows(start, lags).transpose() * newer;
+        }
+        shift + last_rows(basis, &self.blocks).transpose() * ends
+    }
+
+    /// The vector forecast from the last lag vectors: one per series, or one for all if stacked.
+    ///
+    /// Step j averages a diagonal of the columns U M^(j + k) c. That is g' M^j c with
+    /// g' = mean over k of U[L - 1 - k, :] M^k, so the L columns are never formed.
+    pub fn extend_vectors(
+        &self,
+        basis: MatRef<'_, f64>,
+        starts: &[Col<f64>],
+        steps: usize,
+        job: &Job,
+    ) -> Result<PerSeries> {
+        let shift = self.shift(basis);
+        let transposed = shift.transpose().to_owned();
+        let mut scratch = vec![0.0; basis.ncols()];
+        let mut readouts = Vec::new();
+        for rows in &self.blocks {
+            let mut readout = vec![0.0; basis.ncols()];
+            for row in rows.clone() {
+                job.check()?;
+                multiply(&transposed, &mut readout, &mut scratch);
+                readout.iter_mut().zip(basis.row(row).iter()).for_each(|(sum, u)| *sum += u);
+            }
+            readout.iter_mut().for_each(|sum| *sum /= rows.len() as f64);
+            readouts.push(readout);
+        }
+        let mut forecasts = vec![Vec::new(); starts.len() * readouts.len()];
+        for (start, forecasts) in starts.iter().zip(forecasts.chunks_mut(readouts.len())) {
+            let mut coordinates = project(basis, start.as_ref());
+            for _ in 0..steps {
+                job.check()?;
+                multiply(&shift, &mut coordinates, &mut scratch);
+                for (forecast, readout) in forecasts.iter_mut().zip(&readouts) {
+                    forecast.push(simd::dot(readout, &coordinates));
+                }
+            }
+        }
+        Ok(forecasts)
+    }
+}
+
+fn last_rows(basis: MatRef<'_, f64>, blocks: &[Range<usize>]) -> Mat<f64> {
+    Mat::from_fn(blocks.len(), basis.ncols(), |i, j| basis[(blocks[i].end - 1, j)])
+}
+
+fn project(basis: MatRef<'_, f64>, vector: ColRef<'_, f64>) -> Vec<f64> {
+    (basis.transpose() * vector).iter().copied().collect()
+}
+
+/// Replaces `vector` by `matrix * vector`. At these sizes a library call would cost more.
+fn multiply(matrix: &Mat<f64>, vector: &mut Vec<f64>, scratch: &mut Vec<f64>) {
+    scratch.fill(0.0);
+    for (column, factor) in vector.iter().enumerate() {
+        let entries = matrix.col_as_slice(column);
+        scratch.iter_mut().zip(entries).for_each(|(sum, entry)| *sum += factor * entry);
+    }
+    std::mem::swap(vector, scratch);
+}
+
+/// The inverse of I - W W', unless its smallest eigenvalue says that the subspace is vertical.
+fn invert(slack: MatRef<'_, f64>) -> Result<Mat<f64>> {
+    let count = slack.nrows();
+    let (smallest, inverse) = if count == 1 {
+        (slack[(0, 0)], Mat::full(1, 1, slack[(0, 0)].recip()))
+    } else {
+        let svd = dense::thin_svd(slack)?;
+        let scaled = Mat::from_fn(count, count, |i, j| svd.right[(i, j)] / svd.values[j]);
+        (svd.values[count - 1], scaled * svd.left.transpose())
+    };
+    if smallest >= VERTICALITY_TOLERANCE {
+        return Ok(inverse);
+    }
+    Err(Error::NoRecurrence(format!(
+        "the chosen components span a vertical subspace (1 - v^2 = {smallest:.1e}, below \
+         {VERTICALITY_TOLERANCE:.0e}), so earlier values do not determine the next one; \
+         choose a lower rank, other components or another window"
+    )))
+}
