@@ -1,24 +1,20 @@
 """The result of every forecaster, and the warning for a forecast that explodes."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from ssakit._inputs import Array, Labels
 from ssakit._result import Result
 from ssakit._warn import warn
 from ssakit.errors import ExplosiveForecastWarning
 
-if TYPE_CHECKING:
-    from ssakit._inputs import Array, Labels
-
 # A forecast explodes when it leaves the data's range by this many times that range.
 _RANGES = 10
-# The range of a constant series counts as this share of its level.
-_LEAST_RELATIVE_RANGE = 1e-6
+# The range of a nearly constant series counts as this share of its level.
+_LEAST_RELATIVE_RANGE = 1e-3
 _SHOWN_STEPS = 24
 _SHOWN_SERIES = 4
 
@@ -108,7 +104,7 @@ def make_forecast(
     interval: str = "prediction",
     weights: Array | None = None,
 ) -> Forecast:
-    """A forecast from arrays of shape (steps,) for a single series, else (steps, series)."""
+    """A forecast from arrays of shape (steps, series); (steps,) will do for one series."""
     extras = {"lower": lower, "upper": upper, "bootstrap_mean": bootstrap_mean, "weights": weights}
     columns = {"mean": mean} | {name: v for name, v in extras.items() if v is not None}
     return Forecast(description, level, None if level is None else interval, columns, labels)

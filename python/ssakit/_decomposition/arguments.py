@@ -1,0 +1,115 @@
+"""The arguments of a fit and of its methods: their types, and their checks."""
+
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+
+from ssakit import _checks
+from ssakit.errors import InputError, InputTypeError
+
+Solver: TypeAlias = Literal["auto", "dense", "lanczos"]
+Kind: TypeAlias = Literal["basic", "toeplitz"]
+Center: TypeAlias = Literal["single", "double"]
+Layout: TypeAlias = Literal["horizontal", "vertical"]
+Estimator: TypeAlias = Literal["least-squares", "minimum-variance", "perturbation"]
+Method: TypeAlias = Literal["recurrent", "vector", "weighted"]
+Base: TypeAlias = Literal["reconstructed", "original"]
+Interval: TypeAlias = Literal["prediction", "confidence"]
+Noise: TypeAlias = Literal["resampled", "gaussian"]
+Grouping: TypeAlias = Literal["frequency", "wcorr"]
+Components: TypeAlias = int | Iterable[int]
+# A rank, or the indices of components.
+Selection: TypeAlias = int | tuple[int, ...]
+
+SOLVERS, KINDS, CENTERS, LAYOUTS = map(get_args, (Solver, Kind, Center, Layout))
+ESTIMATORS, METHODS, BASES = map(get_args, (Estimator, Method, Base))
+INTERVALS, NOISES, GROUPINGS = map(get_args, (Interval, Noise, Grouping))
+
+_LEVEL = 0.95
+_REPLICATES = 1000
+
+
+class Settings(NamedTuple):
+    """How a fit is made, in the order in which the core takes it."""
+
+    window: int
+    layout: str
+    standardize: bool
+    n_components: int | None
+    solver: str
+    kind: str
+    center: str
+
+
+class Bootstrap(NamedTuple):
+    """How an interval is made, in the order in which the core takes it."""
+
+    replicates: int
+    level: float
+    interval: str
+    noise: str
+    seed: int
+
+
+def check_window(name: str, window: Any, lengths: tuple[int, ...]) -> int:
+    """A window that leaves at least two rows and two columns for every series."""
+    shortest = min(lengths)
+    if shortest < 3:
+        raise InputError(f"a series of {shortest} points is too short: at least 3 are needed")
+    which = "a series" if len(lengths) == 1 else f"{len(lengths)} series, with the shortest"
+    return _checks.integer(name, window, 2, shortest - 1, f"for {which} of {shortest} points")
+
+
+def check_settings(
+    lengths: tuple[int, ...],
+    window: Any,
+    layout: Any,
+    standardize: Any,
+    n_components: Any,
+    solver: Any,
+    kind: Any,
+    center: Any,
+) -> Settings:
+    return Settings(
+        check_window("window", window, lengths),
+        _checks.choice("layout", layout, LAYOUTS),
+        _checks.flag("standardize", standardize),
+        None if n_components is None else _checks.integer("n_components", n_components),
+        _checks.choice("solver", solver, SOLVERS),
+        _checks.choice("kind", kind, KINDS),
+        "none" if center is None else _checks.choice("center", center, CENTERS),
+    )
+
+
+def check_selection(rank: Any, components: Any) -> Selection:
+    """Exactly one of the two. The core knows how many components there are, and checks that."""
+    if components is None:
+        if rank is None:
+            raise InputTypeError(
+                "no components are chosen: pass rank=r for the leading r (suggest_rank() offers "
+                "one), or components=[...]"
+            )
+        return _checks.integer("rank", rank)
+    if rank is not None:
+        raise InputError(
+            f"rank={_checks.show(rank)} and components={_checks.show(components)} both choose "
+            "the components: pass only one of them"
+        )
+    return _checks.integers("components", components, 0)
+
+
+def check_bootstrap(
+    level: Any, replicates: Any, interval: Any, noise: Any, seed: Any
+) -> Bootstrap | None:
+    """None unless `level` or `replicates` asks for a bootstrap."""
+    interval = _checks.choice("interval", interval, INTERVALS)
+    noise = _checks.choice("noise", noise, NOISES)
+    seed = _checks.seed(seed)
+    if level is None and replicates is None:
+        return None
+    return Bootstrap(
+        _REPLICATES if replicates is None else _checks.integer("replicates", replicates, 2),
+        _LEVEL if level is None else _checks.fraction("level", level),
+        interval,
+        noise,
+        seed,
+    )

@@ -1,0 +1,237 @@
+"""The methods that SSA and MSSA share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ssakit import _checks
+from ssakit._decomposition import arguments
+from ssakit._decomposition.arguments import (
+    Base,
+    Components,
+    Estimator,
+    Grouping,
+    Interval,
+    Method,
+    Noise,
+    Selection,
+    check_bootstrap,
+    check_selection,
+)
+from ssakit._decomposition.groups import RESIDUAL, Groups, check_groups, name_groups
+from ssakit._decomposition.roots import Roots
+from ssakit._decomposition.stored import StoredFit
+from ssakit._forecast import Forecast, make_forecast, warn_if_explosive
+from ssakit._inputs import Array, table
+from ssakit._progress import progress_bar
+from ssakit._warn import warn
+
+_MOST_CORRELATED = 50
+# A bootstrap that loses more of its replicates than this gives a doubtful interval.
+_TOLERATED_FAILURES = 0.01
+
+
+class Decomposition(StoredFit):
+    """The components of a trajectory matrix, counted from 0.
+
+    Methods choose them with `rank=r`, the leading r, or with `components=[...]`. Those beyond
+    `numerical_rank` are rounding error, and count as zero.
+    """
+
+    def suggest_rank(self) -> int:
+        """The largest rank whose last component is stronger than white noise would make it."""
+        return self._fit.suggest_rank()
+
+    def reconstruct(
+        self,
+        rank: int | None = None,
+        *,
+        components: Components | None = None,
+        estimator: Estimator = "least-squares",
+    ) -> Any:
+        """The series that the chosen components add up to, in the container of the data.
+
+        "minimum-variance" shrinks each component by its share of noise. "perturbation" also
+        corrects the vectors, and needs `kind="basic"` without centring.
+        """
+        selection = check_selection(rank, components)
+        estimator = _checks.choice("estimator", estimator, arguments.ESTIMATORS)
+        return self._labels.past(self._fit.reconstruct(selection, estimator, self._threads))
+
+    def reconstruct_groups(self, groups: Mapping[str, Components]) -> Groups:
+        """The series of each named group, and as "residual" what no group holds."""
+        checked = check_groups(groups)
+        members = list(checked.values())
+        union = tuple(sorted(set().union(*members)))
+        overlap = len(union) < sum(map(len, members))
+        found = self._fit.reconstruct_groups(members + [union] * overlap, self._threads)
+        covered = [found.pop()] if overlap else found
+        residual = [y - sum(part[i] for part in covered) for i, y in enumerate(self._values)]
+        parts = dict(zip([*checked, RESIDUAL], map(tuple, [*found, residual]), strict=True))
+        return Groups(checked, parts, self._labels)
+
+    def auto_groups(
+        self,
+        rank: int | None = None,
+        *,
+        method: Grouping = "frequency",
+        trend_period: float | None = None,
+    ) -> dict[str, list[int]]:
+        """Sort the leading components into "trend", harmonics such as "period 12", and "noise".
+
+        Components belong together if they peak at one frequency, or with `method="wcorr"` if they
+        are w-correlated. Cycles longer than `trend_period` count as trend; by default that is one
+        and a half windows. `rank` defaults to `suggest_rank()`. Empty groups are left out.
+        """
+        rank = self.suggest_rank() if rank is None else _checks.integer("rank", rank)
+        method = _checks.choice("method", method, arguments.GROUPINGS)
+        if trend_period is None:
+            trend_period = 1.5 * min(self.window, min(self._labels.lengths) - self.window + 1)
+        trend_period = _checks.real("trend_period", trend_period, 2)
+        return name_groups(*self._fit.auto_groups(rank, method, trend_period, self._threads))
+
+    def wcorr(self, rank: int | None = None, *, components: Components | None = None) -> Array:
+        """The weighted correlations of the components, by default of the first 50.
+
+        Near 0 two components separate; near 1 in size they belong in one group.
+        """
+        if rank is None and components is None:
+            rank = min(self.n_components, _MOST_CORRELATED)
+        return self._fit.wcorr(check_selection(rank, components), self._threads)
+
+    def lrr(self, rank: int | None = None, *, components: Components | None = None) -> Array:
+        """The L - 1 coefficients of the linear recurrence, oldest lag first.
+
+        The vertical layout has a row for each series, over the lags of one series after another.
+        """
+        coefficients = self._fit.lrr(check_selection(rank, components))
+        return coefficients if self.layout == "vertical" else coefficients[0]
+
+    def esprit(self, rank: int | None = None, *, components: Components | None = None) -> Roots:
+        """One root for each component, by least-squares ESPRIT: the periods and their damping."""
+        return Roots(self._fit.esprit(check_selection(rank, components)), self._labels)
+
+    def lrr_roots(self, rank: int | None = None, *, components: Components | None = None) -> Roots:
+        """All the roots of the recurrence. One outside the unit circle makes a forecast grow."""
+        return Roots(self._fit.lrr_roots(check_selection(rank, components)), self._labels)
+
+    def forecast(
+        self,
+        steps: int,
+        *,
+        rank: int | None = None,
+        components: Components | None = None,
+        method: Method = "recurrent",
+        estimator: Estimator = "least-squares",
+        base: Base = "reconstructed",
+        level: float | None = None,
+        replicates: int | None = None,
+        interval: Interval = "prediction",
+        noise: Noise = "resampled",
+        seed: int = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Forecast:
+        """Continue each series from its own end.
+
+        Args:
+            steps: How far ahead to go.
+            rank: How many leading components make the signal; or choose `components`.
+            method: "recurrent", "vector", or "weighted", which scales each recurrent step by what
+                it missed at the origins in the last third of the data.
+            estimator: The estimate of the signal, as in `reconstruct`.
+            base: Continue the "reconstructed" series or the "original" one.
+            level: The coverage of a bootstrap interval, as a fraction. There is a bootstrap only
+                if this or `replicates` is given; the other then defaults to 0.95 or 1000.
+            interval: A "prediction" interval covers the future values, a "confidence" interval
+                the signal alone. Both assume a signal of this rank plus white noise.
+            noise: The bootstrap draws "resampled" residuals or "gaussian" noise.
+            seed: Fixes the bootstrap, whatever `n_jobs` is.
+            n_jobs: Threads; by default those of the decomposition.
+            progress: Show a bar while refitting; by default on long runs in a terminal.
+        """
+        steps = _checks.integer("steps", steps)
+        selection = check_selection(rank, components)
+        recipe = (
+            _checks.choice("method", method, arguments.METHODS),
+            _checks.choice("estimator", estimator, arguments.ESTIMATORS),
+            _checks.choice("base", base, arguments.BASES),
+        )
+        bootstrap = check_bootstrap(level, replicates, interval, noise, seed)
+        threads = self._threads if n_jobs is None else _checks.threads(n_jobs)
+        request = selection, steps, recipe, bootstrap, threads
+        if bootstrap is None and method != "weighted" and progress is None:
+            mean, weighting, bands = self._fit.forecast(*request, None)
+        else:
+            with progress_bar("forecast", progress) as report:
+                mean, weighting, bands = self._fit.forecast(*request, report)
+        warn_if_explosive(mean, self._comparable(selection))
+        extras: dict[str, Any] = {}
+        if weighting is not None:
+            extras["weights"] = _checked_weights(*weighting)
+        if bootstrap is not None and bands is not None:
+            extras["bootstrap_mean"], extras["lower"], extras["upper"], failed = bands
+            extras.update(level=bootstrap.level, interval=bootstrap.interval)
+            _warn_of_failures(failed, bootstrap.replicates)
+        return make_forecast(self._labels, mean, self._describe(selection, *recipe), **extras)
+
+    def to_frame(self) -> Any:
+        """The spectrum: one row a component."""
+        columns = {
+            "component": np.arange(self.n_components),
+            "singular_value": self.singular_values,
+            "contribution": self.contributions,
+            "cumulative": np.cumsum(self.contributions),
+        }
+        return table(columns, self._labels, index="component")
+
+    def __repr__(self) -> str:
+        lengths = self._labels.lengths
+        points = "-".join(map(str, sorted({min(lengths), max(lengths)})))
+        options = [f"{len(lengths)} series of {points} points", f"window={self.window}"]
+        for name, usual in [("layout", "horizontal"), ("kind", "basic"), ("center", None)]:
+            if getattr(self, name) != usual:
+                options.append(f"{name}={getattr(self, name)!r}")
+        options += ["standardize=True"] * self.standardize
+        shares = [f"{share:.2%}" for share in self.contributions[:6]]
+        shares += ["..."] * (self.n_components > len(shares))
+        return (
+            f"{type(self).__name__}({', '.join(options)}): "
+            f"{self.n_components} components contribute {', '.join(shares)}"
+        )
+
+    def _comparable(self, selection: Selection) -> tuple[Array, ...]:
+        """The series that a forecast should resemble: without component 0 it has no level."""
+        if isinstance(selection, int) or 0 in selection:
+            return self._values
+        return tuple(y - y.mean() for y in self._values)
+
+    def _describe(self, selection: Selection, method: str, estimator: str, base: str) -> str:
+        if isinstance(selection, int):
+            text = f"rank {selection}"
+        else:
+            text = f"components {_checks.show(list(selection))}"
+        if estimator != "least-squares":
+            text += f", {estimator} estimator"
+        if base == "original":
+            text += ", from the original series"
+        return f"{method} {type(self).__name__}, window {self.window}, {text}"
+
+
+def _checked_weights(weights: Array, estimated: int) -> Array:
+    if estimated < len(weights):
+        warn(
+            f"the last third of the data gives weights for {estimated} of the {len(weights)} "
+            "steps, so the later ones have weight 1; forecast fewer steps, or use "
+            "method='recurrent'"
+        )
+    return weights
+
+
+def _warn_of_failures(failed: int, replicates: int) -> None:
+    if failed > _TOLERATED_FAILURES * replicates:
+        warn(
+            f"{failed} of the {replicates} bootstrap replicates had no recurrence or overflowed "
+            "and were left out, so the interval is too narrow; lower the rank"
+        )

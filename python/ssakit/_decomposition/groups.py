@@ -1,0 +1,91 @@
+"""Named groups of components, and the series that they reconstruct."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ssakit import _checks
+from ssakit._inputs import Array, Labels
+from ssakit._result import Result
+from ssakit.errors import InputError, InputTypeError
+
+RESIDUAL = "residual"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Groups(Result, Mapping[str, Any]):
+    """A mapping from each group's name to its series, in the container of the data.
+
+    The last key is "residual". Unless groups overlap, the values add up to the data.
+    """
+
+    _components: dict[str, tuple[int, ...]]
+    _parts: dict[str, tuple[Array, ...]]
+    _labels: Labels
+
+    # A mapping compares its values, which arrays cannot answer with one truth value.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    @property
+    def components(self) -> dict[str, list[int]]:
+        """The components of each group."""
+        return {name: list(members) for name, members in self._components.items()}
+
+    @property
+    def residual(self) -> Any:
+        """The data without the components of any group."""
+        return self[RESIDUAL]
+
+    def to_frame(self) -> Any:
+        """One column a group and one row a date; several series are stacked."""
+        return self._labels.past_table(self._parts)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._labels.past(self._parts[name])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._parts
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._parts)
+
+    def __len__(self) -> int:
+        return len(self._parts)
+
+    def __repr__(self) -> str:
+        width = max(map(len, self._parts))
+        lines = [f"Groups of {len(self._labels.names)} series"]
+        for name, part in self._parts.items():
+            values = np.concatenate(part)
+            members = self._components.get(name)
+            lines.append(
+                f"{name:<{width}}  from {values.min():.4g} to {values.max():.4g}"
+                + ("" if members is None else f", components {_checks.show(list(members))}")
+            )
+        return "\n".join(lines)
+
+
+def check_groups(groups: Any) -> dict[str, tuple[int, ...]]:
+    if not isinstance(groups, Mapping) or not all(isinstance(name, str) for name in groups):
+        raise InputTypeError(
+            f"groups={_checks.show(groups)} is not a mapping from names to components: pass one "
+            "such as {'trend': [0], 'annual': [1, 2]}"
+        )
+    if RESIDUAL in groups:
+        raise InputError(f"the name {RESIDUAL!r} is kept for what no group holds: choose another")
+    return {name: _checks.integers(f"groups[{name!r}]", groups[name], 0) for name in groups}
+
+
+def name_groups(
+    trend: list[int], harmonics: list[tuple[float, list[int]]], noise: list[int]
+) -> dict[str, list[int]]:
+    """Harmonics whose periods agree to three digits share a group."""
+    groups = {"trend": trend}
+    for period, members in harmonics:
+        name = f"period {period:.3g}" if period < 100 else f"period {period:.0f}"
+        groups[name] = sorted(groups.get(name, []) + members)
+    groups["noise"] = noise
+    return {name: members for name, members in groups.items() if members}

@@ -1,0 +1,165 @@
+"""What a fit holds: its series, its settings and its components, immutable and picklable."""
+
+from typing import Any, NoReturn
+
+from ssakit import _checks, _core
+from ssakit._decomposition.arguments import Settings
+from ssakit._inputs import Array, Labels
+from ssakit._result import stored_fields
+
+_FORMAT = 1
+
+
+def _locked(values: Array) -> Array:
+    values.flags.writeable = False
+    return values
+
+
+class StoredFit:
+    """The state of a decomposition, and the attributes that only read it."""
+
+    _fit: _core.Fit
+    _values: tuple[Array, ...]
+    _labels: Labels
+    _settings: Settings
+    _solver: str
+    _n_jobs: int | None
+    _threads: int
+
+    def _decompose(
+        self, values: list[Array], labels: Labels, settings: Settings, n_jobs: int | None
+    ) -> None:
+        if "_fit" in vars(self):
+            self._refuse_change()
+        threads = _checks.threads(n_jobs)
+        fit, solver = _core.Fit.decompose(values, settings, threads)
+        self._keep(fit, values, labels, settings, solver, n_jobs, threads)
+
+    def _keep(
+        self,
+        fit: _core.Fit,
+        values: list[Array],
+        labels: Labels,
+        settings: Settings,
+        solver: str,
+        n_jobs: int | None,
+        threads: int,
+    ) -> None:
+        vars(self).update(
+            _fit=fit,
+            _values=tuple(values),
+            _labels=labels,
+            _settings=settings,
+            _solver=solver,
+            _n_jobs=None if n_jobs is None else int(n_jobs),
+            _threads=threads,
+        )
+
+    def _refuse_change(self) -> NoReturn:
+        name = type(self).__name__
+        raise AttributeError(f"an {name} cannot be changed: make a new one with {name}(...)")
+
+    def __setattr__(self, name: str, value: object) -> None:
+        self._refuse_change()
+
+    def __delattr__(self, name: str) -> None:
+        self._refuse_change()
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The vectors are stored, since another machine could turn a tied pair another way.
+        fields = {
+            "values": self._values,
+            "labels": self._labels,
+            "settings": self._settings._asdict(),
+            "solver": self._solver,
+            "n_jobs": self._n_jobs,
+            "singular_values": self.singular_values,
+            "eigenvectors": self.eigenvectors,
+            "factor_vectors": self.factor_vectors,
+        }
+        return {"version": _FORMAT, "fields": fields}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fields = stored_fields(type(self), state, _FORMAT)
+        values, settings = list(fields["values"]), Settings(**fields["settings"])
+        triples = fields["singular_values"], fields["eigenvectors"], fields["factor_vectors"]
+        fit, n_jobs = _core.Fit.restore(values, settings, *triples), fields["n_jobs"]
+        threads = _checks.threads(n_jobs)
+        self._keep(fit, values, fields["labels"], settings, fields["solver"], n_jobs, threads)
+
+    @property
+    def series(self) -> Any:
+        """A copy of the data, oldest first, in the container in which it came."""
+        return self._labels.past(self._values)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The name of each series, as text."""
+        return self._labels.titles
+
+    @property
+    def window(self) -> int:
+        """The window L; in the vertical layout, that of the shortest series."""
+        return self._settings.window
+
+    @property
+    def windows(self) -> tuple[int, ...]:
+        """The window of each series. In the vertical layout a longer series has a longer one."""
+        lengths, stacked = self._labels.lengths, self.layout == "vertical"
+        shortest = min(lengths)
+        return tuple(self.window + stacked * (length - shortest) for length in lengths)
+
+    @property
+    def layout(self) -> str:
+        """How the trajectory matrices are put together: "horizontal" or "vertical"."""
+        return self._settings.layout
+
+    @property
+    def kind(self) -> str:
+        """The kind of decomposition: "basic" or "toeplitz"."""
+        return self._settings.kind
+
+    @property
+    def center(self) -> str | None:
+        """The centring: None, "single" or "double"."""
+        return None if self._settings.center == "none" else self._settings.center
+
+    @property
+    def standardize(self) -> bool:
+        """Whether each series was brought to mean 0 and standard deviation 1 first."""
+        return self._settings.standardize
+
+    @property
+    def solver(self) -> str:
+        """The solver that was used: "dense" or "lanczos"."""
+        return self._solver
+
+    @property
+    def n_components(self) -> int:
+        """How many components were computed."""
+        return self._fit.computed()
+
+    @property
+    def singular_values(self) -> Array:
+        """The norm of each component, largest first; any centring components come before."""
+        return _locked(self._fit.singular_values())
+
+    @property
+    def eigenvectors(self) -> Array:
+        """The left vectors U, one a column, each with its largest entry positive."""
+        return self._fit.left()
+
+    @property
+    def factor_vectors(self) -> Array:
+        """The right vectors V, one a column, of unit length."""
+        return self._fit.right()
+
+    @property
+    def contributions(self) -> Array:
+        """Each component's share of the whole trajectory matrix's squared norm."""
+        return _locked(self._fit.contributions())
+
+    @property
+    def numerical_rank(self) -> int:
+        """How many of the computed components stand above rounding error."""
+        return self._fit.numerical_rank()
