@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(params=["dense", "lanczos"])
+def solver(request):
+    return request.param
