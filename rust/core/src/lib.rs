@@ -6,13 +6,16 @@
 pub mod auto;
 pub mod averaging;
 pub mod budget;
+mod buffer;
 pub mod decomposition;
 pub mod dense;
 pub mod error;
 pub mod filters;
 pub mod grid;
+mod hankel;
 pub mod job;
 pub mod layout;
+mod parallel;
 pub mod rolling;
 pub mod scale;
 pub mod simd;

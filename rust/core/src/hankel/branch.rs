@@ -1,0 +1,158 @@
+//! The radix-4 part of the transform, on one branch of 4^d vectors.
+//!
+//! A node holds a polynomial modulo x^n - w^4, and its children the remainders modulo
+//! x^(n/4) - w i^k. The tree is walked depth first, so each piece is transformed, multiplied and
+//! transformed back while it is in the cache, and nothing is ever reordered.
+
+use pulp::{Simd, WithSimd};
+
+use super::complex::{
+    Complex, add, add_and_sub_turned, add_scaled, load, mul, splat, sub, vectors, vectors_mut,
+};
+
+/// w, w^2 and w^3. The children of node j are 4j + 1 to 4j + 4.
+pub type Node = [[f64; 2]; 3];
+
+/// Vectors that are taken through the lowest levels together.
+const TILE: usize = 64;
+const MOST_LANES: usize = 8;
+
+pub enum Task<'a> {
+    Forward,
+    /// The transpose of the forward transform.
+    Back,
+    /// Forward, a Hankel product with this spectrum at each leaf, and back.
+    Correlate(&'a [f64]),
+    /// Forward, then adds the product with `factor` to `sums`.
+    Convolve {
+        factor: &'a [f64],
+        sums: &'a mut [f64],
+    },
+}
+
+pub struct Walk<'a> {
+    pub data: &'a mut [f64],
+    pub nodes: &'a [Node],
+    pub task: Task<'a>,
+}
+
+impl WithSimd for &mut Walk<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let data = vectors_mut::<S>(self.data);
+        let (length, tile) = (data.len(), data.len().min(TILE));
+        let levels = length.ilog2() / 2;
+        let first_node = |level: u32| (1 << (2 * level)) / 3;
+        for start in (0..length).step_by(tile) {
+            let end = start + tile;
+            for level in 0..if matches!(self.task, Task::Back) { 0 } else { levels } {
+                let shift = 2 * (levels - level);
+                if start.trailing_zeros() >= shift {
+                    let nodes = &self.nodes[first_node(level) + (start >> shift)..];
+                    let span = &mut data[start..start + tile.max(1 << shift)];
+                    butterflies::<S, true>(simd, span, 1 << shift, nodes);
+                }
+            }
+            let parents = &self.nodes[first_node(levels - 1) + start / 4..];
+            let own = &mut data[start..end];
+            match &mut self.task {
+                Task::Forward => continue,
+                Task::Back => {}
+                Task::Correlate(spectrum) => {
+                    multiply::<S, true>(simd, own, &vectors::<S>(spectrum)[start..end], parents);
+                }
+                Task::Convolve { factor, sums } => {
+                    multiply::<S, false>(simd, own, &vectors::<S>(factor)[start..end], parents);
+                    for (sum, product) in vectors_mut::<S>(sums)[start..end].iter_mut().zip(own) {
+                        *sum = add(simd, *sum, *product);
+                    }
+                    continue;
+                }
+            }
+            for level in (0..levels).rev() {
+                let shift = 2 * (levels - level);
+                if end.trailing_zeros() >= shift {
+                    let from = end - tile.max(1 << shift);
+                    let nodes = &self.nodes[first_node(level) + (from >> shift)..];
+                    butterflies::<S, false>(simd, &mut data[from..end], 1 << shift, nodes);
+                }
+            }
+        }
+    }
+}
+
+/// Splits, or in the transpose merges, consecutive nodes of `size` vectors.
+#[inline(always)]
+fn butterflies<S: Simd, const FORWARD: bool>(
+    simd: S,
+    data: &mut [Complex<S>],
+    size: usize,
+    nodes: &[Node],
+) {
+    for (piece, node) in data.chunks_exact_mut(size).zip(nodes) {
+        let w = [splat(simd, node[0]), splat(simd, node[1]), splat(simd, node[2])];
+        let (low, high) = piece.split_at_mut(size / 2);
+        let ((a, b), (c, d)) = (low.split_at_mut(size / 4), high.split_at_mut(size / 4));
+        for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(d) {
+            let x = if FORWARD { twist(simd, [*b, *c, *d], w) } else { [*b, *c, *d] };
+            let (even, odd) = (add(simd, *a, x[1]), add(simd, x[0], x[2]));
+            let turned = add_and_sub_turned(simd, sub(simd, *a, x[1]), sub(simd, x[0], x[2]));
+            let y = [turned[0], sub(simd, even, odd), turned[1]];
+            *a = add(simd, even, odd);
+            [*b, *c, *d] = if FORWARD { y } else { twist(simd, y, w) };
+        }
+    }
+}
+
+#[inline(always)]
+fn twist<S: Simd>(simd: S, x: [Complex<S>; 3], w: [Complex<S>; 3]) -> [Complex<S>; 3] {
+    [mul(simd, x[0], w[0]), mul(simd, x[1], w[1]), mul(simd, x[2], w[2])]
+}
+
+/// A leaf is a polynomial across the W lanes, modulo z^W - root. Multiplying by g there is a
+/// Toeplitz matrix made of (root g, g), and its transposed form a Hankel one made of (g, root g).
+#[inline(always)]
+fn multiply<S: Simd, const HANKEL: bool>(
+    simd: S,
+    data: &mut [Complex<S>],
+    factors: &[Complex<S>],
+    parents: &[Node],
+) {
+    // A batch is written out before any of it is read, since a load across two recent stores stalls.
+    const BATCH: usize = 16;
+    let (lanes, zero) = (S::F64_LANES, splat(simd, [0.0; 2]));
+    const { assert!(S::F64_LANES <= MOST_LANES) };
+    #[repr(align(64))]
+    struct Extended([[[f64; 2 * MOST_LANES]; 2]; BATCH]);
+    let extended = &mut Extended([[[0.0; 2 * MOST_LANES]; 2]; BATCH]).0;
+    let batches = data.chunks_mut(BATCH).zip(factors.chunks(BATCH)).zip(parents.chunks(BATCH / 4));
+    for ((data, factors), parents) in batches {
+        for ((four, factors), parent) in
+            extended.chunks_exact_mut(4).zip(factors.chunks_exact(4)).zip(parents)
+        {
+            let [re, im] = parent[0];
+            let roots = [[re, im], [-im, re], [-re, -im], [im, -re]];
+            for k in 0..4 {
+                let wrapped = mul(simd, factors[k], splat(simd, roots[k]));
+                for part in 0..2 {
+                    let halves = S::as_mut_simd_f64s(&mut four[k][part]).0;
+                    halves[usize::from(!HANKEL)] = factors[k][part];
+                    halves[usize::from(HANKEL)] = wrapped[part];
+                }
+            }
+        }
+        for (value, [re, im]) in data.iter_mut().zip(extended.iter()) {
+            let scalars: &[f64] = bytemuck::cast_slice(&value[..]);
+            let (mut by_real, mut by_imaginary) = (zero, zero);
+            for j in 0..lanes {
+                let start = if HANKEL { j } else { lanes - j };
+                let column = [load(simd, re, start), load(simd, im, start)];
+                by_real = add_scaled(simd, by_real, scalars[j], column);
+                by_imaginary = add_scaled(simd, by_imaginary, scalars[lanes + j], column);
+            }
+            *value = add_and_sub_turned(simd, by_real, by_imaginary)[0];
+        }
+    }
+}
