@@ -15,6 +15,7 @@ pub mod grid;
 mod hankel;
 pub mod job;
 pub mod layout;
+mod orthogonal;
 mod parallel;
 pub mod rolling;
 pub mod scale;
