@@ -106,10 +106,14 @@ impl Trajectory {
 
     /// The Frobenius norm of X, in the data's units.
     pub fn norm(&self) -> f64 {
+        self.scaled_norm() * self.scale
+    }
+
+    pub fn scaled_norm(&self) -> f64 {
         let squares = self.blocks.iter().zip(&self.series).map(|(block, values)| {
             averaging::weights(block).zip(values).map(|(w, v)| w * v * v).sum::<f64>()
         });
-        squares.sum::<f64>().sqrt() * self.scale
+        squares.sum::<f64>().sqrt()
     }
 
     /// X itself, scaled. The caller checks that it fits in memory.
