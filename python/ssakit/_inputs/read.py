@@ -13,7 +13,7 @@ from ssakit._checks import show
 from ssakit._inputs.axis import TimeAxis
 from ssakit._inputs.indexes import checked, from_narwhals, from_numpy, read_index
 from ssakit._inputs.labels import Labels
-from ssakit._inputs.values import Array, as_array, check_values, to_floats
+from ssakit._inputs.values import Array, as_array, check_size, check_values, to_floats
 from ssakit.errors import InputError
 
 _FRAME_LIBRARIES = ("pandas", "polars", "pyarrow")
@@ -216,7 +216,10 @@ def _convert(column: NDArray[Any], axis: TimeAxis | None, name: str, allow_missi
 def read_one(data: Any, *, name: str = "y", allow_missing: bool = False) -> tuple[Array, Labels]:
     """One series as a private float64 array, oldest first. A frame of one column will do."""
     if type(data) is np.ndarray and data.ndim == 1:
-        return _convert(as_array(data, name), None, name, allow_missing), _plain_labels(len(data))
+        check_size(len(data), name)
+        values = to_floats(data, name)
+        check_values(values, name, allow_missing)
+        return values, _plain_labels(len(values))
     (column,), labels = _single(data, name)
     if labels.container in ("list", "dict") or (labels.library, labels.axes[0]) == ("numpy", None):
         labels = labels.select(0)

@@ -44,7 +44,7 @@ def infer_period(values: Array) -> int:
     for i, period in enumerate(periods.tolist()):
         season = rows % period
         sums, counts = np.bincount(season, rest), np.bincount(season)
-        left[i] = max(total - sums**2 @ (1 / np.maximum(counts, 1)), 1e-12 * total)
+        left[i] = max(total - float(sums**2 @ (1 / np.maximum(counts, 1))), 1e-12 * total)
     evidence = _evidence(total, left, periods - 1, len(rest) - periods)
     threshold = -math.log(_FALSE_ALARMS / len(periods))
     best = int(np.argmax(evidence))

@@ -28,6 +28,7 @@ RULES = (
 )
 MONTH_END = 31
 _NEAR_DAYS = 6
+_EPOCH = np.array("1970-01-01", dtype="M8[D]")
 _DAY = np.timedelta64(1, "D")
 
 
@@ -59,13 +60,13 @@ def _day_of(rule: str, number: Integers, anchor: Any) -> Times:
     if rule == "day":
         return number.astype("M8[D]")
     if rule == "business-day":
-        return np.busday_offset("1970-01-01", number)
+        return np.asarray(np.busday_offset(_EPOCH, number))
     first = number.astype("M8[M]").astype("M8[D]")
     last = (number + 1).astype("M8[M]").astype("M8[D]") - _DAY
     if rule == "business-month-start":
         return np.busday_offset(first, 0, roll="forward")
     if rule == "business-month-end":
-        return np.busday_offset(last, 0, roll="backward")
+        return np.asarray(np.busday_offset(last, 0, roll="backward"))
     day: Times = np.minimum(first + (anchor - 1) * _DAY, last)
     return day
 
@@ -75,7 +76,7 @@ def number_of(rule: str, times: Times) -> Integers:
     if rule in ("tick", "clock"):
         return times.astype(np.int64)
     if rule == "business-day":
-        return np.busday_count("1970-01-01", times.astype("M8[D]")).astype(np.int64)
+        return np.busday_count(_EPOCH, times.astype("M8[D]")).astype(np.int64)
     return times.astype("M8[D]" if rule == "day" else "M8[M]").astype(np.int64)
 
 

@@ -99,7 +99,7 @@ def check_values(
     if not len(values):
         raise InputError(f"{name} is empty: pass a series with at least one value")
     finite = np.isfinite(values)
-    if finite.all():
+    if np.count_nonzero(finite) == len(values):
         return
     bad = np.isinf(values) if allow_missing else ~finite
     if not bad.any():
