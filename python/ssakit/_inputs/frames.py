@@ -2,7 +2,9 @@
 
 import importlib.util
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from ssakit._inputs.labels import Labels
 
 _PURPOSE = "a result of this kind"
+_PLAIN = ContextVar("plain_tables", default=False)
 
 
 def build_series(library: str, values: Array, name: Any, axis: TimeAxis | None) -> Any:
@@ -77,6 +80,16 @@ def _installed(module: str) -> bool:
     return importlib.util.find_spec(module) is not None
 
 
+@contextmanager
+def plain_tables() -> Iterator[None]:
+    """Have `table` return its dict of columns, for a caller that only prints them."""
+    token = _PLAIN.set(True)
+    try:
+        yield
+    finally:
+        _PLAIN.reset(token)
+
+
 def table(
     columns: Mapping[str, Any],
     labels: "Labels | None" = None,
@@ -87,6 +100,8 @@ def table(
 
     A column is an array, a list or a `TimeAxis`. The `index` columns become pandas' index.
     """
+    if _PLAIN.get():
+        return dict(columns)
     library = labels.library if labels else "numpy"
     if library == "numpy":
         library = "polars" if not _installed("pandas") and _installed("polars") else "pandas"
