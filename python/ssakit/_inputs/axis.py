@@ -99,12 +99,12 @@ class TimeAxis(Result):
             stride = (self.values[-1] - self.values[0]) / (len(self) - 1)
             return replace(self, values=self.values[-1] + stride * np.arange(1, steps + 1))
         if self.freq:
-            from ssakit._inputs.indexes import to_pandas
+            from ssakit._inputs.indexes import instants_of, to_pandas
 
             last = to_pandas(self.take(slice(-1, None)))
             pandas = require("pandas", "continuing a pandas index")
             ahead = pandas.date_range(last[0], periods=steps + 1, freq=last.freq)[1:]
-            return replace(self, values=ahead.values.astype(self.values.dtype))
+            return replace(self, values=instants_of(ahead).astype(self.values.dtype))
         return positions(len(self), len(self) + steps)
 
     def after(self, spacing: Spacing, last: Times, steps: int) -> Times:

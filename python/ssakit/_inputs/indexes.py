@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssakit._inputs.axis import TimeAxis, settle
+from ssakit._inputs.columns import narwhals_column
 from ssakit._inputs.spacing import Times
 from ssakit._inputs.zones import zone_name
 
@@ -56,13 +57,18 @@ def from_numpy(column: NDArray[Any], name: Any) -> TimeAxis:
     return TimeAxis("label", column.astype(object), name)
 
 
+def instants_of(index: Any) -> Times:
+    """The times of a pandas DatetimeIndex; in UTC if it has a zone."""
+    return np.asarray(index if index.tz is None else index.tz_convert(None))
+
+
 def from_pandas(index: Any) -> tuple[TimeAxis, Times]:
     """The unchecked axis of a pandas index, and its times on the local clock."""
     import pandas as pd
 
     if isinstance(index, pd.DatetimeIndex):
         zone = None if index.tz is None else zone_name(index.tz)
-        axis = TimeAxis("datetime", index.values.copy(), index.name, zone=zone)
+        axis = TimeAxis("datetime", instants_of(index).copy(), index.name, zone=zone)
         return axis, axis.values if zone is None else index.tz_localize(None).values
     if isinstance(index, pd.PeriodIndex):
         if isinstance(index.freq, pd.offsets.Tick) and not index.freqstr.endswith("D"):
@@ -81,7 +87,7 @@ def from_narwhals(column: Any) -> tuple[TimeAxis, Times]:
     """The unchecked axis of a polars or Arrow column, and its times on the local clock."""
     zone = getattr(column.dtype, "time_zone", None)
     if zone is None:
-        axis = from_numpy(column.to_numpy(), column.name)
+        axis = from_numpy(narwhals_column(column), column.name)
         return axis, axis.values
     instants = column.dt.convert_time_zone("UTC").dt.replace_time_zone(None).to_numpy()
     local = column.dt.replace_time_zone(None).to_numpy()

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from ssakit._checks import show
 from ssakit._inputs.axis import TimeAxis, positions, unevenness
+from ssakit._inputs.columns import library_of, narwhals_column, native, pandas_column, wrap
 from ssakit._inputs.indexes import from_narwhals, from_numpy, from_pandas
 from ssakit._inputs.labels import Labels
-from ssakit._inputs.read import library_of, pandas_column, unpack
+from ssakit._inputs.read import unpack
 from ssakit._inputs.spacing import Integers, Spacing, Times, find_spacings
 from ssakit._inputs.values import Array, as_array, to_floats
 from ssakit.errors import InputError, InputTypeError
@@ -57,19 +58,14 @@ def read_panel(
     frame: Any, *, id_column: Any = "unique_id", time_column: Any = "ds", value_column: Any = "y"
 ) -> Panel:
     """A long frame if it has `id_column`, with its rows in any order; otherwise a wide one."""
+    frame = native(frame)
     library = library_of(frame)
-    if library in ("polars", "pyarrow"):
-        import narwhals as nw
-
-        wrapped = nw.from_native(frame, pass_through=True)
-        wrapped = wrapped.collect() if isinstance(wrapped, nw.LazyFrame) else wrapped
-    else:
-        wrapped = frame
+    wrapped = wrap(frame, "frame") if library in ("polars", "pyarrow") else frame
     names = list(wrapped if isinstance(wrapped, Mapping) else getattr(wrapped, "columns", ()))
     if id_column not in names:
         if time_column in names and value_column in names and len(names) > 2:
             raise _no_column("id_column", id_column, names)
-        return _read_wide(frame)
+        return _read_wide(wrapped)
     for argument, column in (("time_column", time_column), ("value_column", value_column)):
         if names.count(column) != 1:
             raise _no_column(argument, column, names)
@@ -84,7 +80,7 @@ def read_panel(
         axis = from_numpy(np.asarray(time), time_column)
         local, listed, values = axis.values, np.asarray(ids).tolist(), as_array(values, "frame")
     else:
-        (axis, local), listed, values = from_narwhals(time), ids.to_list(), values.to_numpy()
+        (axis, local), listed, values = from_narwhals(time), ids.to_list(), narwhals_column(values)
     numbers = {key: i for i, key in enumerate(k for k in dict.fromkeys(listed) if k is not None)}
     codes = np.array([numbers.get(key, -1) for key in listed], dtype=np.int64)
     return _read_long(library, codes, _id_array(list(numbers)), axis, local, values)

@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from ssakit._checks import show
 from ssakit._inputs.axis import TimeAxis
+from ssakit._inputs.columns import library_of, narwhals_column, native, pandas_column, wrap
 from ssakit._inputs.indexes import checked, from_narwhals, from_numpy, read_index
 from ssakit._inputs.labels import Labels
 from ssakit._inputs.values import Array, as_array, check_size, check_values, to_floats
 from ssakit.errors import InputError
-
-_FRAME_LIBRARIES = ("pandas", "polars", "pyarrow")
 
 
 class Unpacked(NamedTuple):
@@ -24,14 +23,6 @@ class Unpacked(NamedTuple):
 
     columns: list[NDArray[Any]]
     labels: Labels
-
-
-def library_of(data: Any) -> str:
-    """Which library's container this is, found without importing any."""
-    for base in type(data).__mro__:
-        if (package := base.__module__.partition(".")[0]) in _FRAME_LIBRARIES:
-            return package
-    return "numpy"
 
 
 def is_many(data: Any) -> bool:
@@ -75,13 +66,6 @@ def _holds_dates(column: NDArray[Any]) -> bool:
     return isinstance(first, datetime.date) or type(first).__name__ == "Period"
 
 
-def pandas_column(column: Any) -> NDArray[Any]:
-    """The values of a pandas series; nullable numbers come as floats with NaN."""
-    if not isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiub":
-        return np.asarray(column.to_numpy(dtype=np.float64, na_value=np.nan))
-    return np.asarray(column.to_numpy())
-
-
 def _unpack_pandas(data: Any, name: str) -> Unpacked:
     import pandas as pd
 
@@ -106,15 +90,13 @@ def _unpack_pandas(data: Any, name: str) -> Unpacked:
 def _unpack_narwhals(data: Any, library: str, name: str) -> Unpacked:
     import narwhals as nw
 
-    wrapped = nw.from_native(data, allow_series=True, pass_through=True)
+    wrapped = wrap(data, name)
     if isinstance(wrapped, nw.Series):
-        return _together(library, "series", [wrapped.name or None], [wrapped.to_numpy()])
-    if isinstance(wrapped, nw.LazyFrame):
-        wrapped = wrapped.collect()
+        return _together(library, "series", [wrapped.name or None], [narwhals_column(wrapped)])
     if not isinstance(wrapped, nw.DataFrame):
         return _unpack_array(data, name)
     names = list(wrapped.columns)
-    columns = [wrapped[column].to_numpy() for column in names]
+    columns = [narwhals_column(wrapped[column]) for column in names]
     date = _only_date_column([i for i, c in enumerate(columns) if _holds_dates(c)], names, name)
     time = None
     if date is not None:
@@ -172,6 +154,7 @@ def _unpack_members(data: Any, name: str) -> Unpacked:
 
 def unpack(data: Any, name: str) -> Unpacked:
     """Any container of at least one series, taken apart."""
+    data = native(data)
     library = library_of(data)
     if library == "pandas":
         unpacked = _unpack_pandas(data, name)
