@@ -55,3 +55,33 @@ class Fit:
     ) -> tuple[
         _Floats, tuple[_Floats, int] | None, tuple[_Floats, _Floats, _Floats, int] | None
     ]: ...
+
+# The search over windows and ranks
+
+@final
+class GridSearch:
+    def __new__(
+        cls,
+        series: Sequence[_Floats],
+        *,
+        lead: int,
+        layout: str,
+        windows: Sequence[int] | None,
+        max_rank: int | None,
+        test_size: int,
+        horizons: Sequence[int],
+        method: str,
+    ) -> GridSearch: ...
+    @property
+    def windows(self) -> list[int]: ...
+    @property
+    def ranks(self) -> int: ...
+    def run(
+        self, loss: str, threads: int, progress: Callable[[float], None] | None
+    ) -> tuple[_Floats, list[tuple[int, int, float] | None]]: ...
+    def tabulate(
+        self, losses: Sequence[_Floats]
+    ) -> tuple[_Floats, list[tuple[int, int, float] | None]]: ...
+    def forecasts(self, cells: Sequence[tuple[int, int, int]], threads: int) -> list[_Floats]: ...
+
+def loss_of(loss: str, actual: _Floats, forecasts: _Floats) -> float: ...

@@ -1,0 +1,166 @@
+"""What a search returns: the table of losses and the best cells."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssakit import _checks
+from ssakit._decomposition import MSSA
+from ssakit._forecast import Forecast, make_forecast
+from ssakit._inputs import Array, Labels, table
+from ssakit._result import Result
+from ssakit._warn import warn
+from ssakit.errors import InputError, NoRecurrenceError
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GridChoice(Result):
+    """The best cell at one horizon, or by the mean loss over all if `horizon` is None.
+
+    `loss` is tuned on the points that it scores, and `holdout_loss` is not. The naive losses are
+    those of repeating the last known value, on the same points. Without a holdout, both holdout
+    losses are None.
+    """
+
+    horizon: int | None
+    window: int
+    rank: int
+    loss: float
+    naive_loss: float
+    holdout_loss: float | None
+    naive_holdout_loss: float | None
+
+    def to_frame(self) -> Any:
+        """The choice as one row."""
+        return table(_columns([self]), index="horizon")
+
+    def __repr__(self) -> str:
+        where = "all horizons" if self.horizon is None else f"horizon {self.horizon}"
+        held_out = "no holdout"
+        if self.holdout_loss is not None:
+            held_out = f"holdout {self.holdout_loss:.4g} (naive {self.naive_holdout_loss:.4g})"
+        return (
+            f"GridChoice(window {self.window}, rank {self.rank}, for {where}: "
+            f"loss {self.loss:.4g}, tuned on the points that it scores "
+            f"(naive {self.naive_loss:.4g}); {held_out})"
+        )
+
+
+def _columns(choices: list[GridChoice]) -> dict[str, list[Any]]:
+    names = {"window": "window", "rank": "rank", "tuned_loss": "loss", "naive_loss": "naive_loss"}
+    if any(choice.holdout_loss is not None for choice in choices):
+        names |= {name: name for name in ("holdout_loss", "naive_holdout_loss")}
+    columns = {title: [getattr(c, name) for c in choices] for title, name in names.items()}
+    return {"horizon": [str(choice.horizon or "all") for choice in choices]} | columns
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GridResult(Result):
+    """The loss of every window, rank and horizon.
+
+    `loss[i, j, k]` belongs to `windows[i]`, `ranks[j]` and `horizons[k]`. It is NaN where the cell
+    has no forecast at some origin, and may be infinite where its forecasts overflow.
+    """
+
+    windows: NDArray[np.int64]
+    ranks: NDArray[np.int64]
+    horizons: NDArray[np.int64]
+    loss: Array
+    loss_name: str
+    method: str
+    layout: str
+    lead: int
+    test_size: int
+    holdout: int
+    # One for each horizon, then the one over all; None where no cell has a finite loss.
+    _choices: tuple[GridChoice | None, ...]
+    _series: tuple[Array, ...]
+    _labels: Labels
+    # The points cut from the end of the target, where a support did not have its lead.
+    _dropped: int
+
+    def best(self, horizon: int | None = None) -> GridChoice:
+        """The cell of least loss at one horizon, or of least mean loss over all of them.
+
+        A tie goes to the smaller window, then the smaller rank.
+        """
+        horizons = self.horizons.tolist()
+        if horizon is not None and _checks.integer("horizon", horizon) not in horizons:
+            raise InputError(f"horizon={horizon} was not searched: use one of {horizons}, or None")
+        choice = self._choices[-1 if horizon is None else horizons.index(horizon)]
+        if choice is None:
+            raise NoRecurrenceError(
+                "no cell of the search has a finite loss: each lacks a recurrence at some origin, "
+                "or overflows; search longer windows, or check the series for a flat stretch"
+            )
+        return choice
+
+    def forecast(
+        self,
+        steps: int,
+        *,
+        horizon: int | None = None,
+        level: float | None = None,
+        replicates: int | None = None,
+        seed: int = 0,
+        n_jobs: int | None = None,
+    ) -> Forecast:
+        """Refit `best(horizon)` on all the data, the holdout included, and forecast the target.
+
+        `level`, `replicates` and `seed` ask for bootstrap intervals, as in `SSA.forecast`.
+        """
+        best = self.best(horizon)
+        options: dict[str, Any] = {"layout": self.layout, "n_jobs": n_jobs}
+        model = MSSA(list(self._series), window=best.window, **options)
+        options = {"method": self.method, "level": level, "replicates": replicates, "seed": seed}
+        every = model.forecast(steps, rank=best.rank, n_jobs=n_jobs, **options)
+        if self._dropped:
+            warn(
+                f"the forecast starts {self._dropped} point(s) before the end of y, where the "
+                f"support last has a lead of {self.lead}: pass a longer support or a smaller `lead`"
+            )
+        columns: dict[str, Any] = {name: values[:, 0] for name, values in every._columns.items()}
+        description = f"{self._model}, window {best.window}, rank {best.rank}"
+        return make_forecast(self._labels, description=description, level=every.level, **columns)
+
+    def to_frame(self, *, cells: bool = False) -> Any:
+        """The best choice at each horizon and over all; with `cells`, every cell's loss instead."""
+        if not _checks.flag("cells", cells):
+            return table(self._choice_columns(), self._labels, index="horizon")
+        i, j, k = np.nonzero(~np.isnan(self.loss))
+        index = {"window": self.windows[i], "rank": self.ranks[j], "horizon": self.horizons[k]}
+        return table({**index, "tuned_loss": self.loss[i, j, k]}, self._labels, index=list(index))
+
+    def _choice_columns(self) -> dict[str, list[Any]]:
+        return _columns([choice for choice in self._choices if choice])
+
+    @property
+    def _model(self) -> str:
+        if len(self._series) == 1:
+            return f"{self.method} SSA"
+        return f"{self.method} {self.layout} MSSA at lead {self.lead}"
+
+    def __repr__(self) -> str:
+        lines = [
+            f"Search of {len(self.windows)} windows and ranks 1 to {len(self.ranks)}: "
+            f"{self._model}, {self.loss_name} over {self.test_size} origins"
+        ]
+        if not any(self._choices):
+            return lines[0] + "\nNo cell has a finite loss."
+        columns = [
+            [name.replace("_", " "), *(f"{v:.4g}" if isinstance(v, float) else str(v) for v in row)]
+            for name, row in self._choice_columns().items()
+        ]
+        padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
+        lines += ["  ".join(row) for row in zip(*padded, strict=True)]
+        lines.append("The best loss was tuned on the points that it scores: expect larger errors.")
+        lines.append(
+            f"The holdout loss is on the last {self.holdout} points, which the search never saw."
+            if self.holdout
+            else "Pass `holdout` to score the choice on points that the search never sees."
+        )
+        return "\n".join([*lines, "The naive forecast repeats the last known value."])

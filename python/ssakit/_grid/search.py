@@ -1,0 +1,171 @@
+"""`grid_search`: its arguments, the call into the core, and the scoring of the choices."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from ssakit import _checks, _core
+from ssakit._grid import scoring
+from ssakit._grid.result import GridChoice, GridResult
+from ssakit._inputs import Array, read_aligned, read_one
+from ssakit._progress import progress_bar
+from ssakit._warn import warn
+from ssakit.errors import InputError
+
+
+def grid_search(
+    y: Any,
+    *,
+    horizons: int | Iterable[int] = (1, 3, 6, 12),
+    test_size: int = 32,
+    windows: int | Iterable[int] | None = None,
+    max_rank: int | None = None,
+    method: Literal["recurrent", "vector"] = "recurrent",
+    support: Any = None,
+    lead: int = 0,
+    layout: Literal["horizontal", "vertical"] = "horizontal",
+    loss: Literal["rmse", "mae", "mape"] | Callable[..., float] = "rmse",
+    holdout: int = 0,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> GridResult:
+    """Score every window, rank and horizon by forecasts from rolling origins.
+
+    The best loss is tuned on the points that it scores, so it is smaller than the error to expect.
+    Pass `holdout` to measure that error too.
+
+    Args:
+        y: The series to forecast.
+        horizons: The steps ahead to score. Horizon h has `test_size - h + 1` errors.
+        test_size: The number of origins. The model is refitted before each of the last
+            `test_size` points.
+        windows: The window lengths; by default 2 up to half of the first training length.
+        max_rank: The highest rank; by default every rank that can have a recurrence.
+        method: How to forecast.
+        support: One or several supporting series, for MSSA. Only `y` is scored. They are used as
+            they are, so bring them to a scale like that of `y`.
+        lead: When t points of `y` are known, `t + lead` of each support are. `y` is cut to where
+            the supports still have that lead.
+        layout: How MSSA joins the series.
+        loss: "rmse", "mae", "mape" (in percent), or a function of `(actual, forecast)`, or of the
+            errors alone, that returns one number. A function is called for each cell and horizon.
+        holdout: The number of last points to hide from the search. The best cells are then scored
+            on rolling origins over them.
+        n_jobs: The threads; None for every core. The result does not depend on it.
+        progress: Whether to draw a progress bar; by default, on long runs that someone watches.
+    """
+    horizons = _checks.integers("horizons", horizons)
+    test_size = _checks.integer("test_size", test_size)
+    method = _checks.choice("method", method, ("recurrent", "vector"))
+    layout = _checks.choice("layout", layout, ("horizontal", "vertical"))
+    lead = _checks.integer("lead", lead, -_checks.LARGEST_INTEGER)
+    score, threads = scoring.scorer(loss), _checks.threads(n_jobs)
+    if support is not None:
+        target, supports, labels, _ = read_aligned(y, support)
+    elif lead:
+        raise InputError(f"lead={lead} is the lead of a support: pass `support`, or leave it out")
+    else:
+        (target, labels), supports = read_one(y), []
+    length = min([len(target), *(len(other) - lead for other in supports)])
+    if min(length, length + lead) < 1:
+        raise InputError(
+            f"lead={lead} leaves no points that y and its support share: it must be from "
+            f"{1 - len(target)} to {min(map(len, supports)) - 1}"
+        )
+    dropped, target = len(target) - length, target[:length]
+    supports = [other[: length + lead] for other in supports]
+    holdout = _checked_holdout(holdout, length, horizons)
+    seen = target[: length - holdout]
+
+    search_over = partial(
+        _core.GridSearch, lead=lead, layout=layout, horizons=horizons, method=method
+    )
+    search = search_over(
+        [seen, *supports],
+        windows=None if windows is None else _checks.integers("windows", windows, 2),
+        max_rank=None if max_rank is None else _checks.integer("max_rank", max_rank),
+        test_size=test_size,
+    )
+    if loss == "mape":
+        scoring.require_nonzero(target[len(seen) - test_size :], len(seen) - test_size)
+    with progress_bar("search", progress) as draw:
+        if isinstance(loss, str):
+            table, best = search.run(loss, threads, draw)
+        else:
+            table, best = search.tabulate(
+                scoring.custom_losses(search, score, seen[-test_size:], horizons, threads, draw)
+            )
+
+    held_out: dict[tuple[int, int], list[float]] = {}
+    if holdout and (cells := sorted({choice[:2] for choice in best if choice})):
+        later = search_over(
+            [target, *supports], windows=[w for w, _ in cells], max_rank=None, test_size=holdout
+        )
+        held_out = _holdout_losses(later, cells, score, target[-holdout:], horizons, threads)
+    naive = scoring.naive_losses(score, seen, test_size, horizons)
+    naive_held_out = scoring.naive_losses(score, target, holdout, horizons) if holdout else None
+
+    def choose(index: int, window: int, rank: int, tuned: float) -> GridChoice:
+        def pick(losses: list[float]) -> float:
+            return losses[index] if index < len(losses) else sum(x / len(losses) for x in losses)
+
+        return GridChoice(
+            horizon=(*horizons, None)[index],
+            window=window,
+            rank=rank,
+            loss=tuned,
+            naive_loss=pick(naive),
+            holdout_loss=pick(held_out[window, rank]) if holdout else None,
+            naive_holdout_loss=pick(naive_held_out) if naive_held_out else None,
+        )
+
+    return GridResult(
+        windows=np.array(search.windows),
+        ranks=np.arange(1, search.ranks + 1),
+        horizons=np.array(horizons),
+        loss=table.reshape(-1, search.ranks, len(horizons)),
+        loss_name=loss if isinstance(loss, str) else getattr(loss, "__name__", "loss"),
+        method=method,
+        layout=layout,
+        lead=lead,
+        test_size=test_size,
+        holdout=holdout,
+        _choices=tuple(choose(i, *cell) if cell else None for i, cell in enumerate(best)),
+        _series=(target, *supports),
+        _labels=labels.cut(0, length),
+        _dropped=dropped,
+    )
+
+
+def _checked_holdout(holdout: Any, length: int, horizons: tuple[int, ...]) -> int:
+    count = _checks.integer("holdout", holdout, 0, length - 1, f"for a series of {length} points")
+    if 0 < count < max(horizons):
+        raise InputError(
+            f"holdout={count} leaves no error at horizon {max(horizons)}: "
+            f"pass 0, or at least {max(horizons)}"
+        )
+    return count
+
+
+def _holdout_losses(
+    search: _core.GridSearch,
+    cells: list[tuple[int, int]],
+    score: scoring.Score,
+    actual: Array,
+    horizons: tuple[int, ...],
+    threads: int,
+) -> dict[tuple[int, int], list[float]]:
+    forecasts = search.forecasts([(window, rank, rank) for window, rank in cells], threads)
+    losses = {}
+    for (window, rank), flat in zip(cells, forecasts, strict=True):
+        by_origin = flat.reshape(len(actual), len(horizons))
+        losses[window, rank] = scoring.score_horizons(score, actual, by_origin, horizons)
+        if not all(map(math.isfinite, losses[window, rank])):
+            warn(
+                f"window {window} and rank {rank} have no finite forecast at some origin of the "
+                "holdout, so their holdout loss is not finite: lower `max_rank`"
+            )
+    return losses

@@ -1,0 +1,102 @@
+"""Threads, instruction sets, forks, Ctrl-C and the progress bar."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+from ssakit import grid_search
+
+Y = np.cumsum(np.random.default_rng(0).normal(size=150))
+PRELUDE = """
+import os, pickle, sys, threading, time
+import numpy as np
+from ssakit import grid_search
+y = np.cumsum(np.random.default_rng(0).normal(size=150))
+"""
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
+
+
+def run(program, **environment):
+    command = [sys.executable, "-c", PRELUDE + program]
+    return subprocess.check_output(command, env=os.environ | environment, timeout=120)
+
+
+@pytest.mark.parametrize("method", ["recurrent", "vector"])
+def test_the_bits_do_not_depend_on_the_threads(method):
+    one, three = (grid_search(Y, method=method, n_jobs=n).loss for n in (1, 3))
+    assert one.tobytes() == three.tobytes()
+
+
+@pytest.mark.parametrize("instructions", ["avx2", "portable"])
+def test_narrower_instruction_sets_agree(instructions):
+    searches = """[
+        grid_search(y, support=support, layout="vertical", windows=[2, 9, 21, 34], method=m).loss
+        for m in ("recurrent", "vector")
+        for support in (None, y[::-1] ** 2 / 10)
+    ]"""
+    program = f"pickle.dump({searches}, sys.stdout.buffer)"
+    narrow = pickle.loads(run(program, SSAKIT_SIMD=instructions))
+    for losses, widest in zip(narrow, eval(searches, globals() | {"y": Y}), strict=True):
+        np.testing.assert_array_equal(np.isnan(losses), np.isnan(widest))
+        tame = widest < 100 * np.ptp(Y)
+        assert tame.sum() > 200
+        np.testing.assert_allclose(losses[tame], widest[tame], rtol=1e-8)
+
+
+@posix_only
+def test_a_forked_child_can_search_in_parallel():
+    program = """
+before = grid_search(y, n_jobs=2).loss.tobytes()
+if (child := os.fork()) == 0:
+    os._exit(int(grid_search(y, n_jobs=2).loss.tobytes() != before))
+print(os.waitpid(child, 0)[1])
+"""
+    assert run(program).split() == [b"0"]
+
+
+def test_other_threads_run_during_a_search():
+    program = """
+sys.setswitchinterval(1000)
+search = threading.Thread(target=lambda: grid_search(np.tile(y, 8), n_jobs=1))
+search.start()
+time.sleep(0.3)
+print(search.is_alive(), flush=True)
+os._exit(0)
+"""
+    assert run(program).split() == [b"True"]
+
+
+@posix_only
+def test_ctrl_c_stops_a_long_search():
+    program = """
+try:
+    print("searching", flush=True)
+    grid_search(np.tile(y, 10), method="vector")
+except KeyboardInterrupt:
+    print("stopped", grid_search(y, windows=[5]).best().window)
+"""
+    command = [sys.executable, "-c", PRELUDE + program]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        try:
+            process.stdout.readline()
+            time.sleep(0.3)
+            process.send_signal(signal.SIGINT)
+            # Uninterrupted, the search takes hours.
+            assert process.communicate(timeout=30)[0].split() == [b"stopped", b"5"]
+        finally:
+            process.kill()
+
+
+def test_the_progress_bar_is_drawn_on_request_and_not_into_a_pipe(capsys):
+    grid_search(Y)
+    assert capsys.readouterr() == ("", "")
+    grid_search(Y, progress=True)
+    out, err = capsys.readouterr()
+    assert out == ""
+    assert "100%" in err
