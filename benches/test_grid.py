@@ -1,0 +1,101 @@
+"""The grid workload: 290 months, windows 2 to 129, every rank, 32 origins, horizons 1 to 12."""
+
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+import pytest
+
+import baselines
+import rssa
+import timing
+from ssakit import grid_search
+from ssakit.datasets import employment_us
+
+Method = Literal["recurrent", "vector"]
+
+Y = employment_us(backend="numpy")["machinery"][:290]
+WINDOWS, ORIGINS, STEPS = range(2, 130), 32, 12
+METHODS = ["recurrent", "vector"]
+
+search = partial(grid_search, Y, horizons=range(1, STEPS + 1), test_size=ORIGINS)
+
+
+def operations(method: Method) -> float:
+    """Those of the algorithm, without any padding, in products and in the first SVDs."""
+    total = 0.0
+    for window in WINDOWS:
+        columns = len(Y) - ORIGINS - window + 1
+        first_svd = 2 * columns * window**2 + 6 * window**3
+        update = 2 * window**3
+        if method == "recurrent":
+            forecasts = 3 * window**3 + 2 * STEPS * window**2
+        else:
+            step = sum(2 * min(r * r, 2 * window * (window - r)) for r in range(1, window))
+            forecasts = (window + STEPS - 1) * step
+        total += first_svd + (ORIGINS - 1) * update + ORIGINS * forecasts
+    return total
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_against_numpy(benchmark: Any, method: Method) -> None:
+    baseline = partial(baselines.grid_rmse, [Y], WINDOWS, ORIGINS, STEPS, method)
+    ours, theirs = search(method=method, n_jobs=1).loss, baseline()
+    assert ours.tobytes() == search(method=method, n_jobs=2).loss.tobytes()
+    # The baseline squares the data, and an exploding cell magnifies what that loses.
+    tame = theirs < np.ptp(Y)
+    assert tame.sum() > 0.8 * np.isfinite(theirs).sum()
+    np.testing.assert_allclose(ours[tame], theirs[tame], rtol=1e-4)
+    runners = {
+        "one thread": partial(search, method=method, n_jobs=1),
+        "two threads": partial(search, method=method, n_jobs=2),
+        "numpy": baseline,
+    }
+    times = timing.race(benchmark, runners, rounds=3 if method == "recurrent" else 2)
+    setup = "from test_grid import search"
+    timing.report(
+        f"grid, {method}",
+        {
+            "ssakit, one thread (s)": times["one thread"],
+            "ssakit, two threads (s)": times["two threads"],
+            "floor, one thread (s)": operations(method) / timing.product_rate(),
+            "NumPy baseline, one thread (s)": times["numpy"],
+            "baseline over one thread": times["numpy"] / times["one thread"],
+            "baseline over two threads": times["numpy"] / times["two threads"],
+            "one thread over two": times["one thread"] / times["two threads"],
+            "memory added (MB)": timing.added_megabytes(setup, f"search(method='{method}')"),
+            "matrix products (GFLOP/s)": timing.product_rate() / 1e9,
+        },
+    )
+
+
+@pytest.mark.skipif(not rssa.available(), reason="Rssa is not installed")
+@pytest.mark.parametrize("method", METHODS)
+def test_against_rssa(benchmark: Any, method: Method) -> None:
+    """Rssa decomposes once for each window and origin, and forecasts once for each rank.
+
+    It is timed at the last origin of the middle window of each eight, and scaled up.
+    """
+    sample = np.array(WINDOWS[4::8])
+    call = {"recurrent": "rforecast", "vector": "vforecast"}[method]
+    code = f"""
+        ahead <- c()
+        time <- system.time(for (L in windows) {{
+            s <- ssa(y, L = L, neig = L, svd.method = "eigen")
+            for (r in seq_len(L - 1)) {{
+                f <- {call}(s, groups = list(seq_len(r)), len = {STEPS}, only.new = TRUE)
+                if (r == 3) ahead <- c(ahead, f[1])
+            }}
+        }})
+        emit("ahead", ahead)
+        emit("seconds", time[["elapsed"]])
+    """
+    theirs = rssa.run(code, y=Y[:-1], windows=sample)
+    last = grid_search(Y, horizons=[1], test_size=1, windows=sample, max_rank=3, method=method)
+    np.testing.assert_allclose(last.loss[:, 2, 0], abs(Y[-1] - theirs["ahead"]), atol=1e-6)
+    scaled_up = theirs["seconds"][0] * ORIGINS * len(WINDOWS) / len(sample)
+    ours = timing.race(benchmark, {"ssakit": partial(search, method=method, n_jobs=1)}, rounds=1)
+    timing.report(
+        f"grid, {method}, against Rssa",
+        {"Rssa, scaled up (s)": scaled_up, "Rssa over one thread": scaled_up / ours["ssakit"]},
+    )
