@@ -5,6 +5,7 @@
 
 pub mod auto;
 pub mod averaging;
+mod basis;
 pub mod budget;
 mod buffer;
 pub mod decomposition;
@@ -14,6 +15,7 @@ pub mod filters;
 pub mod grid;
 mod hankel;
 pub mod job;
+mod lanes;
 pub mod layout;
 mod orthogonal;
 mod parallel;

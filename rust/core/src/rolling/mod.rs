@@ -1,17 +1,12 @@
 //! Forecasts of every rank at each of a run of origins, for one window.
 //!
 //! A plain loop decomposes once for each rank and origin. A sweep takes one SVD at the first
-//! origin and updates it (`basis`, `secular`); and since the subspaces are nested, it serves all
+//! origin and updates it (`basis`); and since the subspaces are nested, it serves all
 //! ranks at once, eight to a vector register (`recurrent`, `vector`).
 
-mod basis;
-mod lanes;
-mod matrix;
 mod origin;
 mod panel;
-mod product;
 mod recurrent;
-mod secular;
 mod slack;
 mod start;
 mod sweep;

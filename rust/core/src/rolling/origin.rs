@@ -1,7 +1,7 @@
 //! What is known at one origin: the model that the forecasters read, and the forecasts they write.
 
-use super::lanes::{Isa, LANES, Lanes};
-use super::matrix::{Matrix, position};
+use crate::lanes::{Isa, LANES, Lanes};
+use crate::lanes::matrix::{Matrix, position};
 use super::panel::Embedding;
 use super::slack::Slack;
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::lanes::LANES;
+use crate::lanes::LANES;
 use crate::layout::Layout;
 use crate::scale::power_of_two;
 
@@ -117,6 +117,11 @@ impl<'a> Embedding<'a> {
         let unit = power_of_two(known.clone().flatten());
         let scale = |series: &[f64]| series.iter().map(|y| y / unit).chain([0.0; LANES]).collect();
         Self { panel, window, blocks, rows, scaled: known.map(scale).collect(), unit }
+    }
+
+    /// What is known of each scaled series at a training length.
+    pub fn known(&self, length: usize) -> impl Iterator<Item = &[f64]> {
+        self.scaled.iter().enumerate().map(move |(i, y)| &y[..self.panel.known(i, length)])
     }
 
     pub fn stacks(&self) -> usize {

@@ -3,8 +3,8 @@
 //! With one block this is 1 / (1 - v^2). U is complete, so I - W W' is summed from the vectors
 //! that a rank leaves out, without cancellation. A vertical rank gets NaN, and so do its forecasts.
 
-use super::lanes::{Isa, Lanes};
-use super::matrix::{Matrix, strips};
+use crate::lanes::{Isa, Lanes};
+use crate::lanes::matrix::{Matrix, strips};
 use super::panel::Block;
 use crate::VERTICALITY_TOLERANCE;
 

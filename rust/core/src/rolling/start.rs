@@ -1,19 +1,17 @@
-//! The one true SVD of a sweep, at its first origin.
+//! The one true SVD of a sweep, at its first origin: that of the triangular factor of X.
 
 use faer::Mat;
 
-use super::basis::Basis;
-use super::lanes::Isa;
 use super::panel::Embedding;
-use crate::dense::left_svd;
+use crate::basis::Basis;
+use crate::dense::triangle;
 use crate::error::Result;
 use crate::job::Job;
+use crate::lanes::Isa;
 use crate::scale::power_of_two;
 
-/// How many columns of X are held at once. A long series goes through in several batches.
-pub fn batch_columns(rows: usize) -> usize {
-    (4 * rows).max((1 << 20) / rows)
-}
+/// How many columns of X are held at once.
+const BATCH: usize = 256;
 
 pub fn first_basis<S: Isa>(
     isa: S,
@@ -21,32 +19,26 @@ pub fn first_basis<S: Isa>(
     length: usize,
     job: &Job,
 ) -> Result<Basis<S>> {
-    let rows = embedding.rows;
-    let mut remaining: usize = (0..embedding.stacks()).map(|s| embedding.columns(s, length)).sum();
-    let mut places = (0..embedding.stacks())
-        .flat_map(|stack| (0..embedding.columns(stack, length)).map(move |index| (stack, index)));
-    // U S has the left vectors and the values of the columns so far, so it can stand for them.
-    let (mut left, mut values) = (Mat::zeros(rows, 0), Vec::new());
-    while remaining > 0 {
-        job.check()?;
-        let (kept, added) = (values.len(), remaining.min(batch_columns(rows)));
-        let mut matrix =
-            Mat::from_fn(
-                rows,
-                kept + added,
-                |i, j| {
-                    if j < kept { left[(i, j)] * values[j] } else { 0.0 }
-                },
-            );
-        for (j, (stack, index)) in places.by_ref().take(added).enumerate() {
-            embedding.copy_column(stack, index, matrix.col_as_slice_mut(kept + j));
+    let (rows, stacks) = (embedding.rows, 0..embedding.stacks());
+    // Later values may dwarf these, and must have no say in their scale.
+    let unit = power_of_two(embedding.known(length).flatten());
+    let mut factor = Mat::zeros(rows, rows);
+    for stack in stacks {
+        let columns = embedding.columns(stack, length);
+        for first in (0..columns).step_by(BATCH) {
+            job.check()?;
+            let mut batch = Mat::zeros(BATCH.min(columns - first), rows);
+            for (b, block) in embedding.blocks.iter().enumerate() {
+                for lag in 0..block.window {
+                    let values = &embedding.series(stack, b)[first + lag..];
+                    let row = batch.col_as_slice_mut(block.first_row + lag);
+                    row.iter_mut().zip(values).for_each(|(entry, y)| *entry = y * unit.recip());
+                }
+            }
+            triangle::absorb(&mut factor, batch.as_ref());
         }
-        // Later values may dwarf these, and must have no say in their scale.
-        let unit = power_of_two((0..kept + added).flat_map(|j| matrix.col_as_slice(j)));
-        matrix *= faer::Scale(1.0 / unit);
-        let svd = left_svd(matrix.as_ref())?;
-        (left, values) = (svd.left, svd.values.iter().map(|value| value * unit).collect());
-        remaining -= added;
     }
-    Ok(Basis::new(isa, left.as_ref(), values))
+    let mut basis = Basis::of(isa, factor.as_ref());
+    basis.values.iter_mut().for_each(|value| *value *= unit);
+    Ok(basis)
 }

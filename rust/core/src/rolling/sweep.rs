@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
-use pulp::Arch;
-
-use super::lanes::{Isa, scalars};
+use crate::lanes::{Isa, scalars, with_isa};
 use super::origin::{Forecasts, Model, Origin};
 use super::panel::{Embedding, Panel};
 use super::recurrent::Recurrent;
 use super::slack::Slack;
-use super::start::{batch_columns, first_basis};
+use super::start::first_basis;
 use super::vector::Vector;
 use crate::budget::require_memory;
 use crate::error::{Error, Result, require_range};
@@ -78,14 +76,11 @@ impl Sweep<'_> {
 
     /// An estimate of the numbers held at once.
     pub fn memory(&self) -> f64 {
-        let rows = self.panel.rows(self.window);
-        let columns = self.panel.columns(self.window, self.origins.start);
-        let (m, blocks) = (rows as f64, self.panel.blocks() as f64);
-        let first_svd = 3.0 * m * columns.min(rows + batch_columns(rows)) as f64;
+        let (m, blocks) = (self.panel.rows(self.window) as f64, self.panel.blocks() as f64);
         let per_rank = (self.steps * self.methods.len()) as f64 * self.targets as f64
             + self.targets as f64 * m
             + blocks * (blocks + self.steps as f64);
-        first_svd + 6.0 * m * m + per_rank * (self.ranks() + 8) as f64
+        7.0 * m * m + per_rank * (self.ranks() + 8) as f64
     }
 
     pub fn validate(&self) -> Result<()> {
@@ -107,14 +102,7 @@ impl Sweep<'_> {
         self.validate()?;
         let what = || format!("forecasting {} steps with window {}", self.steps, self.window);
         require_memory(self.memory(), what, "use a shorter window or fewer steps")?;
-        match crate::simd::arch() {
-            #[cfg(target_arch = "x86_64")]
-            Arch::V4(isa) => self.run_on(isa, job, visit),
-            #[cfg(target_arch = "x86_64")]
-            Arch::V3(isa) => self.run_on(isa, job, visit),
-            // The compiler vectorises this path itself, for SSE2 or NEON.
-            _ => self.run_on(pulp::Scalar, job, visit),
-        }
+        with_isa!(isa => self.run_on(isa, job, visit))
     }
 
     fn run_on<S: Isa>(&self, isa: S, job: &Job, visit: &mut dyn FnMut(&Origin)) -> Result<()> {

@@ -3,11 +3,9 @@
 //! With z = U' x, [X x] [X x]' = U (S^2 + z z') U'. So the new U is the old one times the
 //! eigenvectors of a diagonal plus rank-one matrix: one product, and no new factorisation.
 
-use faer::MatRef;
-
-use super::lanes::{Isa, LANES, dot};
-use super::matrix::{Matrix, strips};
-use super::product::Product;
+use crate::lanes::{Isa, LANES, dot};
+use crate::lanes::matrix::{Matrix, strips};
+use crate::lanes::product::Product;
 use super::secular::Secular;
 use crate::scale::power_of_two;
 
@@ -28,19 +26,13 @@ pub struct Basis<S: Isa> {
 }
 
 impl<S: Isa> Basis<S> {
-    /// From a complete set of left vectors. Missing values are zeros.
-    pub fn new(isa: S, left: MatRef<'_, f64>, mut values: Vec<f64>) -> Self {
-        let size = left.nrows();
+    /// An empty basis with room for `size` vectors. Its size is always that of `values`.
+    pub(super) fn with_capacity(isa: S, size: usize) -> Self {
         let square = || Matrix::zeros(isa, size, size);
-        let mut vectors = square();
-        for (j, column) in left.col_iter().enumerate() {
-            column.iter().enumerate().for_each(|(i, value)| vectors.set(i, j, *value));
-        }
-        values.resize(size, 0.0);
         Self {
             isa,
-            vectors,
-            values,
+            vectors: square(),
+            values: Vec::with_capacity(size),
             z: vec![0.0; size.next_multiple_of(LANES)],
             active: Vec::with_capacity(size),
             order: Vec::with_capacity(size),
@@ -52,10 +44,11 @@ impl<S: Isa> Basis<S> {
 
     pub fn append(&mut self, column: &[f64]) {
         let size = self.values.len();
-        project(self.isa, &self.vectors, column, &mut self.z);
-        let unit = power_of_two(self.z.iter().chain(&self.values[..1]));
+        let z = &mut self.z[..size.next_multiple_of(LANES)];
+        project(self.isa, &self.vectors, column, z);
+        let unit = power_of_two(z[..size].iter().chain(&self.values[..1]));
         let inverse = 1.0 / unit;
-        self.z.iter_mut().for_each(|z| *z *= inverse);
+        z.iter_mut().for_each(|z| *z *= inverse);
         self.deflate(inverse);
         let Some(&last) = self.active.last() else { return };
         let terms = self.active.iter().map(|&i| ((self.values[i] * inverse).powi(2), self.z[i]));
@@ -78,8 +71,9 @@ impl<S: Isa> Basis<S> {
             strips: strips(changed),
         }
         .write(self.isa, &mut self.spare, false);
-        let unchanged = strips(changed) * self.vectors.height()..;
-        self.spare.lanes_mut()[unchanged.clone()].copy_from_slice(&self.vectors.lanes()[unchanged]);
+        for strip in strips(changed)..strips(size) {
+            self.spare.strip_mut(strip)[..size].copy_from_slice(&self.vectors.strip(strip)[..size]);
+        }
         std::mem::swap(&mut self.vectors, &mut self.spare);
     }
 
@@ -123,8 +117,9 @@ impl<S: Isa> Basis<S> {
             self.order[i] = (self.secular.root(j).sqrt() * unit, i, Some(j));
         }
         self.order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        let used = strips(changed) * self.rotation.height();
-        self.rotation.lanes_mut()[..used].fill(self.isa.lanes([0.0; LANES]));
+        for strip in 0..strips(changed) {
+            self.rotation.strip_mut(strip)[..changed].fill(self.isa.lanes([0.0; LANES]));
+        }
         for (column, &(value, old, among_active)) in self.order.iter().enumerate() {
             self.values[column] = value;
             let Some(j) = among_active else {

@@ -1,7 +1,10 @@
 //! Eight numbers that move together: one register with AVX-512, two with AVX2.
 //!
-//! A lane is a component, a root or a rank, and no operation mixes lanes. So the kernels read
+//! A lane is a component, a root or a rank, and arithmetic never mixes lanes. So the kernels read
 //! like scalar code, and a rank that overflows touches no other.
+
+pub mod matrix;
+pub mod product;
 
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -50,6 +53,24 @@ pub trait Isa: Simd {
         self.lanes(values[first..].as_chunks().0[0])
     }
 }
+
+/// Evaluates an expression with `$isa` bound to this processor's widest instruction set.
+macro_rules! with_isa {
+    ($isa:ident => $work:expr) => {
+        match crate::simd::arch() {
+            #[cfg(target_arch = "x86_64")]
+            pulp::Arch::V4($isa) => $work,
+            #[cfg(target_arch = "x86_64")]
+            pulp::Arch::V3($isa) => $work,
+            // The compiler vectorises this path itself, for SSE2 or NEON.
+            _ => {
+                let $isa = pulp::Scalar;
+                $work
+            }
+        }
+    };
+}
+pub(crate) use with_isa;
 
 impl Isa for pulp::Scalar {
     type Registers = [f64; LANES];
@@ -137,6 +158,12 @@ impl<S: Isa> Lanes<S> {
     #[inline(always)]
     pub fn flushed(self) -> Self {
         self.abs().if_below(self.isa.splat(1e-280), self.isa.splat(0.0), self)
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        let [a, b, c, d, e, f, g, h] = self.to_array();
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! A matrix kept as strips of eight columns, which is the order in which every kernel reads it.
 
-use super::lanes::{Isa, LANES, Lanes, scalars, scalars_mut};
+use super::{Isa, LANES, Lanes, scalars, scalars_mut};
 
 /// Rows and columns are padded with zeros to multiples of eight.
 pub struct Matrix<S: Isa> {
@@ -60,6 +60,24 @@ impl<S: Isa> Matrix<S> {
     #[inline(always)]
     pub fn set(&mut self, row: usize, column: usize, value: f64) {
         scalars_mut(&mut self.lanes)[position(self.height, row, column)] = value;
+    }
+
+    /// Sets the leading entries of a column.
+    #[inline(always)]
+    pub fn set_column(&mut self, column: usize, values: &[f64]) {
+        let rows = scalars_mut(self.strip_mut(column / LANES)).as_chunks_mut::<LANES>().0;
+        for (row, value) in rows.iter_mut().zip(values) {
+            row[column % LANES] = *value;
+        }
+    }
+
+    /// Copies the leading entries of a column.
+    #[inline(always)]
+    pub fn copy_column(&self, column: usize, values: &mut [f64]) {
+        let rows = scalars(self.strip(column / LANES)).as_chunks::<LANES>().0;
+        for (row, value) in rows.iter().zip(values) {
+            *value = row[column % LANES];
+        }
     }
 
     /// Copies the leading entries of a row, in whole strips.
