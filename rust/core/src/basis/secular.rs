@@ -9,8 +9,8 @@
 //! The caller deflates first: the poles descend strictly, no z(i) is negligible, and all are
 //! scaled to about 1, so that a product of four distances neither overflows nor underflows.
 
-use crate::lanes::{Isa, LANES, Lanes};
 use crate::lanes::matrix::{Matrix, from_lane, strips};
+use crate::lanes::{Isa, LANES, Lanes};
 
 /// The iteration is cubic, so the error after a relative step this small is below rounding.
 const LAST_STEP: f64 = 4e-6;

@@ -3,10 +3,10 @@
 //! With z = U' x, [X x] [X x]' = U (S^2 + z z') U'. So the new U is the old one times the
 //! eigenvectors of a diagonal plus rank-one matrix: one product, and no new factorisation.
 
-use crate::lanes::{Isa, LANES, dot};
+use super::secular::Secular;
 use crate::lanes::matrix::{Matrix, strips};
 use crate::lanes::product::Product;
-use super::secular::Secular;
+use crate::lanes::{Isa, LANES, dot};
 use crate::scale::power_of_two;
 
 pub struct Basis<S: Isa> {

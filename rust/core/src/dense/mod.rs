@@ -8,8 +8,8 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::svd::{self, ComputeSvdVectors, SvdParams};
 use faer::{Auto, Mat, MatRef, Par};
 
+use crate::basis;
 use crate::error::{Error, Result};
-use crate::{Job, orthogonal};
 
 /// A = left * diag(values) * right', with the values in descending order.
 #[derive(Debug, Clone)]
@@ -34,12 +34,11 @@ pub fn left_svd(matrix: MatRef<'_, f64>) -> Result<Svd> {
         triangle::absorb(&mut factor, matrix.transpose());
         return left_svd(factor.as_ref());
     }
-    if let Some(svd) = bidiagonal(matrix, ComputeSvdVectors::Full, ComputeSvdVectors::No) {
-        return Ok(svd);
+    if rows == 0 || !matrix.is_all_finite() {
+        return fallback(matrix);
     }
-    let Svd { values, mut left, .. } = fallback(matrix)?;
-    left.resize_with(rows, rows, |_, _| 0.0);
-    orthogonal::complete(&mut left, columns, 0.0, &Job::new(1));
+    let (mut values, left) = basis::left_svd(matrix);
+    values.truncate(columns);
     Ok(Svd { values, left, right: Mat::zeros(columns, 0) })
 }
 

@@ -4,8 +4,8 @@
 //! of the product. Here the right factor is stored in tiles already, and the left one is read in
 //! place, even when it is a Hankel matrix that exists only as a series.
 
-use super::{Isa, LANES, Lanes, scalars};
 use super::matrix::{Matrix, position};
+use super::{Isa, LANES, Lanes, scalars};
 
 /// The left factor. Its rows are read up to the next multiple of four.
 pub trait Left: Copy {

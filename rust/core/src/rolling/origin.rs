@@ -1,9 +1,9 @@
 //! What is known at one origin: the model that the forecasters read, and the forecasts they write.
 
-use crate::lanes::{Isa, LANES, Lanes};
-use crate::lanes::matrix::{Matrix, position};
 use super::panel::Embedding;
 use super::slack::Slack;
+use crate::lanes::matrix::{Matrix, position};
+use crate::lanes::{Isa, LANES, Lanes};
 
 pub struct Model<'a, S: Isa> {
     pub embedding: &'a Embedding<'a>,

@@ -4,11 +4,11 @@
 //! series' last L - 1 reconstructed values. Both W D' and z are running sums over the components,
 //! and z needs only the last L - 1 columns of X.
 
-use crate::lanes::{Isa, LANES, Lanes, dot};
-use crate::lanes::matrix::{Matrix, RunningSums, strips};
 use super::origin::{Forecasts, Model};
 use super::panel::{Block, Embedding};
+use crate::lanes::matrix::{Matrix, RunningSums, strips};
 use crate::lanes::product::{Hankel, Product};
+use crate::lanes::{Isa, LANES, Lanes, dot};
 
 pub struct Recurrent<S: Isa> {
     isa: S,

@@ -3,10 +3,10 @@
 //! With one block this is 1 / (1 - v^2). U is complete, so I - W W' is summed from the vectors
 //! that a rank leaves out, without cancellation. A vertical rank gets NaN, and so do its forecasts.
 
-use crate::lanes::{Isa, Lanes};
-use crate::lanes::matrix::{Matrix, strips};
 use super::panel::Block;
 use crate::VERTICALITY_TOLERANCE;
+use crate::lanes::matrix::{Matrix, strips};
+use crate::lanes::{Isa, Lanes};
 
 pub struct Slack<S: Isa> {
     isa: S,

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::lanes::{Isa, scalars, with_isa};
 use super::origin::{Forecasts, Model, Origin};
 use super::panel::{Embedding, Panel};
 use super::recurrent::Recurrent;
@@ -12,6 +11,7 @@ use super::vector::Vector;
 use crate::budget::require_memory;
 use crate::error::{Error, Result, require_range};
 use crate::job::Job;
+use crate::lanes::{Isa, scalars, with_isa};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {

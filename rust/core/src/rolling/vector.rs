@@ -9,14 +9,14 @@
 //! g advances in the r coordinates of the subspace, at r^2 a step. For high ranks it is cheaper
 //! to keep all M rows and project out the complement, at 2 M (M - r).
 
-use crate::basis::project;
-use crate::lanes::{Isa, LANES, Lanes, dot};
-use crate::lanes::matrix::{Matrix, RunningSums, from_lane, strips};
 use super::origin::{Forecasts, Model};
 use super::panel::Embedding;
-use crate::lanes::product::{Product, Transposed};
+use crate::basis::project;
 use crate::error::Result;
 use crate::job::Job;
+use crate::lanes::matrix::{Matrix, RunningSums, from_lane, strips};
+use crate::lanes::product::{Product, Transposed};
+use crate::lanes::{Isa, LANES, Lanes, dot};
 
 pub struct Vector<S: Isa> {
     isa: S,
