@@ -18,6 +18,11 @@ _HOMES = {
     "cadzow": "_filters",
     "smooth_trend": "_filters",
     "change_points": "_filters",
+    "ChangePoints": "_filters",
+    "smoothing_window": "_filters",
+    "smooth_differences": "_filters",
+    "estimate_drift": "_filters",
+    "estimate_cointegration": "_filters",
 }
 
 

@@ -1,5 +1,141 @@
-use pyo3::prelude::*;
+//! Gap filling, Cadzow's iteration, the unit-root smoothers and change points.
 
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+use ssakit_core::Job;
+use ssakit_core::filters::low_rank::Iteration;
+use ssakit_core::filters::{changes, smoother, unit_root};
+
+use crate::arrays::{Vector, to_vec, to_vecs};
+use crate::errors::to_python;
+use crate::run;
+
+/// A series up to this length is smoothed before another thread would have started.
+const BRIEF_POINTS: usize = 5000;
+
+type Column<'py> = Bound<'py, PyArray1<f64>>;
+
+/// The window, rank, layout, tolerance and most rounds.
+#[derive(FromPyObject)]
+struct IterationArguments(usize, usize, String, f64, usize);
+
+/// The window, rank, base, step and threshold.
+#[derive(FromPyObject)]
+struct ChangeArguments(Option<usize>, Option<usize>, Option<usize>, Option<usize>, Option<f64>);
+
+/// The window, rank, base and threshold used; the positions, the curve and the points.
+type Changes<'py> = ((usize, usize, usize, f64), Vec<usize>, Column<'py>, Vec<usize>);
+
+#[pyfunction]
+fn iterate_low_rank<'py>(
+    py: Python<'py>,
+    series: Vec<Vector<'py>>,
+    gaps_only: bool,
+    arguments: IterationArguments,
+    threads: usize,
+) -> PyResult<(Vec<Column<'py>>, Option<f64>)> {
+    let IterationArguments(window, rank, layout, tolerance, most_rounds) = arguments;
+    let layout = layout.parse().map_err(to_python)?;
+    let iteration = Iteration { window, rank, layout, tolerance, most_rounds };
+    let series = to_vecs(&series);
+    let limit = run::long(py, threads, None, move |job| {
+        if gaps_only { iteration.fill_gaps(series, job) } else { iteration.cadzow(series, job) }
+    })?;
+    Ok((limit.series.into_iter().map(|y| y.into_pyarray(py)).collect(), limit.unsettled))
+}
+
+/// Runs work that is linear in the length of the series, or nearly.
+fn light<T: Send + 'static>(
+    py: Python<'_>,
+    length: usize,
+    threads: usize,
+    work: impl FnOnce(&Job) -> ssakit_core::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    if length <= BRIEF_POINTS { run::brief(py, work) } else { run::long(py, threads, None, work) }
+}
+
+#[pyfunction]
+fn smooth_trend<'py>(
+    py: Python<'py>,
+    series: Vector<'py>,
+    window: Option<usize>,
+    differences: usize,
+) -> PyResult<Column<'py>> {
+    let series = to_vec(&series);
+    let window = window.unwrap_or(smoother::default_window(series.len()));
+    let trend =
+        light(py, series.len(), 1, move |_| smoother::smooth_trend(&series, window, differences))?;
+    Ok(trend.into_pyarray(py))
+}
+
+#[pyfunction]
+fn smoothing_window(
+    py: Python<'_>,
+    series: Vector<'_>,
+    differences: usize,
+    threads: usize,
+) -> PyResult<usize> {
+    let series = to_vec(&series);
+    light(py, series.len(), threads, move |job| {
+        smoother::balanced_window(&series, differences, job)
+    })
+}
+
+#[pyfunction]
+fn smooth_differences<'py>(
+    py: Python<'py>,
+    series: Vector<'py>,
+    period: usize,
+    rank: usize,
+) -> PyResult<Column<'py>> {
+    let series = to_vec(&series);
+    let work = move |job: &Job| smoother::smooth_differences(&series, period, rank, job);
+    Ok(run::long(py, 1, None, work)?.into_pyarray(py))
+}
+
+#[pyfunction]
+fn estimate_drift(py: Python<'_>, series: Vector<'_>, window: Option<usize>) -> PyResult<f64> {
+    let series = to_vec(&series);
+    let window = window.unwrap_or(smoother::default_window(series.len()));
+    run::long(py, 1, None, move |job| unit_root::drift(&series, window, job))
+}
+
+#[pyfunction]
+fn estimate_cointegration(
+    py: Python<'_>,
+    y: Vector<'_>,
+    x: Vector<'_>,
+    window: Option<usize>,
+    intercept: bool,
+) -> PyResult<f64> {
+    let (y, x) = (to_vec(&y), to_vec(&x));
+    let window = window.unwrap_or(smoother::default_window(y.len()));
+    run::long(py, 1, None, move |job| unit_root::cointegration(&y, &x, window, intercept, job))
+}
+
+#[pyfunction]
+fn change_points<'py>(
+    py: Python<'py>,
+    series: Vector<'py>,
+    arguments: ChangeArguments,
+    threads: usize,
+    progress: Option<&Bound<'py, PyAny>>,
+) -> PyResult<Changes<'py>> {
+    let ChangeArguments(window, rank, base, step, threshold) = arguments;
+    let (series, request) =
+        (to_vec(&series), changes::Request { window, rank, base, step, threshold });
+    let found =
+        run::long(py, threads, progress, move |job| changes::detect(&series, request, job))?;
+    let used = (found.window, found.rank, found.base, found.threshold);
+    Ok((used, found.positions, found.curve.into_pyarray(py), found.points))
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(change_points, module)?)?;
+    module.add_function(wrap_pyfunction!(estimate_cointegration, module)?)?;
+    module.add_function(wrap_pyfunction!(estimate_drift, module)?)?;
+    module.add_function(wrap_pyfunction!(iterate_low_rank, module)?)?;
+    module.add_function(wrap_pyfunction!(smooth_differences, module)?)?;
+    module.add_function(wrap_pyfunction!(smooth_trend, module)?)?;
+    module.add_function(wrap_pyfunction!(smoothing_window, module)?)
 }

@@ -1,1 +1,6 @@
-//! The filters module.
+//! Series in, series out: gap filling, low-rank approximation, smoothing and change points.
+
+pub mod changes;
+pub mod low_rank;
+pub mod smoother;
+pub mod unit_root;

@@ -1,0 +1,85 @@
+"""Repeated reconstruction at one rank: gap filling and Cadzow's iteration."""
+
+from typing import Any, Literal
+
+from ssakit import _checks, _core
+from ssakit._inputs import is_many, read_many, read_one
+from ssakit._warn import warn
+from ssakit.errors import ConvergenceWarning
+
+_MOST_ROUNDS = 1_000_000
+
+
+def fill_gaps(
+    y: Any,
+    window: int,
+    *,
+    rank: int,
+    layout: Literal["horizontal", "vertical"] = "horizontal",
+    tol: float = 1e-8,
+    max_iter: int = 1000,
+    n_jobs: int | None = None,
+) -> Any:
+    """Fill the missing values of one series or several, and leave the others untouched.
+
+    Starts from straight lines across the gaps, then repeats: reconstruct from the leading `rank`
+    components, and replace only the missing values. Several series are decomposed together, in
+    the given `layout`.
+
+    It stops when no value moves by more than `tol` standard deviations of its series, and warns
+    if `max_iter` rounds come first. `tol=0` runs exactly `max_iter` rounds. Returns the container
+    that it was given.
+    """
+    return _iterate("fill_gaps", y, window, rank, layout, tol, max_iter, n_jobs)
+
+
+def cadzow(
+    y: Any,
+    window: int,
+    *,
+    rank: int,
+    layout: Literal["horizontal", "vertical"] = "horizontal",
+    tol: float = 1e-8,
+    max_iter: int = 1000,
+    n_jobs: int | None = None,
+) -> Any:
+    """A series near `y` whose trajectory matrix has the given rank.
+
+    Repeats the reconstruction on its own output. The arguments are those of `fill_gaps`; with
+    `tol=0, max_iter=1` the result is the plain SSA reconstruction.
+    """
+    return _iterate("cadzow", y, window, rank, layout, tol, max_iter, n_jobs)
+
+
+def _iterate(
+    name: str,
+    y: Any,
+    window: int,
+    rank: int,
+    layout: str,
+    tol: float,
+    max_iter: int,
+    n_jobs: int | None,
+) -> Any:
+    gaps_only, many = name == "fill_gaps", is_many(y)
+    if many:
+        series, labels = read_many(y, name="y", allow_missing=gaps_only)
+    else:
+        values, labels = read_one(y, allow_missing=gaps_only)
+        series = [values]
+    arguments = (
+        _checks.integer("window", window, 2),
+        _checks.integer("rank", rank),
+        _checks.choice("layout", layout, ("horizontal", "vertical")),
+        _checks.real("tol", tol, 0),
+        _checks.integer("max_iter", max_iter, 1, _MOST_ROUNDS),
+    )
+    limit, moved = _core.iterate_low_rank(series, gaps_only, arguments, _checks.threads(n_jobs))
+    if moved is not None:
+        warn(
+            f"{name} had not converged after max_iter={max_iter} rounds: the last moved a value "
+            f"by {moved:.2g} standard deviations, above tol={tol}; raise max_iter or tol, or "
+            "lower rank",
+            ConvergenceWarning,
+        )
+    return labels.past(limit if many else limit[0])

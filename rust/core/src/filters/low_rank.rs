@@ -1,0 +1,117 @@
+//! Repeated reconstruction at one rank: of the missing values alone (gap filling), or of the whole
+//! series (Cadzow's iteration).
+
+use crate::error::{Error, Result, require_range};
+use crate::solver::{self, Options};
+use crate::trajectory::Trajectory;
+use crate::{Job, Layout, scale};
+
+/// A reconstruction is exact to about these shares of the series' spread and of its largest value.
+const SOLVER_NOISE: f64 = 1e-10;
+const ROUNDING: f64 = 1e3 * f64::EPSILON;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Iteration {
+    pub window: usize,
+    pub rank: usize,
+    pub layout: Layout,
+    /// Stop when no value moves by more than this share of its series' standard deviation.
+    /// Zero runs every round.
+    pub tolerance: f64,
+    pub most_rounds: usize,
+}
+
+#[derive(Debug, Clone)]
+pub struct Limit {
+    pub series: Vec<Vec<f64>>,
+    /// The last round's largest move, in standard deviations, if it did not meet the tolerance.
+    pub unsettled: Option<f64>,
+}
+
+impl Iteration {
+    /// Replaces each NaN, and leaves the other values as they are.
+    pub fn fill_gaps(&self, mut series: Vec<Vec<f64>>, job: &Job) -> Result<Limit> {
+        let gaps: Vec<Vec<usize>> =
+            series.iter().map(|y| (0..y.len()).filter(|&t| y[t].is_nan()).collect()).collect();
+        for (index, (values, gaps)) in series.iter_mut().zip(&gaps).enumerate() {
+            let observed = values.len() - gaps.len();
+            if !gaps.is_empty() && observed <= self.rank.min(self.window) {
+                return Err(Error::Invalid(format!(
+                    "series {index} has {observed} observed values of {}, too few for rank={}: it \
+                     needs more than the rank",
+                    values.len(),
+                    self.rank
+                )));
+            }
+            interpolate(values);
+        }
+        // At full rank the reconstruction is the series itself, and the first guess would stand.
+        self.check_rank(&series, 1)?;
+        if gaps.iter().all(Vec::is_empty) {
+            return Ok(Limit { series, unsettled: None });
+        }
+        self.repeat(series, &gaps, job)
+    }
+
+    pub fn cadzow(&self, series: Vec<Vec<f64>>, job: &Job) -> Result<Limit> {
+        self.check_rank(&series, 0)?;
+        let everywhere: Vec<Vec<usize>> = series.iter().map(|y| (0..y.len()).collect()).collect();
+        self.repeat(series, &everywhere, job)
+    }
+
+    fn check_rank(&self, series: &[Vec<f64>], spare: usize) -> Result<()> {
+        let x = Trajectory::new(series, self.window, self.layout)?;
+        require_range("rank", self.rank, 1..=x.rows().min(x.columns()) - spare, || {
+            format!("for a {} x {} trajectory matrix", x.rows(), x.columns())
+        })
+    }
+
+    fn repeat(&self, mut series: Vec<Vec<f64>>, places: &[Vec<usize>], job: &Job) -> Result<Limit> {
+        let spreads: Vec<f64> = series.iter().map(|values| standard_deviation(values)).collect();
+        let rounding = ROUNDING * scale::power_of_two(series.iter().flatten());
+        let noise = rounding + SOLVER_NOISE * spreads.iter().fold(0.0, |a: f64, b| a.max(*b));
+        let (mut before, mut relative) = (f64::INFINITY, 0.0);
+        for _ in 0..self.most_rounds {
+            let x = Trajectory::new(&series, self.window, self.layout)?;
+            let triples = solver::decompose(&x, Options::leading(self.rank), job)?;
+            let fitted = triples.reconstruct(x.blocks(), 0..self.rank, job)?;
+            let mut largest = 0.0_f64;
+            relative = 0.0_f64;
+            for (i, values) in series.iter_mut().enumerate() {
+                let replace = |&t: &usize| {
+                    (std::mem::replace(&mut values[t], fitted[i][t]) - fitted[i][t]).abs()
+                };
+                let moved = places[i].iter().map(replace).fold(0.0, f64::max);
+                largest = largest.max(moved);
+                relative = relative.max(moved / spreads[i].max(rounding));
+            }
+            let stalled = largest <= noise && largest >= before;
+            if self.tolerance > 0.0 && (relative <= self.tolerance || stalled) {
+                return Ok(Limit { series, unsettled: None });
+            }
+            before = largest;
+        }
+        Ok(Limit { series, unsettled: (self.tolerance > 0.0).then_some(relative) })
+    }
+}
+
+/// The first guess: straight lines across the gaps, and the nearest value beyond the ends.
+fn interpolate(values: &mut [f64]) {
+    let observed: Vec<usize> = (0..values.len()).filter(|&t| !values[t].is_nan()).collect();
+    let (Some(&first), Some(&last)) = (observed.first(), observed.last()) else { return };
+    for pair in observed.windows(2) {
+        for t in pair[0] + 1..pair[1] {
+            let share = (t - pair[0]) as f64 / (pair[1] - pair[0]) as f64;
+            values[t] = (1.0 - share) * values[pair[0]] + share * values[pair[1]];
+        }
+    }
+    let ends = (values[first], values[last]);
+    values[..first].fill(ends.0);
+    values[last..].fill(ends.1);
+}
+
+fn standard_deviation(values: &[f64]) -> f64 {
+    let (unit, count) = (scale::power_of_two(values), values.len() as f64);
+    let mean = values.iter().map(|value| value / unit).sum::<f64>() / count;
+    (values.iter().map(|value| (value / unit - mean).powi(2)).sum::<f64>() / count).sqrt() * unit
+}
