@@ -189,12 +189,13 @@ class Decomposition(StoredFit):
     def __repr__(self) -> str:
         lengths = self._labels.lengths
         points = "-".join(map(str, sorted({min(lengths), max(lengths)})))
-        options = [f"{len(lengths)} series of {points} points", f"window={self.window}"]
+        several = f"{len(lengths)} series of " if len(lengths) > 1 else ""
+        options = [f"{several}{points} points", f"window={self.window}"]
         for name, usual in [("layout", "horizontal"), ("kind", "basic"), ("center", None)]:
             if getattr(self, name) != usual:
                 options.append(f"{name}={getattr(self, name)!r}")
         options += ["standardize=True"] * self.standardize
-        shares = [f"{share:.2%}" for share in self.contributions[:6]]
+        shares = [f"{100 * share:.3g}%" for share in self.contributions[:6]]
         shares += ["..."] * (self.n_components > len(shares))
         return (
             f"{type(self).__name__}({', '.join(options)}): "

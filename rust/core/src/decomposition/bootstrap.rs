@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Mcg;
 
 use super::PerSeries;
 use super::choices::{Estimator, Interval, Noise};
-use super::fit::{Decomposition, Settings};
+use super::fit::{Decomposition, Embedding, Settings};
 use super::forecast::{Forecast, Request};
 use super::standardize::Moments;
 use crate::error::{Error, Result};
@@ -69,7 +69,7 @@ impl Decomposition {
         let world = self.world(settings, bootstrap.noise, &stream, job)?;
         let replicate = |nested: &mut Job, index: usize| {
             let mut random = stream(PILOTS + index);
-            let fit = Self::new(&world.observe(world.draw_past(&mut random)), settings, nested)?;
+            let fit = refit(&world.observe(world.draw_past(&mut random)), settings, nested)?;
             job.advance(1);
             match fit.forecast_with(request, forecast.weights.as_ref(), nested) {
                 Ok(forecast) if forecast.iter().flatten().all(|value| value.is_finite()) => {
@@ -112,7 +112,7 @@ impl Decomposition {
         let signal = self.scaled_reconstruction(&leading, Estimator::LeastSquares, job)?;
         let mut world = World::new(self.series(), signal, noise);
         let smooth = |series: &PerSeries, job: &Job| {
-            Self::new(series, settings, job)?.reconstruct(&leading, Estimator::LeastSquares, job)
+            refit(series, settings, job)?.reconstruct(&leading, Estimator::LeastSquares, job)
         };
         let without_noise = smooth(&world.signal, job)?;
         let pilot = |nested: &mut Job, index: usize| {
@@ -156,6 +156,10 @@ impl Decomposition {
         let each = self.refit_operations(settings)? + self.forecast_operations(request);
         budget::require_time(replicates as f64 * each, job.threads(), what, fix)
     }
+}
+
+fn refit(series: &PerSeries, settings: Settings, job: &Job) -> Result<Decomposition> {
+    Embedding::new(series, settings)?.decompose_replicate(job)
 }
 
 impl World {

@@ -10,7 +10,7 @@ use super::fit::Decomposition;
 use crate::error::Result;
 use crate::solver::Center;
 use crate::trajectory::Block;
-use crate::{Job, averaging, budget};
+use crate::{Job, averaging, budget, orthogonal};
 
 /// A unit vector this close to the span of others adds nothing to it but rounding error.
 const DEPENDENT: f64 = 1e-10;
@@ -134,20 +134,13 @@ pub(super) fn gather(vectors: MatRef<'_, f64>, terms: &[(usize, f64)]) -> Mat<f6
 
 /// An orthonormal basis of the span of columns of about unit length, without the dependent ones.
 pub(super) fn orthonormalize(mut vectors: Mat<f64>, job: &Job) -> Result<Mat<f64>> {
-    let mut kept = 0;
-    for index in 0..vectors.ncols() {
+    let (mut basis, mut kept) = (Vec::new(), Vec::new());
+    for (index, vector) in orthogonal::columns_mut(&mut vectors).enumerate() {
         job.check()?;
-        let (done, mut vector) = (vectors.subcols(0, kept), vectors.col(index).to_owned());
-        // The second pass removes what cancellation left in the first.
-        for _ in 0..2 {
-            vector -= done * (done.transpose() * &vector);
-        }
-        let length = vector.norm_l2();
-        if length > DEPENDENT {
-            vectors.col_mut(kept).copy_from(vector / length);
-            kept += 1;
+        if orthogonal::normalize(&basis, vector, DEPENDENT, job) > 0.0 {
+            basis.push(vector);
+            kept.push((index, 1.0));
         }
     }
-    vectors.truncate(vectors.nrows(), kept);
-    Ok(vectors)
+    Ok(gather(vectors.as_ref(), &kept))
 }

@@ -2,8 +2,8 @@
 
 use faer::MatRef;
 
-use super::PerSeries;
 use super::standardize::Moments;
+use super::{PerSeries, replicate};
 use crate::error::{Error, Result, require_range};
 use crate::solver::{self, Center, Kind, Options, Plan, Triples};
 use crate::trajectory::Trajectory;
@@ -21,6 +21,11 @@ impl Settings {
     /// Basic SSA with just enough components for `rank`.
     pub fn leading(window: usize, layout: Layout, rank: usize) -> Self {
         Self { window, layout, standardize: false, options: Options::leading(rank) }
+    }
+
+    /// Whether both sets of vectors are orthonormal.
+    pub(super) fn is_svd(&self) -> bool {
+        self.options.kind == Kind::Basic && self.options.center == Center::None
     }
 }
 
@@ -56,6 +61,15 @@ impl Embedding {
         self.with_triples(triples)
     }
 
+    /// `decompose` for a bootstrap replicate, where a few digits may be traded for speed.
+    pub(super) fn decompose_replicate(self, job: &Job) -> Result<Decomposition> {
+        let count = self.settings.options.components.filter(|_| self.settings.is_svd());
+        match count.map_or(Ok(None), |count| replicate::leading(&self.trajectory, count, job))? {
+            Some(triples) => self.with_triples(triples),
+            None => self.decompose(job),
+        }
+    }
+
     /// The fit whose components are already known, as when it is read back from storage.
     pub fn with_triples(self, mut triples: Triples) -> Result<Decomposition> {
         let Self { settings, trajectory, moments } = self;
@@ -67,11 +81,6 @@ impl Embedding {
         {
             return Err(Error::Invalid(
                 "the stored components do not fit the stored series: decompose it again".into(),
-            ));
-        }
-        if triples.values.iter().any(|value| !value.is_finite()) {
-            return Err(Error::Invalid(
-                "the singular values overflow: divide the data by a large constant".into(),
             ));
         }
         triples.values.iter_mut().for_each(|value| *value /= trajectory.scale());
@@ -154,12 +163,6 @@ impl Decomposition {
         )
     }
 
-    /// Whether both sets of vectors are orthonormal.
-    pub(super) fn is_svd(&self) -> bool {
-        let options = self.settings.options;
-        options.kind == Kind::Basic && options.center == Center::None
-    }
-
     /// The series as they were decomposed: standardised if asked for, and scaled.
     pub(super) fn series(&self) -> &[Vec<f64>] {
         self.trajectory.scaled_series()
@@ -173,7 +176,7 @@ impl Decomposition {
 
     /// About how many operations one refit takes, at the rate that the time budget assumes.
     pub(super) fn refit_operations(&self, settings: Settings) -> Result<f64> {
-        Ok(1e10 * solver::plan(&self.trajectory, settings.options)?.seconds)
+        Ok(5e9 * solver::plan(&self.trajectory, settings.options)?.seconds)
     }
 
     /// Undoes the scaling and standardising. The means belong to component 0.

@@ -13,8 +13,8 @@ use crate::error::Result;
 const LINKED: f64 = 0.5;
 /// A trend has this share of its power at slow frequencies, and a harmonic near its peak.
 const MOST_POWER: f64 = 0.5;
-/// A wave needs two components, so a lone one with fewer cycles than this is a bend in the trend.
-const FEW_CYCLES: f64 = 5.0;
+/// The highest frequency of a bend in the trend; it keeps a monthly season out.
+const FASTEST_BEND: f64 = 0.05;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Groups {
@@ -33,7 +33,8 @@ impl Decomposition {
         trend_period: f64,
         job: &Job,
     ) -> Result<Groups> {
-        let above_noise = self.suggest_rank();
+        // The caller chose the rank, so a doubtful component counts as signal.
+        let above_noise = self.rank_above_noise(0.0);
         let (signal, noise): (Vec<usize>, Vec<usize>) =
             self.leading(rank)?.into_iter().partition(|&i| i < above_noise && !self.is_null(i));
         let mut groups = Groups { noise, ..Groups::default() };
@@ -55,10 +56,12 @@ impl Decomposition {
         for cluster in clusters {
             let power = periodogram(&cluster)?;
             let (peak, width) = (power.peak(), self.resolution());
-            let bend = cluster.len() == 1 && peak * longest as f64 <= FEW_CYCLES && peak < 0.1;
-            if bend || power.share(0.0, slow) >= MOST_POWER {
+            let wave = peak > slow && power.share(peak - width, peak + width) >= MOST_POWER;
+            // A wave needs two components. Short of that, a fairly slow movement is a bend.
+            let bend = if wave && cluster.len() > 1 { 0.0 } else { FASTEST_BEND.min(2.0 * width) };
+            if power.share(0.0, slow.max(bend)) >= MOST_POWER {
                 groups.trend.extend(cluster);
-            } else if peak > slow && power.share(peak - width, peak + width) >= MOST_POWER {
+            } else if wave {
                 groups.harmonics.push((peak.recip(), cluster));
             } else {
                 groups.noise.extend(cluster);

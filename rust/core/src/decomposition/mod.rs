@@ -12,6 +12,7 @@ mod grouping;
 mod periodogram;
 mod perturbation;
 mod recurrence;
+mod replicate;
 mod roots;
 mod spectrum;
 mod standardize;

@@ -12,17 +12,17 @@
 
 use std::borrow::Cow;
 
-use faer::{Mat, MatRef};
+use faer::Mat;
 
 use super::estimate::{Estimate, gather, orthonormalize};
 use super::fit::Decomposition;
 use crate::error::{Error, Result};
 use crate::trajectory::Trajectory;
-use crate::{Job, budget};
+use crate::{Job, budget, solver};
 
 impl Decomposition {
     pub(super) fn perturb<'a>(&self, plain: Estimate<'a>, job: &Job) -> Result<Estimate<'a>> {
-        if !self.is_svd() {
+        if !self.settings.is_svd() {
             return Err(Error::Invalid(
                 "estimator='perturbation' expands a singular value decomposition: \
                  use kind='basic' and center=None, or another estimator"
@@ -40,8 +40,11 @@ impl Decomposition {
         )?;
         let smooth = plain.series(self.trajectory.blocks(), job)?;
         let t = Trajectory::new(&smooth, self.settings.window, self.settings.layout)?;
-        let times = |vectors: &Mat<f64>| product(&t, vectors.as_ref(), false, job);
-        let transposed_times = |vectors: &Mat<f64>| product(&t, vectors.as_ref(), true, job);
+        let times =
+            |vectors: &Mat<f64>| solver::multiply(&t, vectors.as_ref(), job).map(|m| m * t.scale());
+        let transposed_times = |vectors: &Mat<f64>| {
+            solver::multiply_transposed(&t, vectors.as_ref(), job).map(|m| m * t.scale())
+        };
         let over_s =
             |m: &Mat<f64>| Mat::from_fn(m.nrows(), rank, |i, j| m[(i, j)] / plain.terms[j].1);
         let (u, v) = (gather(self.left(), &plain.terms), gather(self.right(), &plain.terms));
@@ -61,22 +64,6 @@ impl Decomposition {
             basis: Some(basis),
         })
     }
-}
-
-fn product(
-    t: &Trajectory,
-    vectors: MatRef<'_, f64>,
-    transposed: bool,
-    job: &Job,
-) -> Result<Mat<f64>> {
-    job.check()?;
-    budget::require_memory(
-        t.rows() as f64 * t.columns() as f64,
-        || "the perturbation estimator".into(),
-        "lower window",
-    )?;
-    let dense = t.to_dense();
-    Ok(if transposed { dense.transpose() * vectors } else { dense * vectors } * t.scale())
 }
 
 /// The part of `vectors` that is orthogonal to `basis`.

@@ -2,6 +2,9 @@
 
 use super::fit::Decomposition;
 
+/// With this margin white noise passes for signal in a few series out of a hundred.
+const CLEAR_MARGIN: f64 = 2.0;
+
 impl Decomposition {
     pub fn singular_values(&self) -> Vec<f64> {
         self.triples.values.iter().map(|value| value * self.trajectory.scale()).collect()
@@ -18,23 +21,24 @@ impl Decomposition {
         (0..self.computed()).filter(|&index| !self.is_null(index)).count()
     }
 
-    /// The largest rank whose last component is stronger than white noise would make it.
-    ///
-    /// The squared singular values of noise are close to its periodogram, smoothed over about
-    /// `aspect` frequencies. The bound is the tail of the largest of that many gamma variables.
+    /// The largest rank whose last component is clearly stronger than white noise would make it.
     pub fn suggest_rank(&self) -> usize {
-        const SAFETY: f64 = 3.0;
-        let (rows, columns) = (self.trajectory.rows() as f64, self.trajectory.columns() as f64);
-        let aspect = rows.max(columns) / rows.min(columns);
-        let most = self.most_components();
+        self.rank_above_noise(CLEAR_MARGIN)
+    }
+
+    /// The squared singular values of noise are close to its periodogram, smoothed over about
+    /// N / L frequencies. The bound is the tail of the largest of L such gamma variables.
+    pub(super) fn rank_above_noise(&self, margin: f64) -> usize {
         let exact = (0..self.computed()).rfind(|&index| !self.is_null(index)).map_or(0, |i| i + 1);
         if exact < self.computed() {
             return exact.max(1);
         }
-        let tail = ((most as f64).ln() + SAFETY) / aspect;
+        let (rows, columns) = (self.trajectory.rows() as f64, self.trajectory.columns() as f64);
+        let (aspect, most) = (rows.max(columns) / rows.min(columns), self.most_components() as f64);
+        let tail = (most.ln() + margin) / (1.0 + aspect);
         let bound = 1.0 + (2.0 * tail).sqrt() + tail;
         // The last values of a nearly square matrix fall to zero, noise or not.
-        let highest = (most as f64 * (1.0 - 0.5 / aspect)) as usize;
+        let highest = (most * (1.0 - 0.5 / aspect)) as usize;
         let stands_out =
             |&rank: &usize| self.triples.values[rank - 1].powi(2) > bound * self.noise_beyond(rank);
         (1..=highest.min(self.computed())).rfind(stands_out).unwrap_or(1)
@@ -58,7 +62,7 @@ impl Decomposition {
     /// The difference cancels when the noise is faint, so it is held to what the order allows.
     fn uncomputed_energy(&self, computed_energy: f64) -> f64 {
         let difference = (self.energy() - computed_energy).max(0.0);
-        if !self.is_svd() {
+        if !self.settings.is_svd() {
             return difference;
         }
         let missing = (self.most_components() - self.computed()) as f64;
@@ -66,6 +70,6 @@ impl Decomposition {
     }
 
     fn energy(&self) -> f64 {
-        (self.trajectory.norm() / self.trajectory.scale()).powi(2)
+        self.trajectory.scaled_norm().powi(2)
     }
 }
