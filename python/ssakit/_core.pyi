@@ -107,3 +107,22 @@ def change_points(
     threads: int,
     progress: Callable[[float], None] | None,
 ) -> tuple[tuple[int, int, int, float], list[int], _Floats, list[int]]: ...
+
+# AutoSSA
+
+_AutoOptions: TypeAlias = tuple[bool, Sequence[int] | None, int | None]
+_Notes: TypeAlias = list[tuple[int, str]]
+
+def auto_fit(
+    series: _Floats, period: int, settings: _AutoOptions, threads: int
+) -> dict[str, Any]: ...
+def auto_forecast(model: tuple[Any, ...], steps: int) -> tuple[_Floats, _Floats, float]: ...
+def auto_forecast_many(
+    batch: tuple[_Floats, Sequence[int], Sequence[int]],
+    settings: _AutoOptions,
+    steps: int,
+    threads: int,
+    progress: Callable[[float], None] | None,
+) -> tuple[_Floats, _Floats, _Floats, _Notes, _Notes]: ...
+def auto_require_room(series: int, steps: int) -> None: ...
+def infer_period(values: _Floats) -> int: ...
