@@ -1,0 +1,173 @@
+"""AutoSSA as a model of statsforecast. Its interface is duck-typed, so nothing is imported."""
+
+import copy
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from ssakit import _checks
+from ssakit._auto import AutoSSA, AutoSSAFit
+from ssakit._auto.intervals import bounds
+from ssakit._inputs import Array
+from ssakit._result import stored_fields
+from ssakit.errors import InputError
+
+Columns = dict[str, Array]
+
+
+class StatsForecastAutoSSA:
+    """AutoSSA for `StatsForecast(models=[...])`. Exogenous columns are ignored.
+
+    Parameters
+    ----------
+    season_length
+        The period, under statsforecast's name for it. statsforecast passes no dates to its
+        models, so by default it is inferred from the values.
+    combine, windows, max_rank
+        As for `AutoSSA`. Each fit uses one thread, since statsforecast spreads the series.
+    alias
+        The name of the output column.
+    prediction_intervals
+        A `ConformalIntervals`, to replace AutoSSA's own intervals by statsforecast's.
+
+    Attributes
+    ----------
+    model_
+        After `fit`, the `AutoSSAFit`.
+    """
+
+    uses_exog = False
+    _FORMAT = 1
+
+    def __init__(
+        self,
+        season_length: int | None = None,
+        *,
+        combine: Literal["weighted", "best"] = "weighted",
+        windows: Any = None,
+        max_rank: int | None = None,
+        alias: str = "AutoSSA",
+        prediction_intervals: Any = None,
+    ) -> None:
+        if season_length is not None:
+            _checks.integer("season_length", season_length, context="(1 means no season)")
+        self._settings = AutoSSA(
+            season_length, combine=combine, windows=windows, max_rank=max_rank, n_jobs=1
+        )
+        self.alias = alias
+        self.prediction_intervals = prediction_intervals
+        self.model_: AutoSSAFit | None = None
+        self._scores: Array | None = None
+
+    def __repr__(self) -> str:
+        return str(self.alias)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"version": self._FORMAT, "fields": dict(vars(self))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(stored_fields(type(self), state, self._FORMAT))
+
+    @property
+    def season_length(self) -> int | None:
+        """The period given, or None if it is inferred."""
+        return self._settings.period
+
+    def new(self) -> "StatsForecastAutoSSA":
+        """A copy that can be fitted without changing this one."""
+        return copy.copy(self)
+
+    def fit(self, y: Any, X: Any = None) -> "StatsForecastAutoSSA":
+        """Fit one series in place."""
+        self.model_ = self._settings.fit(np.asarray(y))
+        self._scores = None if self.prediction_intervals is None else self._conformity_scores(y)
+        return self
+
+    def predict(self, h: int, X: Any = None, level: Sequence[float] | None = None) -> Columns:
+        """`mean`, and `lo-` and `hi-` columns for each level, which is in percent."""
+        mean, spread, floor = self._fitted()._predict(_checks.integer("h", h))
+        levels = _levels(level)
+        if levels and self._scores is not None:
+            return self._conformal_intervals(mean, self._scores, levels)
+        return {"mean": mean} | _interval_columns(mean, spread, floor, levels)
+
+    def predict_in_sample(self, level: Sequence[float] | None = None) -> Columns:
+        """`fitted`: rolling one-step forecasts, NaN before the first origin that was scored."""
+        fitted, spread = self._fitted()._one_step_forecasts()
+        intervals = _interval_columns(fitted, spread, -np.inf, _levels(level))
+        return {"fitted": fitted} | {f"fitted-{name}": v for name, v in intervals.items()}
+
+    def forecast(
+        self,
+        y: Any,
+        h: int,
+        X: Any = None,
+        X_future: Any = None,
+        level: Sequence[float] | None = None,
+        fitted: bool = False,
+    ) -> Columns:
+        """Fit and predict, and keep nothing."""
+        model = self.new().fit(y)
+        return model.predict(h, level=level) | (model.predict_in_sample(level) if fitted else {})
+
+    def forward(
+        self,
+        y: Any,
+        h: int,
+        X: Any = None,
+        X_future: Any = None,
+        level: Sequence[float] | None = None,
+        fitted: bool = False,
+    ) -> Columns:
+        """Forecast another series with the fitted period. The cells are weighed afresh."""
+        model = self.new()
+        if self.season_length is None:
+            model._settings = dataclasses.replace(self._settings, period=self._fitted().period)
+        return model.forecast(y, h, level=level, fitted=fitted)
+
+    def _fitted(self) -> AutoSSAFit:
+        if self.model_ is None:
+            raise InputError(f"{self} is not fitted: call fit(y) first")
+        return self.model_
+
+    def _conformity_scores(self, y: Any) -> Array:
+        """Absolute errors [window, step] over the last windows, which do not overlap."""
+        y, steps = np.asarray(y), self.prediction_intervals.h
+        count = min(self.prediction_intervals.n_windows, (len(y) - 4) // steps)
+        if count < 2:
+            raise InputError(
+                f"conformal intervals for h={steps} need {2 * steps + 4} points, not {len(y)}: "
+                "lower h, or leave out prediction_intervals"
+            )
+        ends = range(len(y) - count * steps, len(y), steps)
+        errors = [y[t : t + steps] - self._settings.fit(y[:t])._predict(steps)[0] for t in ends]
+        return np.abs(errors)
+
+    def _conformal_intervals(self, mean: Array, scores: Array, levels: list[float]) -> Columns:
+        from statsforecast.models import _get_conformal_method
+
+        if len(mean) > scores.shape[1]:
+            raise InputError(
+                f"h={len(mean)} is beyond the conformal intervals' h={scores.shape[1]}: raise that"
+            )
+        add_intervals = _get_conformal_method(self.prediction_intervals.method)
+        return dict(add_intervals(fcst={"mean": mean}, cs=scores[:, : len(mean)], level=levels))
+
+
+def _levels(level: Sequence[float] | None) -> list[float]:
+    levels = [] if level is None else list(level)
+    for percent in levels:
+        if not 0 < _checks.real("level", percent) < 100:
+            raise InputError(
+                f"level={percent} is out of range: pass a percentage between 0 and 100"
+            )
+    return sorted(levels)
+
+
+def _interval_columns(mean: Array, spread: Array, floor: float, levels: list[float]) -> Columns:
+    """From the lowest bound to the highest, as statsforecast's own models order them."""
+    pairs = {level: bounds(mean, spread, floor, level / 100) for level in levels}
+    lower = {f"lo-{level}": pairs[level][0] for level in reversed(levels)}
+    return lower | {f"hi-{level}": pairs[level][1] for level in levels}
