@@ -126,3 +126,35 @@ def auto_forecast_many(
 ) -> tuple[_Floats, _Floats, _Floats, _Notes, _Notes]: ...
 def auto_require_room(series: int, steps: int) -> None: ...
 def infer_period(values: _Floats) -> int: ...
+
+# Studies
+
+@final
+class PairStudy:
+    def __new__(
+        cls,
+        series: Sequence[_Floats],
+        *,
+        layout: str,
+        windows: Sequence[int] | None,
+        max_rank: int | None,
+        test_size: int,
+        horizons: Sequence[int],
+        methods: Sequence[str],
+        period: int,
+        standardize: bool,
+    ) -> PairStudy: ...
+    def tune(
+        self, trials: NDArray[np.int64], threads: int, progress: Callable[[float], None] | None
+    ) -> _Floats: ...
+    def forecasts(
+        self,
+        trials: NDArray[np.int64],
+        cells: Sequence[tuple[int, int, str, int]],
+        holdout: int,
+        threads: int,
+    ) -> list[_Floats]: ...
+
+def mean_breaks(
+    y: _Floats, shortest: int, most_breaks: int
+) -> tuple[list[float], list[list[int]]]: ...

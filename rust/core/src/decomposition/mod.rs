@@ -24,6 +24,7 @@ pub use choices::{Base, Estimator, Grouping, Interval, Method, Noise};
 pub use fit::{Decomposition, Embedding, Settings};
 pub use forecast::{Forecast, Request, Weights};
 pub use grouping::Groups;
+pub(crate) use standardize::Moments;
 
 /// One vector of values for each series.
 pub type PerSeries = Vec<Vec<f64>>;

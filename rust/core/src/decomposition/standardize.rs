@@ -3,7 +3,7 @@
 use crate::scale;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Moments {
+pub(crate) struct Moments {
     pub mean: f64,
     pub deviation: f64,
 }
