@@ -1,0 +1,138 @@
+"""Tests of whether one model's errors are smaller than another's."""
+
+import math
+import warnings
+from typing import Any, Literal
+
+import numpy as np
+
+from ssakit import _checks
+from ssakit._hypothesis import HypothesisTest
+from ssakit._inputs import Array, read_one
+from ssakit._samples import is_constant, read_paired, require_length, unit
+from ssakit._warn import warn
+from ssakit.errors import InputError
+
+Alternative = Literal["two-sided", "less", "greater"]
+Loss = Literal["squared", "absolute"]
+ALTERNATIVES: tuple[Alternative, ...] = ("two-sided", "less", "greater")
+LOSSES: tuple[Loss, ...] = ("squared", "absolute")
+
+_NULLS = {
+    "two-sided": "A and B are equally accurate",
+    "less": "A is no more accurate than B",
+    "greater": "A is no less accurate than B",
+}
+_BARTLETT = "the variance estimate was not positive, so Bartlett weights were used"
+
+
+def tail_probability(distribution: Any, statistic: float, alternative: Alternative) -> float:
+    """The p-value of a statistic whose null distribution is symmetric about zero."""
+    if alternative == "two-sided":
+        return float(2 * distribution.sf(abs(statistic)))
+    return float(distribution.sf(statistic if alternative == "greater" else -statistic))
+
+
+def _mean_test(
+    name: str, null: str, differences: Array, horizon: int, alternative: Alternative
+) -> HypothesisTest:
+    """The modified Diebold-Mariano test that `differences` have mean zero."""
+    from scipy import signal, stats
+
+    n = len(differences)
+    if n <= horizon:
+        raise InputError(
+            f"the {name} test at horizon={horizon} needs at least {horizon + 1} errors and got "
+            f"{n}: use a longer test span or a shorter horizon"
+        )
+    if not differences.any():
+        note = "the two losses are identical at every point"
+        return HypothesisTest(name=name, null=null, statistic=0.0, pvalue=1.0, n=n, note=note)
+    differences = differences / unit(differences)
+    mean = float(differences.mean())
+    if is_constant(differences):
+        statistic, note = math.copysign(math.inf, mean), "the losses differ by a constant"
+    else:
+        centred = differences - mean
+        covariances = signal.correlate(centred, centred)[n - 1 : n - 1 + horizon] / n
+        variance, note = 2 * covariances.sum() - covariances[0], ""
+        if variance <= 0:
+            weights = 1 - np.arange(horizon) / horizon
+            variance, note = 2 * covariances @ weights - covariances[0], _BARTLETT
+        statistic = mean * math.sqrt((n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / variance)
+    pvalue = tail_probability(stats.t(n - 1), statistic, alternative)
+    return HypothesisTest(name=name, null=null, statistic=statistic, pvalue=pvalue, n=n, note=note)
+
+
+def loss_test(
+    a: Array, b: Array, horizon: int, loss: Loss = "squared", alternative: Alternative = "two-sided"
+) -> HypothesisTest:
+    """`diebold_mariano` on checked arguments, for callers that show its note themselves."""
+    scale, power = unit(a, b), 2 if loss == "squared" else 1
+    differences = np.abs(a / scale) ** power - np.abs(b / scale) ** power
+    return _mean_test("Diebold-Mariano", _NULLS[alternative], differences, horizon, alternative)
+
+
+def encompassing_test(a: Array, b: Array, horizon: int) -> HypothesisTest:
+    """`encompassing` on checked arguments, for callers that show its note themselves."""
+    a, b = a / unit(a, b), b / unit(a, b)
+    return _mean_test("encompassing", "B adds nothing to A", a * (a - b), horizon, "greater")
+
+
+def _warned(test: HypothesisTest) -> HypothesisTest:
+    if test.note == _BARTLETT:
+        warn(f"{test.name}: {_BARTLETT}; a longer test span would avoid this")
+    return test
+
+
+def diebold_mariano(
+    errors_a: Any,
+    errors_b: Any,
+    *,
+    horizon: int = 1,
+    loss: Loss = "squared",
+    alternative: Alternative = "two-sided",
+) -> HypothesisTest:
+    """The Diebold-Mariano test of equal accuracy, as Harvey, Leybourne and Newbold modified it.
+
+    The errors are those of `horizon`-step forecasts from consecutive origins. A negative statistic
+    favours A, and `alternative="less"` tests whether A's loss is the smaller. The test assumes
+    that neither model was tuned on these errors.
+    """
+    a, b = read_paired(errors_a=errors_a, errors_b=errors_b)
+    horizon = _checks.integer("horizon", horizon)
+    loss = _checks.choice("loss", loss, LOSSES)
+    alternative = _checks.choice("alternative", alternative, ALTERNATIVES)
+    return _warned(loss_test(a, b, horizon, loss, alternative))
+
+
+def encompassing(errors_a: Any, errors_b: Any, *, horizon: int = 1) -> HypothesisTest:
+    """Test whether A encompasses B. A small p-value says that B knows something that A does not."""
+    a, b = read_paired(errors_a=errors_a, errors_b=errors_b)
+    return _warned(encompassing_test(a, b, _checks.integer("horizon", horizon)))
+
+
+def kspa(errors_a: Any, errors_b: Any, *, alternative: Alternative = "two-sided") -> HypothesisTest:
+    """The Kolmogorov-Smirnov predictive accuracy test of Hassani and Silva, on absolute errors.
+
+    `alternative="less"` tests whether A's errors are stochastically smaller than B's. The test
+    treats the errors as independent, which those of overlapping forecasts are not.
+    """
+    from scipy import stats
+
+    a, b = read_one(errors_a, name="errors_a")[0], read_one(errors_b, name="errors_b")[0]
+    require_length(a, 2, "errors_a", "the KSPA test")
+    require_length(b, 2, "errors_b", "the KSPA test")
+    alternative = _checks.choice("alternative", alternative, ALTERNATIVES)
+    # SciPy's sides describe the distribution function, which is higher for smaller errors.
+    side = {"two-sided": "two-sided", "less": "greater", "greater": "less"}[alternative]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "ks_2samp: Exact calculation", RuntimeWarning)
+        test = stats.ks_2samp(np.abs(a), np.abs(b), alternative=side)
+    return HypothesisTest(
+        name="KSPA",
+        null=_NULLS[alternative],
+        statistic=float(test.statistic),
+        pvalue=float(test.pvalue),
+        n=min(len(a), len(b)),
+    )

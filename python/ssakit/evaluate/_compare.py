@@ -1,0 +1,193 @@
+"""Tables that set several models against a reference, over series and horizons."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ssakit import _checks
+from ssakit._inputs import Array, Labels
+from ssakit._report import MARKS_LEGEND, Table, columns_of, marks, text_table
+from ssakit._samples import read_paired
+from ssakit.errors import InputError, InputTypeError
+from ssakit.evaluate._accuracy import LOSSES, Loss, encompassing_test, kspa, loss_test
+from ssakit.evaluate._measures import mae, rmse, rrmse
+from ssakit.evaluate._summaries import score_table
+
+# A series' name, a horizon, and each model's errors.
+_Case = tuple[str, int, dict[str, Array]]
+
+
+def accuracy_tests(
+    errors: Array, reference: Array, horizon: int, loss: Loss = "squared"
+) -> dict[str, Any]:
+    """The columns that test one model's errors against the reference's, with a reason for gaps."""
+    n = len(errors)
+    statistic = pvalue = encompassed = math.nan
+    note = f"{n} errors are too few to test at horizon {horizon}"
+    if n > horizon:
+        test = loss_test(errors, reference, horizon, loss)
+        adds = encompassing_test(reference, errors, horizon)
+        statistic, pvalue, encompassed = test.statistic, test.pvalue, adds.pvalue
+        note = test.note or (adds.note and f"encompassing: {adds.note}")
+    return {
+        "dm_statistic": statistic,
+        "dm_pvalue": pvalue,
+        "kspa_pvalue": kspa(errors, reference).pvalue if n > 1 else math.nan,
+        "encompassing_pvalue": encompassed,
+        "mark": marks(pvalue),
+        "note": note,
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Comparison(Table):
+    """One row for each series, horizon and model: its errors against those of `reference`.
+
+    `rrmse` is the model's RMSE over the reference's. `dm_pvalue` and `kspa_pvalue` are two-sided,
+    and `mark` stars the former. A small `encompassing_pvalue` says that the model knows something
+    that the reference does not. `note` explains any test that is missing or took another route.
+    """
+
+    reference: str
+    models: tuple[str, ...]
+
+    def _by_model(self, name: str) -> Any:
+        """A column as [case, model]."""
+        return self[name].reshape(-1, len(self.models))
+
+    @property
+    def scores(self) -> Table:
+        """For each pair of models, the series and horizons where the first has the lower RMSE."""
+        losses = dict(zip(self.models, self._by_model("rmse").T, strict=True))
+        return score_table(losses, self._labels)
+
+    @property
+    def averages(self) -> Table:
+        """For each horizon and model: the mean RMSE and ratio, and the wins over the reference."""
+        rows = []
+        for horizon in dict.fromkeys(self["horizon"].tolist()):
+            for model in self.models:
+                own = (self["horizon"] == horizon) & (self["model"] == model)
+                significant = (self["dm_pvalue"][own] <= 0.05) & (self["dm_statistic"][own] < 0)
+                rows.append(
+                    {
+                        "horizon": horizon,
+                        "model": model,
+                        "rmse": float(self["rmse"][own].mean()),
+                        "rrmse": float(self["rrmse"][own].mean()),
+                        "wins": int(np.sum(self["rrmse"][own] < 1)),
+                        "significant_wins": int(significant.sum()),
+                        "cases": int(own.sum()),
+                    }
+                )
+        title = f"Averages over series, against {self.reference} (significant: at 5%)"
+        return Table(title=title, _columns=columns_of(rows), _labels=self._labels)
+
+    def __repr__(self) -> str:
+        rivals = [i for i, model in enumerate(self.models) if model != self.reference]
+        header = ["series", "h", *self.models]
+        header += [f"{self.models[i]}/{self.reference}" for i in rivals]
+        series, horizons = self._by_model("series")[:, 0], self._by_model("horizon")[:, 0]
+        losses, ratios, stars = (self._by_model(name) for name in ("rmse", "rrmse", "mark"))
+        flags = np.where(self._by_model("kspa_pvalue") <= 0.05, "+", "")
+        rows: list[list[object]] = []
+        for k, case in enumerate(zip(series.tolist(), horizons.tolist(), strict=True)):
+            cells = [f"{ratios[k, i]:#.3g}{stars[k, i]}{flags[k, i]}" for i in rivals]
+            rows.append([*case, *losses[k], *cells])
+        if len(set(series)) > 1:
+            for horizon in dict.fromkeys(horizons.tolist()):
+                own = horizons == horizon
+                cells = [f"{ratios[own, i].mean():#.3g}" for i in rivals]
+                rows.append(["average", horizon, *losses[own].mean(axis=0), *cells])
+        wins = [f"{np.sum(ratios[:, i] < 1)} of {len(ratios)}" for i in rivals]
+        rows.append(["score", "", *[""] * len(self.models), *wins])
+        legend = f"Diebold-Mariano: {MARKS_LEGEND}. KSPA: + p <= 0.05."
+        return "\n".join([self.title, text_table(header, rows), legend, *self.notes])
+
+
+def _is_run(value: object) -> bool:
+    return isinstance(getattr(value, "errors", None), Mapping)
+
+
+def _cases_of_models(series: str, errors: Mapping[Any, Any], horizon: int) -> Iterator[_Case]:
+    tables = {
+        str(model): own if isinstance(own, Mapping) else {horizon: own}
+        for model, own in errors.items()
+    }
+    if len(tables) < 2:
+        raise InputError(f"there are errors of {len(tables)} models: a comparison needs at least 2")
+    first, *others = tables
+    horizons = _checks.integers("horizons", list(tables[first]))
+    for model in others:
+        if set(tables[model]) != set(horizons):
+            raise InputError(
+                f"{first!r} has errors at horizons {list(horizons)} and {model!r} at "
+                f"{list(tables[model])}: pass the same horizons for every model"
+            )
+    for step in horizons:
+        paired = read_paired(**{model: own[step] for model, own in tables.items()})
+        yield series, step, dict(zip(tables, paired, strict=True))
+
+
+def _read_cases(errors: Any, horizon: int) -> tuple[list[_Case], Labels | None]:
+    if _is_run(errors):
+        errors = {errors.name: errors}
+    if not isinstance(errors, Mapping):
+        raise InputTypeError(
+            f"errors is a {type(errors).__name__}: pass a backtest, a mapping from series to "
+            "backtests, or a mapping from models to their errors"
+        )
+    if not (errors and all(map(_is_run, errors.values()))):
+        return list(_cases_of_models("y", errors, horizon)), None
+    cases = [
+        case
+        for series, run in errors.items()
+        for case in _cases_of_models(str(series), run.errors, horizon)
+    ]
+    return cases, next(iter(errors.values()))._labels
+
+
+def compare(
+    errors: Any, *, reference: str | None = None, horizon: int = 1, loss: Loss = "squared"
+) -> Comparison:
+    """Set every model against `reference` (by default the first), with significance marks.
+
+    `errors` is a backtest; or a mapping from series to backtests, which adds averages over the
+    series; or a mapping from models to errors, each either `{horizon: errors}` or one series of
+    errors at `horizon`. `loss` is that of the Diebold-Mariano test.
+    """
+    loss = _checks.choice("loss", loss, LOSSES)
+    cases, labels = _read_cases(errors, _checks.integer("horizon", horizon))
+    models = tuple(cases[0][2])
+    reference = models[0] if reference is None else _checks.choice("reference", reference, models)
+    rows, notes = [], []
+    for series, step, own in cases:
+        if set(own) != set(models):
+            raise InputError(
+                f"{series!r} has the models {list(own)}, and {cases[0][0]!r} has {list(models)}: "
+                "run the same models on every series"
+            )
+        for model in models:
+            tests = accuracy_tests(own[model], own[reference], step, loss)
+            if model == reference:
+                tests["note"] = "the reference"
+            elif tests["note"]:
+                notes.append(f"{series}, {model}, h = {step}: {tests['note']}.")
+            sizes = {
+                "n": len(own[model]),
+                "rmse": rmse(own[model]),
+                "mae": mae(own[model]),
+                "rrmse": rrmse(own[model], own[reference]),
+            }
+            rows.append({"series": series, "horizon": step, "model": model, **sizes, **tests})
+    return Comparison(
+        title=f"RMSE, and its ratio to that of {reference}",
+        notes=tuple(notes),
+        reference=reference,
+        models=models,
+        _columns=columns_of(rows),
+        _labels=labels,
+    )

@@ -1,0 +1,109 @@
+"""Descriptions of errors, and counts of wins."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from ssakit import _checks
+from ssakit._inputs import Array, Labels, read_many, read_one, table
+from ssakit._report import Table, columns_of
+from ssakit._result import Result
+from ssakit._samples import read_paired, spread, unit
+from ssakit.errors import InputError, InputTypeError
+from ssakit.evaluate._measures import mae, rmse
+
+
+def summary_row(errors: Array) -> dict[str, object]:
+    scale = unit(errors)
+    return {
+        "n": len(errors),
+        "mean": scale * float(np.mean(errors / scale)),
+        "sd": spread(errors),
+        "min": float(errors.min()),
+        "median": scale * float(np.median(errors / scale)),
+        "max": float(errors.max()),
+        "rmse": rmse(errors),
+        "mae": mae(errors),
+    }
+
+
+def error_summary(errors: Any, *, absolute: bool = False) -> Table:
+    """The count, mean, spread, extremes, median, RMSE and MAE of each model's errors.
+
+    `errors` is one series, or a mapping or frame with one for each model.
+    """
+    samples, labels = read_many(errors, name="errors")
+    if _checks.flag("absolute", absolute):
+        samples = [np.abs(sample) for sample in samples]
+    rows = [
+        {"model": title, **summary_row(sample)}
+        for title, sample in zip(labels.titles, samples, strict=True)
+    ]
+    title = "Absolute forecast errors" if absolute else "Forecast errors"
+    return Table(title=title, _columns=columns_of(rows), _labels=labels)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ErrorDistribution(Result):
+    """An empirical distribution: a share `probabilities[i]` of errors is at most `values[i]`.
+
+    Call it with a number to read off the share of errors that are no larger.
+    """
+
+    values: Array
+    probabilities: Array
+    _labels: Labels
+
+    def __call__(self, value: float) -> float:
+        count = np.searchsorted(self.values, _checks.real("value", value), side="right")
+        return float(self.probabilities[count - 1]) if count else 0.0
+
+    def to_frame(self) -> Any:
+        """One row for each distinct error."""
+        columns = {"error": self.values.copy(), "probability": self.probabilities.copy()}
+        return table(columns, self._labels)
+
+    def __repr__(self) -> str:
+        shares = (0.25, 0.5, 0.75, 1.0)
+        bounds = self.values[np.searchsorted(self.probabilities, shares)]
+        points = (f"{p:.0%} up to {bound:.4g}" for p, bound in zip(shares, bounds, strict=True))
+        return f"ErrorDistribution({', '.join(points)})"
+
+
+def error_distribution(errors: Any, *, absolute: bool = True) -> ErrorDistribution:
+    """The empirical distribution function of the errors; by default, of their absolute values."""
+    sample, labels = read_one(errors, name="errors")
+    if _checks.flag("absolute", absolute):
+        sample = np.abs(sample)
+    values, counts = np.unique(sample, return_counts=True)
+    probabilities = np.cumsum(counts) / len(sample)
+    return ErrorDistribution(values=values, probabilities=probabilities, _labels=labels)
+
+
+def score_table(losses: Mapping[str, Array], labels: Labels | None = None) -> Table:
+    rows = []
+    for (model, own), (rival, other) in permutations(losses.items(), 2):
+        wins, cases = int(np.sum(own < other)), len(own)
+        rows.append(
+            {"model": model, "rival": rival, "wins": wins, "cases": cases, "share": wins / cases}
+        )
+    title = "Scores: the cases in which the model's loss is below its rival's"
+    return Table(title=title, _columns=columns_of(rows), _labels=labels)
+
+
+def scores(losses: Mapping[str, Any]) -> Table:
+    """For each pair of models, in how many cases the first has the lower loss. Nobody wins a tie.
+
+    `losses` maps each model's name to its loss in every case, such as its RMSE for each series.
+    """
+    if not isinstance(losses, Mapping):
+        raise InputTypeError(
+            f"losses is a {type(losses).__name__}: pass a mapping from names to losses"
+        )
+    named = {str(name): values for name, values in losses.items()}
+    if len(named) < 2:
+        raise InputError(f"losses holds {len(named)} models: pass at least 2")
+    return score_table(dict(zip(named, read_paired(**named), strict=True)))
