@@ -1,0 +1,78 @@
+"""Bai and Perron's dating of breaks in the mean."""
+
+import math
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ssakit import _checks, _core
+from ssakit._inputs import Array, Labels, read_one, table
+from ssakit._result import Result
+from ssakit._samples import is_constant, require_length, unit
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Breaks(Result):
+    """The breaks that BIC prefers.
+
+    `segment_ends` holds the number of points before each break, so `np.split(y, segment_ends)`
+    gives the segments, and `means` holds their means. `bic[m]` is the criterion of the best `m`
+    breaks.
+    """
+
+    segment_ends: tuple[int, ...]
+    means: Array
+    bic: Array
+    _labels: Labels
+
+    @property
+    def dates(self) -> tuple[str, ...]:
+        """The last date before each break, as text; positions if the series has no dates."""
+        times = self._labels.times()
+        return tuple(times.text(end - 1) for end in self.segment_ends)
+
+    def to_frame(self) -> Any:
+        """One row for each segment: its first and last date, its length and its mean."""
+        times = self._labels.times()
+        bounds = np.array([0, *self.segment_ends, len(times)])
+        columns = {
+            "start": times.take(bounds[:-1]),
+            "end": times.take(bounds[1:] - 1),
+            "n": np.diff(bounds),
+            "mean": self.means.copy(),
+        }
+        return table(columns, self._labels)
+
+    def __repr__(self) -> str:
+        where = f"breaks after {', '.join(self.dates)}" if self.segment_ends else "no break"
+        return f"Bai-Perron: {where}; means {', '.join(f'{mean:.4g}' for mean in self.means)}"
+
+
+def bai_perron(y: Any, *, min_segment: float = 0.15, max_breaks: int | None = None) -> Breaks:
+    """Date the shifts in the mean of `y`: least squares places them, and BIC counts them.
+
+    `min_segment` is the shortest segment, as a fraction of the series or as a number of points.
+    BIC assumes independent errors, so it finds breaks in any series that trends or wanders.
+    """
+    values, labels = read_one(y)
+    n = len(values)
+    require_length(values, 4, "y", "the search for breaks")
+    if isinstance(min_segment, numbers.Integral):
+        shortest = _checks.integer("min_segment", min_segment, 2, n // 2, f"for {n} points")
+    else:
+        shortest = max(int(_checks.real("min_segment", min_segment, 1e-9, 0.5) * n), 2)
+    most = n // shortest - 1
+    if max_breaks is not None:
+        most = min(most, _checks.integer("max_breaks", max_breaks, 0))
+    scale = unit(values)
+    scaled = np.zeros(n) if is_constant(values) else values / scale
+    errors, partitions = _core.mean_breaks(scaled, shortest, most)
+    # Below this floor a fit is exact, and more breaks cannot improve on it.
+    variances = np.maximum(np.array(errors), max(1e-12 * errors[0], 1e-300)) / n
+    likelihood_terms = n * (np.log(variances) + 2 * math.log(scale) + 1 + math.log(2 * math.pi))
+    bic = likelihood_terms + 2 * np.arange(1, most + 2) * math.log(n)
+    ends = tuple(partitions[int(np.argmin(bic))])
+    means = np.array([scale * part.mean() for part in np.split(values / scale, ends)])
+    return Breaks(segment_ends=ends, means=means, bic=bic, _labels=labels)

@@ -1,0 +1,143 @@
+"""Every diagnostic of a frame in one table."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from ssakit import _checks
+from ssakit._inputs import Array, align, read_many, resolve_period
+from ssakit._report import Table, columns_of
+from ssakit._samples import unit
+from ssakit.diagnostics import _linearity, _normality
+from ssakit.diagnostics._breaks import bai_perron
+from ssakit.diagnostics._dependence import cross_correlations, mutual_information
+from ssakit.diagnostics._growth import growth, in_percent, period_growth
+from ssakit.diagnostics._unit_root import ocsb
+from ssakit.errors import InputError
+
+_NORMALITY = (
+    _normality.shapiro_wilk,
+    _normality.anderson_darling,
+    _normality.kolmogorov_smirnov,
+    _normality.ryan_joiner,
+    _normality.doornik_hansen,
+)
+
+
+class _Row:
+    """One row, in which a statistic that does not exist is NaN and has its reason in `note`."""
+
+    def __init__(self, **cells: object) -> None:
+        self._cells = cells
+        self._reasons: list[str] = []
+
+    def add(self, compute: Callable[[], Any], **attributes: str) -> None:
+        try:
+            result = compute()
+        except InputError as error:
+            self._reasons.append(f"{', '.join(attributes)}: {str(error).partition(': ')[0]}")
+            self._cells.update(dict.fromkeys(attributes, math.nan))
+        else:
+            self._cells.update({k: getattr(result, name) for k, name in attributes.items()})
+
+    def finish(self, **cells: object) -> dict[str, object]:
+        return {**self._cells, **cells, "note": "; ".join(self._reasons)}
+
+
+def _changes(values: Array, period: int, percent: bool) -> Array:
+    """Growth over one period, without the rounding error of a steady trend."""
+    changes = period_growth(values, period, percent)
+    size = 100.0 if percent else unit(values)
+    return np.zeros_like(changes) if changes.size and np.ptp(changes) < 1e-13 * size else changes
+
+
+def _table(title: str, rows: list[dict[str, object]], labels: Any, legend: str) -> Table:
+    notes = [f"{next(iter(row.values()))}: {row['note']}." for row in rows if row["note"]]
+    columns = [{name: cell for name, cell in row.items() if name != "note"} for row in rows]
+    return Table(title=title, notes=(legend, *notes), _columns=columns_of(columns), _labels=labels)
+
+
+def describe(
+    data: Any, *, period: int | None = None, percent: bool | None = None, seed: int = 0
+) -> Table:
+    """One row for each series: growth, normality, linearity, seasonal unit root and breaks.
+
+    The tests of normality and linearity see the growth over one period, in percent if the series
+    is positive; OCSB and Bai-Perron see the series itself. A column named after a test holds its
+    p-value. Where a test cannot be run it is NaN, and `notes` says why.
+    """
+    series, labels = read_many(data)
+    white_neural = partial(_linearity.white_neural, seed=_checks.seed(seed))
+    linearity = {
+        "mcleod_li": _linearity.mcleod_li,
+        "tsay": _linearity.tsay,
+        "reset": _linearity.reset,
+        "white_neural": white_neural,
+    }
+    rows = []
+    for i, (title, values) in enumerate(zip(labels.titles, series, strict=True)):
+        own = labels.select(i)
+        season = resolve_period(period, values, own)
+        relative = in_percent(values, percent, title)
+        changes = _changes(values, season, relative)
+        row = _Row(series=title, n=len(values), period=season, percent=relative)
+        row.add(
+            partial(growth, values, period=season, percent=relative),
+            growth_mean="mean",
+            growth_sd="sd",
+            period_growth_mean="period_mean",
+            period_growth_sd="period_sd",
+            seasonal_r2="seasonal_r2",
+        )
+        for test in _NORMALITY:
+            row.add(partial(test, changes), **{test.__name__: "pvalue"})
+        for name, linear in linearity.items():
+            row.add(partial(linear, changes, period=season), **{name: "pvalue"})
+        row.add(partial(ocsb, values, period=season), ocsb="pvalue")
+        dates = bai_perron(own.past(values)).dates if len(values) >= 4 else ()
+        rows.append(row.finish(breaks=" ".join(dates) or "none"))
+    legend = "Tests are p-values; the null hypotheses are normality, linearity and a unit root."
+    return _table("Diagnostics", rows, labels, legend)
+
+
+def describe_pairs(
+    data: Any,
+    *,
+    period: int | None = None,
+    percent: bool | None = None,
+    placebos: int = 99,
+    seed: int = 0,
+) -> Table:
+    """One row for each pair of series: how their growth over one period moves together.
+
+    It holds the linear and the mutual-information correlation, the p-values of independence and
+    of joint normality, and the strongest cross-correlation with its lag, at which a positive
+    number says that y leads x.
+    """
+    series, labels = align(*read_many(data))
+    if len(series) < 2:
+        raise InputError("data holds one series, so it has no pairs: pass at least 2")
+    placebos, seed = _checks.integer("placebos", placebos), _checks.seed(seed)
+    season = max(resolve_period(period, v, labels.select(i)) for i, v in enumerate(series))
+    changes = [
+        _changes(values, season, in_percent(values, percent, title))
+        for title, values in zip(labels.titles, series, strict=True)
+    ]
+    rows = []
+    for (x, first), (y, second) in combinations(zip(labels.titles, changes, strict=True), 2):
+        row = _Row(x=x, y=y)
+        row.add(
+            partial(mutual_information, first, second, placebos=placebos, seed=seed),
+            correlation="linear_correlation",
+            information_correlation="correlation",
+            independence="pvalue",
+        )
+        row.add(partial(_normality.doornik_hansen, [first, second]), doornik_hansen="pvalue")
+        row.add(partial(cross_correlations, first, second), peak="peak", peak_lag="peak_lag")
+        rows.append(row.finish())
+    legend = "independence and doornik_hansen are p-values. At a positive lag, y leads x."
+    return _table(f"Dependence of growth over {season} points", rows, labels, legend)

@@ -1,0 +1,87 @@
+"""How fast a series grows, and how much of its movement is seasonal."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from ssakit import _checks
+from ssakit._inputs import Array, read_one, resolve_period, table
+from ssakit._result import Result
+from ssakit._samples import is_constant, require_length, spread, unit
+from ssakit.errors import InputError
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Growth(Result):
+    """The mean and standard deviation of growth over one step, and over one period.
+
+    With `percent`, the first is 100 times the change in the logarithm and the second is the
+    percentage change; otherwise both are differences. `seasonal_r2` is the share of the variance
+    of one-step growth that seasonal means explain: 0 if there is no season or no variance.
+    """
+
+    mean: float
+    sd: float
+    period_mean: float
+    period_sd: float
+    seasonal_r2: float
+    period: int
+    percent: bool
+
+    def to_frame(self) -> Any:
+        """The statistics as a table of one row."""
+        return table({field.name: [getattr(self, field.name)] for field in fields(self)})
+
+    def __repr__(self) -> str:
+        sign = "%" if self.percent else ""
+        return (
+            f"Growth: {self.mean:.3g}{sign} a step (sd {self.sd:.3g}), {self.period_mean:.3g}{sign}"
+            f" over {self.period} (sd {self.period_sd:.3g}), seasonal R^2 {self.seasonal_r2:.2f}"
+        )
+
+
+def in_percent(values: Array, percent: bool | None, name: str = "y") -> bool:
+    """Whether growth is measured in percent: as asked, or else wherever that is possible."""
+    bad = np.flatnonzero(values <= 0)
+    if percent is None:
+        return not bad.size
+    if _checks.flag("percent", percent) and bad.size:
+        raise InputError(
+            f"{name} is {values[bad[0]]:g} at position {bad[0]}, so it has no growth in percent: "
+            "pass percent=False"
+        )
+    return bool(percent)
+
+
+def period_growth(values: Array, period: int, percent: bool) -> Array:
+    change = values[period:] - values[:-period]
+    return 100 * (change / values[:-period]) if percent else change
+
+
+def _seasonal_r2(changes: Array, period: int) -> float:
+    if period == 1 or is_constant(changes):
+        return 0.0
+    changes = changes / unit(changes)
+    season = np.arange(len(changes)) % period
+    means = np.bincount(season, changes) / np.bincount(season)
+    return float(np.var(means[season]) / np.var(changes))
+
+
+def growth(y: Any, *, period: int | None = None, percent: bool | None = None) -> Growth:
+    """Growth statistics and the seasonal R^2; in percent by default if `y` is positive."""
+    values, labels = read_one(y)
+    period = resolve_period(period, values, labels)
+    require_length(values, 2 * period + 1, "y", f"growth with period={period}")
+    percent = in_percent(values, percent)
+    changes = 100 * np.log(values[1:] / values[:-1]) if percent else np.diff(values)
+    over_period = period_growth(values, period, percent)
+    return Growth(
+        mean=float(changes.mean()),
+        sd=spread(changes),
+        period_mean=float(over_period.mean()),
+        period_sd=spread(over_period),
+        seasonal_r2=_seasonal_r2(changes, period),
+        period=period,
+        percent=percent,
+    )

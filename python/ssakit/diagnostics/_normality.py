@@ -1,0 +1,134 @@
+"""Tests that a sample is normal. All of them treat its values as independent."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ssakit._hypothesis import HypothesisTest
+from ssakit._inputs import Array, align, read_many, read_one
+from ssakit._optional import require
+from ssakit._samples import standardized
+from ssakit.errors import InputError
+
+_FEWEST = 8
+# Royston fitted his approximations on samples up to this size.
+_LARGEST_FITTED = 5000
+
+
+def _sample(y: Any, name: str) -> Array:
+    return standardized(read_one(y)[0], _FEWEST, "y", f"the {name} test")
+
+
+def _result(name: str, statistic: float, pvalue: float, n: int, note: str = "") -> HypothesisTest:
+    return HypothesisTest(
+        name=name,
+        null="the sample is normal",
+        statistic=float(statistic),
+        pvalue=float(pvalue),
+        n=n,
+        note=note,
+    )
+
+
+def _extrapolation_note(n: int) -> str:
+    return f"the p-value is approximate above {_LARGEST_FITTED} points" * (n > _LARGEST_FITTED)
+
+
+def shapiro_wilk(y: Any) -> HypothesisTest:
+    """The Shapiro-Wilk test, through SciPy."""
+    from scipy import stats
+
+    sample = _sample(y, "Shapiro-Wilk")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*N > 5000")
+        statistic, pvalue = stats.shapiro(sample)
+    return _result("Shapiro-Wilk", statistic, pvalue, len(sample), _extrapolation_note(len(sample)))
+
+
+def anderson_darling(y: Any) -> HypothesisTest:
+    """The Anderson-Darling test with estimated mean and variance, through statsmodels."""
+    tests = require("statsmodels.stats.diagnostic", "anderson_darling", "stats")
+    sample = _sample(y, "Anderson-Darling")
+    with np.errstate(divide="ignore"):
+        statistic, pvalue = tests.normal_ad(sample)
+    note = "a value lies too far out for a finite statistic" if math.isinf(statistic) else ""
+    return _result("Anderson-Darling", statistic, pvalue, len(sample), note)
+
+
+def kolmogorov_smirnov(y: Any) -> HypothesisTest:
+    """The Kolmogorov-Smirnov test, with Lilliefors' p-value for an estimated mean and variance."""
+    tests = require("statsmodels.stats.diagnostic", "kolmogorov_smirnov", "stats")
+    sample = _sample(y, "Kolmogorov-Smirnov")
+    statistic, pvalue = tests.lilliefors(sample)
+    note = "the p-value is at most this: its table ends here" if pvalue <= 0.001 else ""
+    return _result("Kolmogorov-Smirnov", statistic, pvalue, len(sample), note)
+
+
+def ryan_joiner(y: Any) -> HypothesisTest:
+    """The Ryan-Joiner test: the correlation of the sorted sample with normal scores.
+
+    Its square is the Shapiro-Francia statistic, so the p-value is Royston's (1993) for that.
+    """
+    from scipy import stats
+
+    sample = np.sort(_sample(y, "Ryan-Joiner"))
+    n = len(sample)
+    scores = stats.norm.ppf((np.arange(1, n + 1) - 3 / 8) / (n + 1 / 4))
+    correlation = float(np.corrcoef(sample, scores)[0, 1])
+    u, v = math.log(n), math.log(math.log(n))
+    mean, sd = -1.2725 + 1.0521 * (v - u), 1.0308 - 0.26758 * (v + 2 / u)
+    pvalue = stats.norm.sf(math.log(max(1 - correlation**2, 1e-300)), mean, sd)
+    return _result("Ryan-Joiner", correlation, pvalue, n, _extrapolation_note(n))
+
+
+def _normal_skewness(skewness: Array, n: int) -> Array:
+    """D'Agostino's transformation of the sample skewness to a standard normal."""
+    beta = 3 * (n**2 + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
+    omega2 = math.sqrt(2 * (beta - 1)) - 1
+    scaled = skewness * math.sqrt((omega2 - 1) * (n + 1) * (n + 3) / (12 * (n - 2)))
+    return np.arcsinh(scaled) / math.sqrt(math.log(omega2) / 2)
+
+
+def _normal_kurtosis(skewness: Array, kurtosis: Array, n: int) -> Array:
+    """The kurtosis, which given the skewness is near a gamma variable, as a standard normal."""
+    delta = (n - 3) * (n + 1) * (n**2 + 15 * n - 4)
+    a = (n - 2) * (n + 5) * (n + 7) * (n**2 + 27 * n - 70) / (6 * delta)
+    c = (n - 7) * (n + 5) * (n + 7) * (n**2 + 2 * n - 5) / (6 * delta)
+    k = (n + 5) * (n + 7) * (n**3 + 37 * n**2 + 11 * n - 313) / (12 * delta)
+    alpha = a + c * skewness**2
+    chi = 2 * k * (kurtosis - 1 - skewness**2)
+    normal: Array = (np.cbrt(chi / (2 * alpha)) - 1 + 1 / (9 * alpha)) * np.sqrt(9 * alpha)
+    return normal
+
+
+def doornik_hansen(data: Any) -> HypothesisTest:
+    """The Doornik-Hansen test that one series, or several jointly, are normal.
+
+    It uses the span that the series share. The statistic is chi-squared with two degrees of
+    freedom for each series.
+    """
+    from scipy import stats
+
+    series, labels = align(*read_many(data))
+    n = min(map(len, series))
+    least = max(_FEWEST, len(series) + 2)
+    sample = np.column_stack(
+        [
+            standardized(values[:n], least, title, "the Doornik-Hansen test")
+            for title, values in zip(labels.titles, series, strict=True)
+        ]
+    )
+    left, singular_values, right = np.linalg.svd(sample, full_matrices=False)
+    if singular_values[-1] < 1e-8 * singular_values[0]:
+        raise InputError(
+            "one series is a linear combination of the others, so the Doornik-Hansen test is "
+            "undefined: leave it out"
+        )
+    # The sample times the inverse square root of its correlation matrix.
+    uncorrelated = math.sqrt(n) * left @ right
+    skewness, kurtosis = (uncorrelated**3).mean(axis=0), (uncorrelated**4).mean(axis=0)
+    normals = np.r_[_normal_skewness(skewness, n), _normal_kurtosis(skewness, kurtosis, n)]
+    statistic = float(normals @ normals)
+    return _result("Doornik-Hansen", statistic, stats.chi2.sf(statistic, len(normals)), n)

@@ -1,0 +1,106 @@
+"""The test of Osborn, Chui, Smith and Birchenhall for a seasonal unit root."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ssakit import _checks
+from ssakit._hypothesis import HypothesisTest
+from ssakit._inputs import Array, read_one, resolve_period
+from ssakit._samples import require_length, standardized
+from ssakit.diagnostics import _lags
+from ssakit.errors import InputError
+
+_SIMULATIONS = 9999
+# The null distribution barely changes beyond this many points, or this long a period.
+_SIMULATED_PERIODS, _LONGEST_SIMULATED_PERIOD = 25, 60
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SeasonalUnitRootTest(HypothesisTest):
+    """`unit_root` is true unless the statistic lies below the 5% `critical_value`."""
+
+    critical_value: float
+    unit_root: bool
+    period: int
+
+
+def _terms(values: Array, period: int) -> tuple[Array, Array, Array]:
+    """The double difference, and the seasonal and ordinary differences that may predict it."""
+    seasonal = values[..., period:] - values[..., :-period]
+    return np.diff(seasonal), seasonal[..., :-1], np.diff(values)[..., :-period]
+
+
+def _t_ratio(response: Array, control: Array, tested: Array, freedom: int) -> Array:
+    """The t ratio of `tested` in a regression that includes `control`, along the last axis."""
+
+    def dot(a: Array, b: Array) -> Any:
+        return np.einsum("...i,...i->...", a, b)[..., None]
+
+    response = response - control * dot(control, response) / dot(control, control)
+    tested = tested - control * dot(control, tested) / dot(control, control)
+    explained = dot(tested, response) / np.sqrt(dot(tested, tested))
+    ratios: Array = explained / np.sqrt((dot(response, response) - explained**2) / freedom)
+    return ratios[..., 0]
+
+
+@lru_cache(maxsize=16)
+def _null_statistics(periods: int, period: int) -> Array:
+    """The statistic on seeded series whose double differences are white noise."""
+    random = np.random.default_rng(0)
+    batches = []
+    for count in np.diff(np.linspace(0, _SIMULATIONS, 21).astype(int)):
+        shocks = random.standard_normal((count, periods, period))
+        values = shocks.cumsum(axis=1).reshape(count, -1).cumsum(axis=1)
+        response, control, tested = _terms(values, period)
+        batches.append(_t_ratio(response, control, tested, response.shape[1] - 2))
+    return np.concatenate(batches)
+
+
+def ocsb(y: Any, *, period: int | None = None, lags: int = 0) -> SeasonalUnitRootTest:
+    """Test whether `y` needs a seasonal difference; a small p-value says that it does not.
+
+    The double difference is regressed on the last seasonal difference, on the ordinary difference
+    one period back, and on `lags` of itself. The statistic is the t ratio of the second term, and
+    its p-value comes from a seeded simulation of the null hypothesis.
+    """
+    values, labels = read_one(y)
+    period = resolve_period(period, values, labels)
+    if period == 1:
+        raise InputError("y has no season, so it has no seasonal unit root: pass period=2 or more")
+    purpose = f"the OCSB test with period={period}"
+    require_length(values, 3 * period + 4, "y", purpose)
+    lags = _checks.integer("lags", lags, 0, len(values) // 4, f"for {len(values)} points")
+    values = standardized(values, 1, "y", purpose)
+    response, control, tested = _terms(values, period)
+    _lags.require_regression(len(response) - lags, lags + 2, purpose)
+    if np.abs(response).max() < 1e-10:
+        raise InputError(f"y repeats exactly, so {purpose} is undefined: pass a series with noise")
+    own = _lags.lagged(response, range(1, lags + 1), lags)
+    if lags:
+        # Both predictors pass through the filter that whitens the double difference.
+        weights = np.linalg.lstsq(own, response[lags:], rcond=None)[0]
+        control, tested = (
+            term[lags:] - _lags.lagged(term, range(1, lags + 1), lags) @ weights
+            for term in (control, tested)
+        )
+        response = response[lags:]
+    _lags.require_noise(response, np.column_stack([own, control, tested]), purpose)
+    if lags:
+        response, control, tested = (_lags.residuals(v, own) for v in (response, control, tested))
+    statistic = float(_t_ratio(response, control, tested, len(response) - lags - 2))
+    periods = min(len(values) // period, _SIMULATED_PERIODS)
+    null = _null_statistics(max(periods, 4), min(period, _LONGEST_SIMULATED_PERIOD))
+    critical_value = float(np.quantile(null, 0.05))
+    return SeasonalUnitRootTest(
+        name="OCSB",
+        null="the series has a seasonal unit root",
+        statistic=statistic,
+        pvalue=float((1 + np.sum(null <= statistic)) / (1 + len(null))),
+        n=len(response),
+        critical_value=critical_value,
+        unit_root=statistic >= critical_value,
+        period=period,
+    )
