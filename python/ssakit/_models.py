@@ -1,0 +1,90 @@
+"""SSA and MSSA forecasts as recipes, for `backtest`."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ssakit import _checks
+from ssakit._decomposition import MSSA, SSA
+from ssakit._inputs import Array, read_aligned, read_one
+from ssakit._recipe import Recipe
+from ssakit.errors import InputError
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _Settings(Recipe):
+    window: int
+    rank: int | None = None
+    components: tuple[int, ...] | None = None
+    method: Literal["recurrent", "vector", "weighted"] = "recurrent"
+    estimator: Literal["least-squares", "minimum-variance", "perturbation"] = "least-squares"
+    base: Literal["reconstructed", "original"] = "reconstructed"
+    replicates: int | None = None
+    seed: int = 0
+    n_jobs: int | None = None
+
+    def __post_init__(self) -> None:
+        if (self.rank is None) == (self.components is None):
+            raise InputError(f"{type(self).__name__} needs either rank= or components=: pass one")
+        if self.components is not None:
+            self._store(components=_checks.integers("components", self.components, 0))
+        self._store(window=_checks.integer("window", self.window, 2), seed=_checks.seed(self.seed))
+        self._store_optional_integers("rank", "replicates")
+        _checks.choice("method", self.method, ("recurrent", "vector", "weighted"))
+        _checks.threads(self.n_jobs)
+
+    def _forecast(self, decomposition: SSA | MSSA, steps: int) -> Array:
+        forecast = decomposition.forecast(
+            steps,
+            rank=self.rank,
+            components=self.components,
+            method=self.method,
+            estimator=self.estimator,
+            base=self.base,
+            replicates=self.replicates,
+            seed=self.seed,
+            n_jobs=self.n_jobs,
+            progress=False,
+        )
+        values: Array = forecast.mean if self.replicates is None else forecast.bootstrap_mean
+        return values
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SSAModel(_Settings):
+    """The settings of an SSA forecast, without data. `model(y, steps)` decomposes and forecasts.
+
+    They mean what they do in `SSA` and its `forecast`. With `replicates`, the forecast is the mean
+    of that many bootstrap forecasts. Each call estimates everything anew, the weights of
+    `method="weighted"` included.
+    """
+
+    kind: Literal["basic", "toeplitz"] = "basic"
+    center: Literal["single", "double"] | None = None
+
+    def __call__(self, y: Any, steps: int) -> Any:
+        values, labels = read_one(y)
+        ssa = SSA(
+            values, window=self.window, kind=self.kind, center=self.center, n_jobs=self.n_jobs
+        )
+        return labels.future(self._forecast(ssa, steps))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MSSAModel(_Settings):
+    """The settings of an MSSA forecast. `model(y, steps, support=...)` forecasts `y` alone."""
+
+    layout: Literal["horizontal", "vertical"] = "horizontal"
+    standardize: bool = False
+
+    def __call__(self, y: Any, steps: int, *, support: Any = None) -> Any:
+        if support is None:
+            raise InputError("MSSAModel needs a second series: pass support=")
+        target, supports, labels, _ = read_aligned(y, support)
+        mssa = MSSA(
+            [target, *supports],
+            window=self.window,
+            layout=self.layout,
+            standardize=self.standardize,
+            n_jobs=self.n_jobs,
+        )
+        return labels.future(self._forecast(mssa, steps)[:, 0])

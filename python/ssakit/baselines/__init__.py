@@ -1,0 +1,12 @@
+"""The usual rivals of an SSA forecast.
+
+Each is a recipe, called as `model(y, steps)`: it fits itself to `y` and returns the forecasts, so
+`backtest` takes it as it is. ARIMA, Holt-Winters and VAR need statsmodels.
+"""
+
+from ssakit.baselines._arima import ARIMA
+from ssakit.baselines._holt_winters import HoltWinters
+from ssakit.baselines._naive import Naive, SeasonalNaive
+from ssakit.baselines._var import VAR
+
+__all__ = ["ARIMA", "VAR", "HoltWinters", "Naive", "SeasonalNaive"]
