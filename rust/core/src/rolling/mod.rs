@@ -4,6 +4,7 @@
 //! origin and updates it (`basis`); and since the subspaces are nested, it serves all
 //! ranks at once, eight to a vector register (`recurrent`, `vector`).
 
+mod ends;
 mod origin;
 mod panel;
 mod recurrent;

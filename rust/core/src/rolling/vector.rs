@@ -9,6 +9,7 @@
 //! g advances in the r coordinates of the subspace, at r^2 a step. For high ranks it is cheaper
 //! to keep all M rows and project out the complement, at 2 M (M - r).
 
+use super::ends::Ends;
 use super::origin::{Forecasts, Model};
 use super::panel::Embedding;
 use crate::basis::project;
@@ -24,6 +25,8 @@ pub struct Vector<S: Isa> {
     low_strips: usize,
     /// D' times U without each block's first row. Rank r uses its leading r x r part.
     shift: Matrix<S>,
+    /// W times `shift`, a block after another, for the ranks of one strip.
+    pulls: Vec<Lanes<S>>,
     /// U row by row, over the low ranks.
     rows: Vec<f64>,
     column: Vec<f64>,
@@ -50,7 +53,8 @@ impl<S: Isa> Vector<S> {
         Self {
             isa,
             low_strips,
-            shift: Matrix::zeros(isa, low_strips * LANES, low_strips * LANES),
+            shift: Matrix::zeros(isa, size, low_strips * LANES),
+            pulls: zeros(blocks * size),
             rows: vec![0.0; size * low_strips * LANES],
             column: vec![0.0; size],
             coordinates: vec![vec![0.0; strips(forecasts.ranks) * LANES]; stacks],
@@ -58,18 +62,17 @@ impl<S: Isa> Vector<S> {
             g: Matrix::zeros(isa, size, LANES),
             next: Matrix::zeros(isa, size, LANES),
             complement: Matrix::zeros(isa, size, LANES),
-            ends: Ends { rows: zeros(blocks * size), count: 0, excess: zeros(blocks) },
+            ends: Ends::new(isa, blocks, size),
         }
     }
 
     pub fn forecast(&mut self, model: &Model<S>, out: &mut Forecasts, job: &Job) -> Result<()> {
         let embedding = model.embedding;
-        let low_ranks = (self.low_strips * LANES).min(out.ranks);
         for (b, block) in embedding.blocks.iter().enumerate() {
             Product {
                 left: Transposed(model.vectors.corner(block.first_row, 0)),
                 right: model.vectors.corner(block.first_row + 1, 0),
-                rows: low_ranks,
+                rows: embedding.rows,
                 depth: block.window - 1,
                 strips: self.low_strips,
             }
@@ -109,6 +112,7 @@ impl<S: Isa> Vector<S> {
                 let block = model.embedding.blocks[b];
                 let (first, count) = (strip * LANES, ((strip + 1) * LANES).min(out.ranks));
                 let share = isa.splat(1.0 / block.window as f64);
+                self.find_pulls(model, strip, count);
                 self.ends.load(isa, model, 0..count, strip, false);
                 self.g.strip_mut(0).fill(isa.splat(0.0));
                 for round in 0..block.window + out.steps {
@@ -131,7 +135,6 @@ impl<S: Isa> Vector<S> {
                         }
                     }
                     self.ends.measure(isa, g);
-                    self.ends.correct(isa, model, strip, g);
                     Product {
                         left: Transposed(self.shift.corner(0, 0)),
                         right: self.g.corner(0, 0),
@@ -141,9 +144,29 @@ impl<S: Isa> Vector<S> {
                     }
                     .write(isa, &mut self.next, false);
                     std::mem::swap(&mut self.g, &mut self.next);
+                    let g = &mut self.g.strip_mut(0)[..count];
+                    self.ends.correct(isa, model, strip, &self.pulls, g);
                 }
             },
         );
+    }
+
+    /// Summed over all components, W D' is zero. Near verticality the sum over the kept ones
+    /// cancels and that over the others does not, so it is taken from the others.
+    #[inline(always)]
+    fn find_pulls(&mut self, model: &Model<S>, strip: usize, count: usize) {
+        let (isa, first, size) = (self.isa, strip * LANES, model.embedding.rows);
+        self.ends.load(isa, model, first..size, strip, true);
+        let left_out = self.ends.rows.chunks(size - first).take(model.embedding.blocks.len());
+        for (end, pulls) in left_out.zip(self.pulls.chunks_mut(count)) {
+            self.g.strip_mut(0)[..end.len()].copy_from_slice(end);
+            let (left, right) = (Transposed(self.shift.corner(first, 0)), self.g.corner(0, 0));
+            let product = Product { left, right, rows: count, depth: end.len(), strips: 1 };
+            product.write(isa, &mut self.next, false);
+            for (pull, sum) in pulls.iter_mut().zip(self.next.strip(0)) {
+                *pull = isa.splat(0.0) - *sum;
+            }
+        }
     }
 
     #[inline(never)]
@@ -205,7 +228,7 @@ impl<S: Isa> Vector<S> {
                     for (excess, block) in self.ends.excess.iter_mut().zip(blocks) {
                         *excess = g[block.last_row()] - *excess;
                     }
-                    self.ends.correct(isa, model, strip, complement);
+                    self.ends.correct(isa, model, strip, &self.ends.rows, complement);
                     let right = self.complement.corner(0, 0);
                     Product { left: left_out, right, rows: size, depth: count, strips: 1 }.write(
                         isa,
@@ -231,52 +254,5 @@ impl<S: Isa> Vector<S> {
 fn flush<S: Isa>(values: &mut [Lanes<S>]) {
     for value in values {
         *value = value.flushed();
-    }
-}
-
-/// The term W' (I - W W')^-1 W that turns the projection into the least-squares continuation.
-struct Ends<S: Isa> {
-    /// Each block's last row of U over `count` components, zero where a lane leaves one out.
-    rows: Vec<Lanes<S>>,
-    count: usize,
-    /// Each block's last entry of the projected g.
-    excess: Vec<Lanes<S>>,
-}
-
-impl<S: Isa> Ends<S> {
-    #[inline(always)]
-    fn load(
-        &mut self,
-        isa: S,
-        model: &Model<S>,
-        components: std::ops::Range<usize>,
-        strip: usize,
-        complement: bool,
-    ) {
-        self.count = components.len();
-        for (block, row) in model.embedding.blocks.iter().zip(self.rows.chunks_mut(self.count)) {
-            for (entry, c) in row.iter_mut().zip(components.clone()) {
-                let kept = from_lane(isa, c.saturating_sub(strip * LANES));
-                let used = if complement { isa.splat(1.0) - kept } else { kept };
-                *entry = isa.splat(model.vectors.get(block.last_row(), c)) * used;
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn measure(&mut self, isa: S, coordinates: &[Lanes<S>]) {
-        for (b, excess) in self.excess.iter_mut().enumerate() {
-            *excess = dot(isa, coordinates, &self.rows[b * self.count..]);
-        }
-    }
-
-    #[inline(always)]
-    fn correct(&self, isa: S, model: &Model<S>, strip: usize, coordinates: &mut [Lanes<S>]) {
-        for b in 0..self.excess.len() {
-            let amount = dot(isa, model.slack.inverse_row(strip, b), &self.excess);
-            for (coordinate, end) in coordinates.iter_mut().zip(&self.rows[b * self.count..]) {
-                *coordinate = end.mul_add(amount, *coordinate);
-            }
-        }
     }
 }
