@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 import pytest
 
+from hard_cases import EPSILON
 from helpers import assert_close, reference, shared_data, sine
 from oracle import Oracle
 from ssakit import MSSA, SSA, grid_search
@@ -88,13 +89,13 @@ def test_a_cell_equals_a_loop_of_separate_fits(supports, layout, lead, method):
     )
     compared = 0
     for i, window in enumerate(grid.windows):
-        known = [[series[0][:t], *(s[: t + lead] for s in series[1:])] for t in range(31, 36)]
-        oracles = [Oracle(part, window, layout) for part in known]
         for j, rank in enumerate(grid.ranks):
             expected = loop_rmse(separate_fit(window, rank, method, layout), series, **options)
             np.testing.assert_array_equal(np.isnan(grid.loss[i, j]), np.isnan(expected))
-            # A nearly vertical subspace leaves few digits to any method; the fuzzer weighs those.
-            if np.isfinite(expected).all() and min(o.slack(rank) for o in oracles) > 1e-3:
+            # Where one rounding error moves the loss, no method has eight digits of it.
+            nudged = [y * (1 + EPSILON * np.cos(np.arange(len(y)) ** 2)) for y in series]
+            moved = loop_rmse(separate_fit(window, rank, method, layout), nudged, **options)
+            if np.allclose(moved, expected, rtol=1e-10, atol=0):
                 np.testing.assert_allclose(grid.loss[i, j], expected, rtol=1e-8)
                 compared += 1
     assert compared >= 12

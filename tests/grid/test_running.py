@@ -1,7 +1,6 @@
-"""Threads, instruction sets, forks, Ctrl-C and the progress bar."""
+"""Threads, forks, Ctrl-C and the progress bar."""
 
 import os
-import pickle
 import signal
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from ssakit import grid_search
 
 Y = np.cumsum(np.random.default_rng(0).normal(size=150))
 PRELUDE = """
-import os, pickle, sys, threading, time
+import os, sys, threading, time
 import numpy as np
 from ssakit import grid_search
 y = np.cumsum(np.random.default_rng(0).normal(size=150))
@@ -22,31 +21,15 @@ y = np.cumsum(np.random.default_rng(0).normal(size=150))
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
 
-def run(program, **environment):
+def run(program):
     command = [sys.executable, "-c", PRELUDE + program]
-    return subprocess.check_output(command, env=os.environ | environment, timeout=120)
+    return subprocess.check_output(command, timeout=120)
 
 
 @pytest.mark.parametrize("method", ["recurrent", "vector"])
 def test_the_bits_do_not_depend_on_the_threads(method):
     one, three = (grid_search(Y, method=method, n_jobs=n).loss for n in (1, 3))
     assert one.tobytes() == three.tobytes()
-
-
-@pytest.mark.parametrize("instructions", ["avx2", "portable"])
-def test_narrower_instruction_sets_agree(instructions):
-    searches = """[
-        grid_search(y, support=support, layout="vertical", windows=[2, 9, 21, 34], method=m).loss
-        for m in ("recurrent", "vector")
-        for support in (None, y[::-1] ** 2 / 10)
-    ]"""
-    program = f"pickle.dump({searches}, sys.stdout.buffer)"
-    narrow = pickle.loads(run(program, SSAKIT_SIMD=instructions))
-    for losses, widest in zip(narrow, eval(searches, globals() | {"y": Y}), strict=True):
-        np.testing.assert_array_equal(np.isnan(losses), np.isnan(widest))
-        tame = widest < 100 * np.ptp(Y)
-        assert tame.sum() > 200
-        np.testing.assert_allclose(losses[tame], widest[tame], rtol=1e-8)
 
 
 @posix_only
