@@ -254,6 +254,7 @@ def test_choosing_columns():
         (CLEAN.replace("2020-01", "2O20-01"), "line 4: '2O20-01' is no date"),
         (CLEAN.replace("2019-11", "219-11"), "line 2: '219-11' is no date"),
         (CLEAN.replace("2020-03", "2020-"), "line 6: '2020-' is no date"),
+        (CLEAN.replace("2020-03,", "2020-03\n"), "line 7: '1.5' is no date"),
         (CLEAN.replace("2020-03", "2020"), "line 6: '2020' stands among"),
         (CLEAN.replace("2020-03", "2020-13"), "line 6: '2020-13' is no valid date"),
         (CLEAN.replace("2020-01", "2020-02"), "line 4 and line 5 are both dated '2020-02'"),

@@ -56,6 +56,9 @@ def _is_misdated(sheet: Sheet, row: int, time: int, numeric: bool, first: int, l
     if not first - 2 <= row <= last + 2 or sheet.rows[row][0].startswith("#"):
         return False
     if not numeric:
+        above = [cell for cell in sheet.rows[row - 1] if cell]
+        if row > first and parse_number(label) and len(above) == 1 and parse_date(above[0]):
+            return True  # A line break has parted a value from its date.
         return first - 1 <= row <= last + 1 and bool(_RUN_TOGETHER.fullmatch(label))
     if _SUMMARY.match(fold(label)):
         return False
