@@ -161,7 +161,7 @@ impl Bidiagonal {
 
 /// Turns x into the u for which (I - u u') x = (length, 0, ...), and returns that length.
 #[inline(always)]
-fn householder<S: Isa>(isa: S, x: &mut [f64]) -> f64 {
+pub(crate) fn householder<S: Isa>(isa: S, x: &mut [f64]) -> f64 {
     let (head, tail) = (x[0], crate::simd::dot_with(isa, &x[1..], &x[1..]));
     // Far below the rounding of data near 1; going on would only breed subnormal numbers.
     if tail < 1e-120 {
@@ -179,7 +179,7 @@ fn householder<S: Isa>(isa: S, x: &mut [f64]) -> f64 {
 
 /// Multiplies a strip by I - u u'.
 #[inline(always)]
-fn reflect<S: Isa>(isa: S, strip: &mut [Lanes<S>], u: &[f64]) {
+pub(crate) fn reflect<S: Isa>(isa: S, strip: &mut [Lanes<S>], u: &[f64]) {
     let along = isa.splat(0.0) - dot(isa, strip, u);
     for (row, u) in strip.iter_mut().zip(u) {
         *row = isa.splat(*u).mul_add(along, *row);

@@ -7,17 +7,16 @@
 mod eigenpairs;
 mod tridiagonal;
 
-use faer::Mat;
-
 use self::tridiagonal::Tridiagonal;
 use crate::error::Result;
 use crate::hankel::{Side, direct};
+use crate::lanes::{LANES, with_isa};
 use crate::orthogonal::{self, columns_mut};
 use crate::solver::{self, Triples};
 use crate::trajectory::Trajectory;
 use crate::{Job, simd};
 
-/// The least ratio of the last eigenvalue to the largest.
+/// The least ratio of the last eigenvalue to the sum of them all.
 const LEAST_RATIO: f64 = 1e-8;
 /// Up to this size the matrix stays in the cache, and its reduction beats the Lanczos solver.
 const LARGEST_SIZE: usize = 200;
@@ -29,11 +28,11 @@ pub(super) fn leading(x: &Trajectory, count: usize, job: &Job) -> Result<Option<
     if size > LARGEST_SIZE || count > size {
         return Ok(None);
     }
-    let reduced = Tridiagonal::new(&gram(x, short, size));
-    let Some(mut vectors) = eigenpairs::leading(&reduced, count, LEAST_RATIO, job) else {
-        return Ok(None);
-    };
-    reduced.transform_back(&mut vectors);
+    let found = with_isa!(isa => {
+        let reduced = Tridiagonal::new(isa, gram(x, short, size), size);
+        eigenpairs::leading(isa, &reduced, count, LEAST_RATIO, job)
+    });
+    let Some(vectors) = found else { return Ok(None) };
     let mut images = match short {
         Side::Left => solver::multiply_transposed(x, vectors.as_ref(), job)?,
         Side::Right => solver::multiply(x, vectors.as_ref(), job)?,
@@ -46,9 +45,12 @@ pub(super) fn leading(x: &Trajectory, count: usize, job: &Job) -> Result<Option<
     Ok(Some(Triples { values, left, right }))
 }
 
-/// X X', or X' X. A step down a diagonal drops one product from the sum and adds another.
-fn gram(x: &Trajectory, short: Side, size: usize) -> Mat<f64> {
-    let mut gram = Mat::zeros(size, size);
+/// The rows of X X' or X' X, padded to whole strips.
+///
+/// A step down a diagonal drops one product from the sum and adds another.
+fn gram(x: &Trajectory, short: Side, size: usize) -> Vec<f64> {
+    let width = size.next_multiple_of(LANES);
+    let mut gram = vec![0.0; size * width];
     let pieces = || x.blocks().iter().zip(x.scaled_series());
     for ((first, a), (second, b)) in pieces().flat_map(|p| pieces().map(move |q| (p, q))) {
         let long = short.other().of(first);
@@ -68,7 +70,7 @@ fn gram(x: &Trajectory, short: Side, size: usize) -> Mat<f64> {
                 }
                 std::mem::swap(&mut column, &mut next);
             }
-            let sums = &mut gram.col_as_slice_mut(place)[rows.clone()];
+            let sums = &mut gram[place * width..][rows.clone()];
             sums.iter_mut().zip(&column).for_each(|(sum, entry)| *sum += entry);
         }
     }
@@ -77,6 +79,7 @@ fn gram(x: &Trajectory, short: Side, size: usize) -> Mat<f64> {
 
 #[cfg(test)]
 mod tests {
+    use faer::Mat;
     use rand::{RngExt, SeedableRng};
 
     use super::*;
