@@ -29,6 +29,15 @@ impl Estimate<'_> {
         averaging::average(blocks, self.left.as_dyn(), self.right.as_dyn(), &self.terms, job)
     }
 
+    /// The ends of `series`: right in their last L - 1 values, which need only as many columns.
+    pub fn ends(&self, blocks: &[Block], job: &Job) -> Result<PerSeries> {
+        let cut = |Block { rows, columns }: &Block| {
+            let first = columns.end - columns.len().min(rows.len() - 1);
+            Block { rows: rows.clone(), columns: first..columns.end }
+        };
+        self.series(&blocks.iter().map(cut).collect::<Vec<_>>(), job)
+    }
+
     pub fn column(&self, index: usize) -> Col<f64> {
         let mut coordinates = Col::zeros(self.left.ncols());
         for &(term, weight) in &self.terms {
@@ -88,7 +97,10 @@ impl Decomposition {
         job: &Job,
     ) -> Result<Estimate<'_>> {
         let mut estimate = self.estimate(components, estimator, job)?;
-        if self.settings.options.center != Center::None {
+        // The vectors of the longer side come from products, and are orthogonal only to 1e-12.
+        // A forecast would multiply that error by the level of the series.
+        let derived = self.trajectory.rows() > self.trajectory.columns();
+        if estimate.basis.is_none() && (derived || self.settings.options.center != Center::None) {
             let vectors = gather(self.left(), &estimate.terms);
             estimate.basis = Some(orthonormalize(vectors, job)?);
         }

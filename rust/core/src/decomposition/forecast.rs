@@ -19,14 +19,6 @@ pub struct Request {
     pub base: Base,
 }
 
-impl Request {
-    /// Continues the least-squares reconstruction from the first `rank` components.
-    pub fn new(rank: usize, steps: usize, method: Method) -> Self {
-        let (estimator, base) = Default::default();
-        Self { components: (0..rank).collect(), steps, method, estimator, base }
-    }
-}
-
 /// Values by series, then by step.
 #[derive(Debug, Clone)]
 pub struct Forecast {
@@ -140,7 +132,7 @@ impl Decomposition {
     ) -> Result<PerSeries> {
         Ok(match base {
             Base::Original => recurrence.tails(self.series()),
-            Base::Reconstructed => recurrence.tails(&signal.series(self.trajectory.blocks(), job)?),
+            Base::Reconstructed => recurrence.tails(&signal.ends(self.trajectory.blocks(), job)?),
         })
     }
 
