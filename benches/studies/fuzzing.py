@@ -21,9 +21,11 @@ MARGIN = 100
 class Judge:
     """Compares one fit with its oracle."""
 
-    def __init__(self, oracle: Any, seed: int, tally: Counter[str]) -> None:
+    def __init__(
+        self, oracle: Any, seed: int, tally: Counter[str], disturbance: float = DISTURBANCE
+    ) -> None:
         self.oracle, self.tally = oracle, tally
-        self.copies = shaken(oracle, DISTURBANCE, seed, count=2)
+        self.copies = shaken(oracle, disturbance, seed, count=2)
         self.size = max(np.abs(y).max() for y in oracle.series)
 
     def compare(self, name: str, found: Any, result: Callable[[Any], Any], size: float) -> None:
