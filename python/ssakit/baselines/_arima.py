@@ -45,15 +45,21 @@ def _differenced(values: Array, ordinary: int, seasonal: int, period: int) -> Ar
 
 def _choose_differences(values: Array, period: int) -> tuple[int, int]:
     """BIC cannot compare degrees of differencing, so the season's strength and KPSS decide."""
-    seasonal = 0
-    if period > 1 and len(values) >= 3 * period:
-        parts = require("statsmodels.tsa.seasonal", "ARIMA", "stats").STL(values, period).fit()
-        seasonal = int(np.var(parts.resid) < (1 - _STRONG_SEASON) * np.var(values - parts.trend))
+    # statsmodels adds warning filters when it is imported, and they would override `fitting`.
+    stl = require("statsmodels.tsa.seasonal", "ARIMA", "stats").STL
     kpss = require("statsmodels.tsa.stattools", "ARIMA", "stats").kpss
-    for ordinary in range(2 - seasonal):
-        rest = _differenced(values, ordinary, seasonal, period)
-        if is_constant(rest) or kpss(rest, nlags=int(3 * math.sqrt(len(rest)) / 13))[1] >= 0.05:
-            return ordinary, seasonal
+    seasonal = 0
+    with fitting("ARIMA"):
+        if period > 1 and len(values) >= 3 * period:
+            parts = stl(values, period).fit()
+            seasonal = int(
+                np.var(parts.resid) < (1 - _STRONG_SEASON) * np.var(values - parts.trend)
+            )
+        for ordinary in range(2 - seasonal):
+            rest = _differenced(values, ordinary, seasonal, period)
+            lags = int(3 * math.sqrt(len(rest)) / 13)
+            if is_constant(rest) or kpss(rest, nlags=lags)[1] >= 0.05:
+                return ordinary, seasonal
     return 2 - seasonal, seasonal
 
 
@@ -78,13 +84,11 @@ def _fit(values: Array, order: Order, seasonal: Order, period: int) -> Any:
 
 def _search(values: Array, period: int, seasonal: Order | None) -> tuple[Order, Order]:
     """Walk from the best of a few usual models to neighbouring orders while BIC falls."""
-    with fitting("ARIMA"):
-        if seasonal is None:
-            d, sd = _choose_differences(values, period)
-        else:
-            sd = seasonal[1]
-            d = _choose_differences(_differenced(values, 0, sd, period), 1)[0]
-            d = min(d, max(2 - sd, 0))
+    if seasonal is None:
+        d, sd = _choose_differences(values, period)
+    else:
+        sd = seasonal[1]
+        d = min(_choose_differences(_differenced(values, 0, sd, period), 1)[0], max(2 - sd, 0))
     free = seasonal is None and period > 1 and len(values) >= 3 * period
     criteria: dict[tuple[Order, Order], float] = {}
 
