@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from ssakit import _checks
 from ssakit._inputs import Array, read_aligned
 from ssakit._progress import progress_bar
@@ -161,8 +159,7 @@ def _direction(
     ssa, mssa = (
         pairs.errors_of(actual, f[: len(actual)]) for f in study.forecasts(models, threads)
     )
-    # Nothing can improve on an exact forecast.
-    rounding = pairs.rounding_error(actual) if ssa.any() else np.inf
+    losses = pairs.without_rounding(best[:, 0], actual)
     return Direction(
         name=name,
         values=values,
@@ -171,6 +168,6 @@ def _direction(
         mssa_cell=(joint.window, joint.rank),
         ssa_errors=ssa,
         mssa_errors=mssa,
-        placebo_losses=best[2:, 0].copy(),
-        pvalue=placebo_pvalue(best[1, 0], best[2:, 0], rounding),
+        placebo_losses=losses[2:],
+        pvalue=placebo_pvalue(losses[0], losses[1], losses[2:]),
     )

@@ -52,16 +52,19 @@ class Model(NamedTuple):
     horizon: int
 
 
-def rounding_error(values: Array) -> float:
-    """The RMSE below which forecasts of `values` count as exact."""
-    return _EXACT * unit(values)
+def without_rounding(losses: Array, actual: Array) -> Array:
+    """The RMSEs of forecasts of `actual`, with 0 for those that only rounding keeps from it."""
+    return np.where(losses <= _EXACT * unit(actual), 0.0, losses)
 
 
 def errors_of(actual: Array, forecasts: Array) -> Array:
     """Actual values minus forecasts; zeros if only rounding tells them apart."""
     errors = actual - forecasts
-    exact = np.isfinite(errors).all() and root_mean_square(errors) <= rounding_error(actual)
-    return np.zeros_like(errors) if exact else errors
+    if np.isfinite(errors).all() and not without_rounding(
+        np.array(root_mean_square(errors)), actual
+    ):
+        return np.zeros_like(errors)
+    return errors
 
 
 def require_forecast(loss: float, name: str) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssakit._inputs import Array
-from ssakit._studies.pairs import Study, Trial
+from ssakit._studies.pairs import Study, Trial, without_rounding
 from ssakit.errors import TooLargeError
 
 # The tables of best cells hold this many rows at most.
@@ -62,7 +62,12 @@ class Plan:
         best = self.study.tune([*trials, *alone], threads, draw, executor)
         paired = np.full((*shape, *best.shape[1:]), np.inf)
         paired[tuple(np.transpose(places))] = best[: len(places)]
-        return Searches(best[len(places) :], paired)
+        found = Searches(best[len(places) :], paired)
+        for target, *tables in zip(self.targets, *found, strict=True):
+            actual = self.study.series[target][: self.length][-self.study.test_size :]
+            for table in tables:
+                table[..., 0] = without_rounding(table[..., 0], actual)
+        return found
 
     def _pair_trials(self) -> tuple[list[Trial], list[tuple[int, int, int, int]]]:
         """The trials, and the place in `Searches.paired` of each series that they score."""

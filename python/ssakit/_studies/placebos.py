@@ -49,7 +49,10 @@ def draw_offsets(length: int, period: int, count: int, seed: int) -> list[int]:
     return offsets
 
 
-def placebo_pvalue(loss: float, placebo_losses: Array, rounding: float) -> float:
-    """The share of searches, the real one included, that did at least as well as the real one."""
-    as_good = int(np.sum(placebo_losses <= loss * (1 + _TIE) + rounding))
-    return (1 + as_good) / (1 + len(placebo_losses))
+def placebo_pvalue(alone: float, loss: float, placebo_losses: Array) -> float:
+    """The share of searches, the real one included, that did at least as well as the real one.
+
+    It is 1 if the loss `alone` is 0, since nothing can improve on an exact forecast.
+    """
+    as_good = int(np.sum(placebo_losses <= loss * (1 + _TIE)))
+    return (1 + as_good) / (1 + len(placebo_losses)) if alone else 1.0

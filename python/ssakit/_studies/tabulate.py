@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ssakit import evaluate
 from ssakit._inputs import Array
 from ssakit._samples import ratio
-from ssakit._studies.pairs import Model, Trial, errors_of, require_forecast, rounding_error
+from ssakit._studies.pairs import Model, Trial, errors_of, require_forecast
 from ssakit._studies.partners import Plan, Searches
 from ssakit._studies.placebos import placebo_pvalue
 from ssakit.evaluate._compare import accuracy_tests
@@ -84,10 +84,8 @@ def _row(plan: Plan, winner: _Winner, forecasts: Array) -> dict[str, Any]:
         row |= _holdout_columns(*errors(test_size, forecasts.shape[1]), horizon=horizon)
         notes.append(row.pop("note"))
     if plan.offsets:
-        # Nothing can improve on an exact forecast.
-        rounding = rounding_error(values[:test_size]) if ssa.any() else math.inf
         ratios = np.array([ratio(loss, row["ssa_rmse"]) for loss in losses[1:]])
-        row["pvalue"] = placebo_pvalue(losses[0], losses[1:], rounding)
+        row["pvalue"] = placebo_pvalue(row["ssa_rmse"], losses[0], losses[1:])
         row["placebo_rrmse"] = float(ratios.mean())
         row["placebo_wins"] = float(np.mean(ratios < 1))
     return row | {"note": "; ".join(filter(None, notes))}

@@ -1,0 +1,188 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from scipy import stats
+
+from helpers import assert_close, sine
+from oracle import Oracle
+from ssakit import causality, datasets, diagnostics, evaluate
+from ssakit.errors import InputError, InputTypeError, SSAWarning
+from studies.causality_rates import KINDS, pair
+
+X, Y = pair("seasonal", True, 0, 90)
+QUICK = {"test_size": 16, "windows": (3, 6, 13), "placebos": 19, "period": 12}
+
+
+def textbook_errors(x, y, *, cells, horizon, lead, test_size, layout, method):
+    """The errors of the best of `cells`, each fitted anew at every origin."""
+    first = len(x) - test_size
+    if y is not None:
+        past = y[: first + min(lead, 0)]
+        y = x[:first].mean() + (y - past.mean()) / past.std() * x[:first].std()
+
+    def errors(window, rank):
+        fits = (
+            Oracle([x[:t]] if y is None else [x[:t], y[: t + lead]], window, layout)
+            for t in range(first, len(x) - horizon + 1)
+        )
+        return x[first + horizon - 1 :] - [f.forecast(horizon, rank, method)[-1, 0] for f in fits]
+
+    return min((errors(*cell) for cell in cells), key=lambda e: np.nan_to_num(e @ e, nan=np.inf))
+
+
+def textbook_placebo(y, period, offset):
+    def split(changes):
+        means = np.array([changes[season::period].mean() for season in range(period)])
+        pattern = np.resize(means, len(changes))
+        return pattern, changes - pattern
+
+    pattern, shocks = split(np.diff(y))
+    return np.cumsum(np.r_[y[0], pattern + split(np.roll(shocks, -offset))[1]])
+
+
+@pytest.mark.parametrize(
+    ("layout", "method", "horizon", "lead"),
+    [
+        ("vertical", "recurrent", 1, 0),
+        ("vertical", "vector", 3, 2),
+        ("horizontal", "vector", 2, -3),
+    ],
+)
+def test_the_criteria_follow_their_definitions_both_ways(layout, method, horizon, lead):
+    shared = {"horizon": horizon, "lead": lead, "test_size": 12, "layout": layout, "method": method}
+    forward = causality(X, Y, windows=(5, 13), max_rank=3, placebos=1, **shared)
+    cells = [(window, rank) for window in (5, 13) for rank in (1, 2, 3)]
+    for test, target, y in ((forward, X, Y), (forward.reverse, Y, X)):
+        x = target[: len(target) - max(lead, 0)]
+        alone, joint = (textbook_errors(x, other, cells=cells, **shared) for other in (None, y))
+        assert_close(test.ssa_errors, alone)
+        assert_close(test.mssa_errors, joint)
+        assert test.f_ratio == pytest.approx(joint @ joint / (alone @ alone))
+        moves = (x[horizon:] - x[:-horizon])[-len(alone) :]
+        right = [moves * (moves - errors) > 0 for errors in (joint, alone)]
+        assert test.d_ratio == pytest.approx(right[1].mean() / right[0].mean())
+        assert test.direction_test.pvalue == evaluate.compare_directions(*right).pvalue
+        expected = evaluate.diebold_mariano(joint, alone, horizon=horizon)
+        assert test.accuracy_test.statistic == pytest.approx(expected.statistic)
+
+
+def test_the_pvalue_ranks_the_support_among_its_rotations():
+    x, y = (values[:48] for values in pair("random walks", False, 0, 48))
+    shared = {"horizon": 1, "lead": 0, "test_size": 6, "layout": "vertical", "method": "recurrent"}
+    test = causality(x, y, windows=4, max_rank=2, period=12, **shared)
+    squares = [
+        np.mean(textbook_errors(x, other, cells=[(4, 1), (4, 2)], **shared) ** 2)
+        for other in (y, *(textbook_placebo(y, 12, offset) for offset in range(12, 36)))
+    ]
+    assert test.placebos == 24
+    assert_close(np.sort(test.placebo_ratios), np.sort(squares[1:]) / np.mean(test.ssa_errors**2))
+    assert test.pvalue == np.mean(np.array(squares) <= squares[0])
+
+
+def pvalues(kind, linked, runs):
+    options = {"placebos": 19, "windows": (3, 5, 13), "n_jobs": 1}
+    return np.array(
+        [causality(*pair(kind, linked, k, 120), seed=k, **options).pvalue for k in range(runs)]
+    )
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_size_and_power(kind):
+    """A quick version of benches/studies/causality_rates.py."""
+    independent = pvalues(kind, False, 40)
+    for level in (0.05, 0.5):
+        assert stats.binomtest(int(np.sum(independent <= level)), 40, level).pvalue > 0.01
+    assert np.mean(pvalues(kind, True, 10) <= 0.05) >= 0.9
+
+
+def test_the_conclusion_names_the_series_and_the_finding():
+    test = causality(pd.Series(X, name="output"), pd.Series(Y, name="orders"), **QUICK)
+    assert test.conclusion.startswith("orders helps to forecast output 1 step ahead (placebo p = ")
+    assert test.reverse.conclusion.startswith("There is no evidence at the 5% level that output")
+    assert test.more_supportive == test.reverse.more_supportive == "orders"
+    assert test.feedback == (test.reverse.f_ratio < 1)
+    assert test.direction_feedback == (max(test.d_ratio, test.reverse.d_ratio) < 1)
+    assert repr(pickle.loads(pickle.dumps(test.reverse)).reverse) == repr(test)
+    assert test.to_frame()["pvalue"].tolist() == [0.05, test.reverse.pvalue]
+    assert "too few placebos" in causality(X, Y, **QUICK | {"placebos": 5}).conclusion
+
+
+def test_granger_tests_see_the_same_pair():
+    test = causality(X, Y, **QUICK)
+    assert test.reverse.granger(lags=3).statistic == diagnostics.granger(Y, X, lags=3).statistic
+    expected = diagnostics.nonlinear_granger(X, Y, placebos=1)
+    assert test.nonlinear_granger(placebos=1).statistic == expected.statistic
+
+
+def test_only_the_seed_changes_the_placebos():
+    def ratios(x=X, y=Y, **options):
+        return causality(x, y, **QUICK, **options).placebo_ratios.tolist()
+
+    assert ratios(n_jobs=1) == ratios(n_jobs=3) != ratios(seed=1)
+    assert ratios(1e150 * X, 1e-150 * (Y - 70)) == pytest.approx(ratios())
+
+
+def test_points_of_the_support_beyond_its_lead_are_not_used():
+    short, long = (causality(X[:70], y, **QUICK) for y in (Y[:70], Y))
+    assert short.placebo_ratios.tolist() == long.placebo_ratios.tolist()
+
+
+def test_dated_series_are_aligned_and_give_the_period():
+    frame = datasets.employment_us().iloc[-100:]
+    options = QUICK | {"period": None}
+    test = causality(frame["food"], frame["vehicles"].iloc[10:], **options)
+    bare = causality(*frame[["food", "vehicles"]].to_numpy()[10:].T, **QUICK)
+    assert (test.period, test.f_ratio, test.pvalue) == (12, bare.f_ratio, bare.pvalue)
+    assert isinstance(causality(pl.Series(X), pl.Series(Y), **QUICK).to_frame(), pl.DataFrame)
+
+
+def test_the_period_holds_the_seasons_of_both_series():
+    noise = 0.1 * np.random.default_rng(0).normal(size=(2, 120))
+    test = causality(sine(120, 3) + noise[0], sine(120, 7) + noise[1], placebos=1)
+    assert test.period == 21
+    assert {22, 43} <= set(test.windows)
+
+
+def test_series_without_shocks_give_no_evidence():
+    exact = causality(sine(90, 12), Y, **QUICK)
+    assert (exact.pvalue, exact.ssa_errors.any()) == (1, False)
+    assert "exactly" in exact.conclusion
+    assert exact.reverse.pvalue == 1
+    both = causality(sine(90, 12), np.arange(90), **QUICK)
+    assert (both.f_ratio, both.d_ratio, both.accuracy_test.pvalue) == (1, 1, 1)
+    assert both.more_supportive is None
+    assert not np.isnan(both.placebo_ratios).any()
+
+
+def test_too_few_different_placebos_warn():
+    with pytest.warns(SSAWarning, match="only 16 different placebos"):
+        assert causality(X[:40], Y[:40], test_size=8, period=12).pvalue >= 1 / 17
+
+
+DATED = pd.Series(X, pd.date_range("2000-01", periods=90, freq="MS"))
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "options", "message"),
+    [
+        (X, np.ones(90), {}, "y before the test span is constant"),
+        (np.r_[np.zeros(80), X[:10]], Y, {}, "x before the test span is constant"),
+        (DATED[:40], DATED[50:], {}, "do not overlap"),
+        (X, np.c_[X, Y], {}, "leading_indicators"),
+        (X[:30], Y, {}, "share 30 points"),
+        (X, Y, {"lead": -(10**9)}, "share 0 points"),
+        (X, Y, {"lead": 85}, "share 5 points"),
+        (X, Y, {"horizon": 17}, "at least 34"),
+        (X, Y, {"period": 50}, "at least 101 points"),
+        (X, Y, {"placebos": 0}, "placebos=0"),
+        (X, Y, {"windows": 70}, "window=70"),
+        (X, Y, {"method": "weighted"}, "'recurrent', 'vector'"),
+        (X, "text", {}, "y"),
+    ],
+)
+def test_bad_input(x, y, options, message):
+    with pytest.raises((InputError, InputTypeError), match=message):
+        causality(x, y, **options)
