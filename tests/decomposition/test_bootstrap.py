@@ -54,6 +54,12 @@ def test_intervals_nest():
     assert np.mean(wide.upper - wide.lower) == pytest.approx(2 * 1.96 * 0.5, rel=0.15)
 
 
+def test_naming_an_interval_asks_for_one():
+    forecast = SSA(Y[:40], window=8).forecast(1, rank=3, interval="confidence")
+    assert forecast.level == 0.95
+    assert forecast.lower < forecast.mean < forecast.upper
+
+
 def test_resampling_keeps_the_skew_of_the_noise():
     ssa = SSA(10 + sine(300, 12) + np.random.default_rng(5).exponential(0.3, 300), window=48)
 

@@ -100,16 +100,15 @@ def check_selection(rank: Any, components: Any) -> Selection:
 def check_bootstrap(
     level: Any, replicates: Any, interval: Any, noise: Any, seed: Any
 ) -> Bootstrap | None:
-    """None unless `level` or `replicates` asks for a bootstrap."""
-    interval = _checks.choice("interval", interval, INTERVALS)
+    """None unless `level`, `replicates` or `interval` asks for a bootstrap."""
     noise = _checks.choice("noise", noise, NOISES)
     seed = _checks.seed(seed)
-    if level is None and replicates is None:
+    if level is None and replicates is None and interval is None:
         return None
     return Bootstrap(
         _REPLICATES if replicates is None else _checks.integer("replicates", replicates, 2),
         _LEVEL if level is None else _checks.fraction("level", level),
-        interval,
+        "prediction" if interval is None else _checks.choice("interval", interval, INTERVALS),
         noise,
         seed,
     )

@@ -109,7 +109,7 @@ class Decomposition(StoredFit):
         return coefficients if self.layout == "vertical" else coefficients[0]
 
     def esprit(self, rank: int | None = None, *, components: Components | None = None) -> Roots:
-        """One root for each component, by least-squares ESPRIT: the periods and their damping."""
+        """The periods and their damping, by least-squares ESPRIT: a root for each component."""
         return Roots(self._fit.esprit(check_selection(rank, components)), self._labels)
 
     def lrr_roots(self, rank: int | None = None, *, components: Components | None = None) -> Roots:
@@ -127,7 +127,7 @@ class Decomposition(StoredFit):
         base: Base = "reconstructed",
         level: float | None = None,
         replicates: int | None = None,
-        interval: Interval = "prediction",
+        interval: Interval | None = None,
         noise: Noise = "resampled",
         seed: int = 0,
         n_jobs: int | None = None,
@@ -143,7 +143,9 @@ class Decomposition(StoredFit):
             estimator: The estimate of the signal, as in `reconstruct`.
             base: Continue the "reconstructed" series or the "original" one.
             level: The coverage of a bootstrap interval, as a fraction. There is a bootstrap only
-                if this or `replicates` is given; the other then defaults to 0.95 or 1000.
+                if this, `replicates` or `interval` is given; the others then default to 0.95,
+                1000 and "prediction".
+            replicates: How many noisy copies of the signal are decomposed and forecast.
             interval: A "prediction" interval covers the future values, a "confidence" interval
                 the signal alone. Both assume a signal of this rank plus white noise.
             noise: The bootstrap draws "resampled" residuals or "gaussian" noise.
