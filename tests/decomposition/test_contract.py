@@ -1,4 +1,4 @@
-"""What every decomposition promises, whatever its class and options."""
+"""What every decomposition promises, whatever its class, options and solver."""
 
 import copy
 import pickle
@@ -17,7 +17,6 @@ DATA = 5 + sine(80, 8)[:, None] * [1, 2] + 0.2 * np.random.default_rng(1).normal
 DATES = pd.date_range("2001-01-01", periods=83, freq="MS")
 MODELS = {
     "ssa": (SSA, {}),
-    "lanczos": (SSA, {"solver": "lanczos"}),
     "toeplitz": (SSA, {"kind": "toeplitz"}),
     "single": (SSA, {"center": "single"}),
     "double": (SSA, {"center": "double"}),
@@ -29,11 +28,12 @@ MODELS = {
 
 
 @pytest.fixture(params=MODELS)
-def model(request):
+def model(request, solver):
     """The data as an array, and a function that fits any container of it."""
     kind, options = MODELS[request.param]
+    options = {"window": 16, "solver": solver, **options}
     data = DATA[:, 0].copy() if kind is SSA else DATA.copy()
-    return data, lambda data, **more: kind(data, **{"window": 16, **options, **more})
+    return data, lambda data, **more: kind(data, **options | more)
 
 
 @pytest.fixture
@@ -166,6 +166,13 @@ def test_a_point_forecast_has_no_interval(fit):
 BAD = [None, "3", 2.5, True, -1, 0, 10**30, [3], object()]
 
 
+# Arguments are checked before the options or the solver matter.
+one_of_each_class = pytest.mark.parametrize(
+    ("model", "solver"), [("ssa", "auto"), ("vertical", "auto")], indirect=["model"]
+)
+
+
+@one_of_each_class
 @pytest.mark.parametrize("value", BAD, ids=lambda value: type(value).__name__)
 def test_a_bad_count_is_named(model, fit, value):
     data, make = model
@@ -174,6 +181,7 @@ def test_a_bad_count_is_named(model, fit, value):
         ("steps", lambda: fit.forecast(value, rank=2)),
         ("rank", lambda: fit.forecast(1, rank=value)),
         *[("rank", lambda m=m: m(rank=value)) for m in (fit.reconstruct, fit.lrr, fit.esprit)],
+        ("rank", lambda: fit.lrr_roots(rank=value)),
     ]
     if value is not None:
         calls += [
@@ -189,6 +197,7 @@ def test_a_bad_count_is_named(model, fit, value):
             call()
 
 
+@one_of_each_class
 @pytest.mark.parametrize("value", ["other", 3, ["auto"]], ids=str)
 def test_a_bad_word_is_named(model, fit, value):
     for name in ["solver", "kind", "center"]:
@@ -199,6 +208,7 @@ def test_a_bad_word_is_named(model, fit, value):
             fit.forecast(1, rank=2, **{name: value})
 
 
+@one_of_each_class
 @pytest.mark.parametrize(
     ("call", "message"),
     [

@@ -131,6 +131,12 @@ def test_a_large_offset_costs_only_the_datas_precision(method, solver):
     assert np.abs(found - oracle.forecast(12, 3, method)[:, 0]).max() < 1e-6
 
 
+def test_a_window_beyond_half_forecasts_a_high_level_as_exactly(solver):
+    y = NOISY[:36] + 3000
+    found = SSA(y, window=30, solver=solver).forecast(4, rank=3).mean
+    assert_close(found, Oracle(y, 30).forecast(4, 3)[:, 0], 1e-14)
+
+
 def read_only(y):
     y = y.astype(float)
     y.flags.writeable = False
@@ -173,6 +179,30 @@ def test_any_array_gives_the_result_of_its_float_copy(convert, solver):
 def test_bad_values_are_named(model, y, message):
     with pytest.raises((InputError, InputTypeError), match=message):
         model(y, window=2)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        *(pd.date_range("2001-01-01", periods=43, freq=f) for f in ["MS", "ME", "QS", "B"]),
+        pd.date_range("2021-02-15", periods=43, freq="D", tz="Europe/Berlin"),
+        pd.period_range("2001Q1", periods=43, freq="Q"),
+    ],
+    ids=lambda index: index.freqstr,
+)
+def test_forecasts_are_dated_in_either_order(index):
+    y = pd.Series(np.arange(40.0), index=pd.Index(list(index[:40])))
+    for given in [y, y[::-1]]:
+        forecast = SSA(given, window=5).forecast(3, rank=2).mean
+        assert list(forecast.index) == list(index[40:])
+        assert_close(forecast, [40, 41, 42])
+
+
+@pytest.mark.parametrize("rows", [np.r_[:14, 15:40], np.r_[:15, 14:40]], ids=["missing", "twice"])
+def test_an_irregular_month_is_named(rows):
+    y = pd.Series(NOISY[:40], index=pd.date_range("2001-01-01", periods=40, freq="MS"))
+    with pytest.raises(InputError, match="2002-03"):
+        SSA(y.iloc[rows], window=5)
 
 
 def test_a_frame_is_several_series():

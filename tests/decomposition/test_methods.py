@@ -127,9 +127,9 @@ def test_roots(pair):
 
 
 @pytest.mark.parametrize("layout", ["horizontal", "vertical"])
-def test_the_signals_roots_lead_those_of_the_recurrence(layout):
+def test_the_signals_roots_lead_those_of_the_recurrence(layout, solver):
     wave = 1.01 ** np.arange(66) * sine(66, 7)
-    mssa = MSSA([wave[:60], wave[2:]], window=14, layout=layout)
+    mssa = MSSA([wave[:60], wave[2:]], window=14, layout=layout, solver=solver)
     for roots in [mssa.esprit(rank=2), mssa.lrr_roots(rank=2)]:
         assert_close(roots.periods[:2], [7, 7])
         assert_close(roots.moduli[:2], [1.01, 1.01])
@@ -138,11 +138,11 @@ def test_the_signals_roots_lead_those_of_the_recurrence(layout):
 
 @pytest.mark.parametrize("layout", ["horizontal", "vertical"])
 @pytest.mark.parametrize("method", ["recurrent", "vector", "weighted"])
-def test_standardizing_frees_the_result_from_units(layout, method):
+def test_standardizing_frees_the_result_from_units(layout, method, solver):
     shifts, units = np.array([1e3, -2e150]), np.array([7, 1e150])
     moved = [y * unit + shift for y, unit, shift in zip(SERIES, units, shifts, strict=True)]
     found, expected = (
-        MSSA(data, 14, layout=layout, standardize=True).forecast(
+        MSSA(data, 14, layout=layout, standardize=True, solver=solver).forecast(
             6, rank=2, method=method, replicates=5
         )
         for data in (moved, SERIES)

@@ -50,6 +50,25 @@ for call in calls:
     assert max(delays) < 1
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_10000_calls_repeat_with_flat_memory():
+    program = """
+def work(call):
+    ssa = SSA(y[:40], 8, solver=["dense", "lanczos"][call % 2], n_jobs=2)
+    forecast = ssa.forecast(2, rank=2, replicates=None if call % 100 else 4)
+    return forecast.mean.tobytes(), ssa.eigenvectors.tobytes(), ssa.reconstruct(2).tobytes()
+def kilobytes():
+    with open("/proc/self/status") as status:
+        return next(int(line.split()[1]) for line in status if line.startswith("VmRSS"))
+first = [work(call) for call in range(500)]
+before = kilobytes()
+print(all(work(call) == first[call % 2] for call in range(10_000)), kilobytes() - before)
+"""
+    same, growth = run(program).split()
+    assert same == "True"
+    assert int(growth) < 1000
+
+
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_a_forked_child_can_use_threads_again():
     program = """
@@ -68,7 +87,9 @@ def test_python_threads_share_one_fit():
     ssa = SSA(sine(100, 12) + 0.1 * np.random.default_rng(0).normal(size=100), window=24)
 
     def work(_):
-        return ssa.forecast(3, rank=2, replicates=10).upper.tolist(), ssa.eigenvectors.sum()
+        own = SSA(ssa.series, window=30, solver="lanczos", n_components=2).reconstruct(2)
+        shared = ssa.forecast(3, rank=2, replicates=10).upper
+        return own.tolist(), shared.tolist(), ssa.eigenvectors.sum()
 
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(work, range(32))) == [work(0)] * 32
