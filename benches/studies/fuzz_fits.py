@@ -22,17 +22,24 @@ STEPS = 4
 # largest value down to which one side's vectors are derived from the other's.
 LANCZOS_TOLERANCE = 1e-10
 DERIVED = 1e-4
+NEAR_TIE = 1e-6
+
+
+def is_iterated(fit: MSSA, oracle: Any) -> bool:
+    """Whether the solver stopped at a tolerance, and not at rounding error."""
+    return fit.solver == "lanczos" and fit.n_components < len(oracle.values)
 
 
 def check_triples(fit: MSSA, oracle: Any, scale: float) -> None:
     """What holds whatever the gaps: the values, orthonormal vectors and small residuals."""
     values, left, right = fit.singular_values / scale, fit.eigenvectors, fit.factor_vectors
     allowed, count = 4 * MARGIN * EPSILON * oracle.values[0], len(values)
-    assert np.abs(values - oracle.values[:count]).max() <= allowed, "singular values"
+    stopped = LANCZOS_TOLERANCE * values * is_iterated(fit, oracle)
+    assert np.all(np.abs(values - oracle.values[:count]) <= allowed + 10 * stopped), "values"
     # The longer vectors are X' u / s, whose rounding grows as s falls, until they are
     # orthogonalised explicitly.
     growth = np.divide(values[0], values, out=np.ones(count), where=values > DERIVED * values[0])
-    allowed = allowed * growth + LANCZOS_TOLERANCE * values * (fit.solver == "lanczos")
+    allowed = allowed * np.maximum.accumulate(growth) + stopped
     for matrix, inner, outer in [(oracle.matrix, right, left), (oracle.matrix.T, left, right)]:
         assert np.all(np.abs(matrix @ inner - outer * values) <= allowed), "residuals"
         assert np.abs(outer.T @ outer - np.eye(count)).max() < 10 * EPSILON / DERIVED, "angles"
@@ -81,20 +88,23 @@ def check_others(fit: MSSA, chosen: list[int], rng: np.random.Generator) -> None
     assert np.isfinite(found).all(), "a result is not finite"
 
 
-def judge_for(fit: MSSA, oracle: Any, seed: int, tally: Counter[str]) -> Judge:
-    """A truncated Lanczos run stops at its tolerance, which acts as a larger disturbance."""
-    disturbance, last = DISTURBANCE, fit.n_components - 1
-    if fit.solver == "lanczos" and last + 1 < len(oracle.values) and oracle.values[0] > 0:
-        share = oracle.values[last] / oracle.values[0]
-        disturbance += LANCZOS_TOLERANCE * share * 10 / MARGIN
-    return Judge(oracle, seed, tally, disturbance)
-
-
-def splits_a_tie(values: Any, chosen: list[int]) -> bool:
-    """Any rotation of a tied pair is right, and so small a disturbance may leave it unturned."""
-    rounding = MARGIN * EPSILON * values[0]
+def least_gap(values: Any, chosen: list[int]) -> float:
+    """The least relative gap between a chosen value and one left out, rounding error aside."""
     cuts = [i for i in range(len(values) - 1) if (i in chosen) != (i + 1 in chosen)]
-    return any(values[i] - values[i + 1] <= rounding < values[i] for i in cuts)
+    real = [i for i in cuts if values[i] > MARGIN * EPSILON * values[0]]
+    return float(min((1 - values[i + 1] / values[i] for i in real), default=1))
+
+
+def disturbance(fit: MSSA, oracle: Any, chosen: list[int]) -> float:
+    """LAPACK ignores couplings below about 100 epsilon, so a near-tie needs a harder shake.
+
+    The tolerance of a Lanczos run acts as a disturbance too.
+    """
+    size = DISTURBANCE * (100 if least_gap(oracle.values, chosen) < NEAR_TIE else 1)
+    if is_iterated(fit, oracle) and oracle.values[0] > 0:
+        share = oracle.values[fit.n_components - 1] / oracle.values[0]
+        size += 10 * LANCZOS_TOLERANCE * share / MARGIN
+    return float(size)
 
 
 def check_case(seed: int, tally: Counter[str]) -> None:
@@ -117,10 +127,7 @@ def check_case(seed: int, tally: Counter[str]) -> None:
                 n_jobs=1,
             )
             check_triples(fit, oracle, case.scale)
-            if splits_a_tie(oracle.values, chosen):
-                tally["a tie was split"] += 1
-                return check_others(fit, chosen, rng)
-            judge = judge_for(fit, oracle, seed, tally)
+            judge = Judge(oracle, seed, tally, disturbance(fit, oracle, chosen))
             found = np.concatenate(fit.reconstruct(components=chosen)) / case.scale
             judge.compare(
                 "reconstruction", found, lambda o: np.concatenate(o.reconstruct(chosen)), judge.size

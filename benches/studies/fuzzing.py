@@ -7,6 +7,7 @@ is disturbed at the level of rounding error. Where that leaves no digits, it is 
 import argparse
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,8 @@ class Judge:
         self, oracle: Any, seed: int, tally: Counter[str], disturbance: float = DISTURBANCE
     ) -> None:
         self.oracle, self.tally = oracle, tally
-        self.copies = shaken(oracle, disturbance, seed, count=2)
+        self.shake = partial(shaken, oracle, disturbance, seed)
+        self.copies = self.shake(count=2)
         self.size = max(np.abs(y).max() for y in oracle.series)
 
     def compare(self, name: str, found: Any, result: Callable[[Any], Any], size: float) -> None:
@@ -37,6 +39,8 @@ class Judge:
         self.tally[f"{name}: compared"] += 1
         self.tally[f"{name}: to 1e-10"] += bool(allowed <= 1e-10 * size)
         error = np.abs(found - expected).max()
+        if error > allowed:  # Once in some thousands, both copies miss the sensitive direction.
+            allowed = MARGIN * sensitivity(result, self.oracle, self.shake(count=20))[1]
         assert error <= allowed, f"{name} is off by {error:.1e}, and {allowed:.1e} is allowed"
 
 

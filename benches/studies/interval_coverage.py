@@ -1,6 +1,6 @@
 """How often 95% bootstrap intervals cover, on a known signal plus white noise.
 
-python benches/studies/interval_coverage.py [--runs 200] [--replicates 1000]
+PYTHONPATH=tests:benches python -m studies.interval_coverage [--runs 200] [--replicates 1000]
 """
 
 import argparse
