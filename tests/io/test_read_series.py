@@ -143,9 +143,32 @@ def test_a_long_table_gives_a_column_for_each_series():
 
 @pytest.mark.parametrize(
     "form",
-    "%YM%m|%Y-M%m|%b %Y|%Y %b|%B %Y|%b-%y|%y-%b|%m/%Y|%m.%Y|%Y%m|%Y.%m|%Y%m%d|%Y/%m/%d|%d/%m/%Y"
-    "|%m/%d/%Y|%d.%m.%y|%m/%d/%y|%y-%m-%d|%d-%b-%y|%b %d, %Y|%A, %d %B %Y|%Y-%m-%dT00:00:00+01:00"
-    "|%Y-%m-%d 00:00|%Y年%m月".split("|"),
+    [
+        "%YM%m",
+        "%Y-M%m",
+        "%b %Y",
+        "%Y %b",
+        "%B %Y",
+        "%b-%y",
+        "%y-%b",
+        "%m/%Y",
+        "%m.%Y",
+        "%Y%m",
+        "%Y.%m",
+        "%Y%m%d",
+        "%Y/%m/%d",
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+        "%d.%m.%y",
+        "%m/%d/%y",
+        "%y-%m-%d",
+        "%d-%b-%y",
+        "%b %d, %Y",
+        "%A, %d %B %Y",
+        "%Y-%m-%dT00:00:00+01:00",
+        "%Y-%m-%d 00:00",
+        "%Y年%m月",
+    ],
 )
 def test_forms_of_monthly_dates(form):
     months = pd.date_range("1999-06-01", periods=20, freq="MS")
@@ -255,6 +278,7 @@ def test_choosing_columns():
         (CLEAN.replace("2019-11", "219-11"), "line 2: '219-11' is no date"),
         (CLEAN.replace("2020-03", "2020-"), "line 6: '2020-' is no date"),
         (CLEAN.replace("2020-03,", "2020-03\n"), "line 7: '1.5' is no date"),
+        (CLEAN.replace("2020-03,", "Mar 2020 "), "line 6: 'Mar 2020 1.5' is no date"),
         (CLEAN.replace("2020-03", "2020"), "line 6: '2020' stands among"),
         (CLEAN.replace("2020-03", "2020-13"), "line 6: '2020-13' is no valid date"),
         (CLEAN.replace("2020-01", "2020-02"), "line 4 and line 5 are both dated '2020-02'"),

@@ -15,8 +15,7 @@ from ssakit.io._timeline import Dated
 _NAME_WORD = re.compile("title|libelle|label|name|series|series name|description|titel")
 _SUMMARY = re.compile(r"(?:grand |sub)?(?:total|sum|average|mean|insgesamt|gesamt|moyenne)")
 _MISTYPED = re.compile(r"-?\d\S*|\S+ \d+[.,]\d+|-?inf", re.IGNORECASE)
-# A date and its values that a lost separator or quote has left in one cell.
-_RUN_TOGETHER = re.compile(r"\d[\d\s.,;|/\"'-]{9,}")
+_DIGITS_AND_MARKS = re.compile(r"\d[\d\s.,;|/\"'-]{9,}")
 _FORMS = "write dates such as 2014-02-01, 2014M02 or 2014-Q1, or pass date_column=False for none"
 
 
@@ -59,7 +58,7 @@ def _is_misdated(sheet: Sheet, row: int, time: int, numeric: bool, first: int, l
         above = [cell for cell in sheet.rows[row - 1] if cell]
         if row > first and parse_number(label) and len(above) == 1 and parse_date(above[0]):
             return True  # A line break has parted a value from its date.
-        return first - 1 <= row <= last + 1 and bool(_RUN_TOGETHER.fullmatch(label))
+        return first - 1 <= row <= last + 1 and _runs_together(label)
     if _SUMMARY.match(fold(label)):
         return False
     if first < row < last:
@@ -68,6 +67,15 @@ def _is_misdated(sheet: Sheet, row: int, time: int, numeric: bool, first: int, l
         return sum(map(str.isdigit, label)) >= max(2, len(label) / 4)
     # Above the table, numbers without a date may be the names of the columns.
     return row > last or any(TIME_WORD.fullmatch(fold(cells[time])) for cells in sheet.rows[:row])
+
+
+def _runs_together(cell: str) -> bool:
+    """Whether a lost separator or quote has left a date and its values in one cell."""
+    for cut in re.finditer(r"[\"',;| ]", cell[:40]):
+        stamp = parse_date(cell[: cut.start()])
+        if stamp and stamp.precision != "year" and parse_number(cell[cut.end() :]):
+            return True
+    return bool(_DIGITS_AND_MARKS.fullmatch(cell))
 
 
 def _continues(sheet: Sheet, row: int, time: int, model: int) -> bool:

@@ -61,7 +61,7 @@ def find_names(wanted: Sequence[str | int] | None, names: Sequence[str]) -> list
                 listed = difflib.get_close_matches(str(name), listed, 12, 0)
             cause = "fits several series" if matches else "is not among the series"
             raise InputError(
-                f"column={show(name)} {cause}: use one of {', '.join(map(repr, listed))}"
+                f"the column {show(name)} {cause}: use one of {', '.join(map(repr, listed))}"
             )
         found.append(matches[0])
     return list(dict.fromkeys(found))
