@@ -1,0 +1,33 @@
+"""Plots of every result, with matplotlib.
+
+Each function draws on `ax` and returns it; without `ax` it opens a new figure. Those with several
+panels take and return an array of axes. None shows or saves anything.
+"""
+
+from ssakit.plot._components import (
+    eigenvectors,
+    paired_vectors,
+    periodogram,
+    roots,
+    spectrum,
+    wcorr,
+)
+from ssakit.plot._scores import error_distribution, loss_map
+from ssakit.plot._series import change_points, forecast, reconstruction
+from ssakit.plot._studies import indicators, placebos
+
+__all__ = [
+    "change_points",
+    "eigenvectors",
+    "error_distribution",
+    "forecast",
+    "indicators",
+    "loss_map",
+    "paired_vectors",
+    "periodogram",
+    "placebos",
+    "reconstruction",
+    "roots",
+    "spectrum",
+    "wcorr",
+]

@@ -1,0 +1,177 @@
+"""Plots that help to choose and group the components of a decomposition."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ssakit import _checks
+from ssakit._decomposition.base import Decomposition
+from ssakit._decomposition.roots import Roots
+from ssakit._inputs import Array, read_many
+from ssakit.errors import InputError
+from ssakit.plot import _canvas
+from ssakit.plot._canvas import Panels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _chosen(ssa: Any, rank: Any, components: Any, default: int) -> list[int]:
+    _canvas.expect("ssa", ssa, Decomposition, "SSA(...) or MSSA(...)")
+    count, context = ssa.n_components, "(the components computed; n_components sets how many)"
+    if components is None:
+        rank = min(default, count) if rank is None else rank
+        return list(range(_checks.integer("rank", rank, 1, count, context)))
+    if rank is not None:
+        raise InputError("both rank and components are given: pass one of them")
+    return list(_checks.integers("components", components, 0, count - 1, context))
+
+
+def spectrum(ssa: Decomposition, *, rank: int | None = None, ax: Axes | None = None) -> Axes:
+    """The leading `rank` singular values (by default up to 50) on a log scale.
+
+    A wave shows as a pair of nearly equal values, and noise as the slowly falling tail.
+    """
+    chosen = _chosen(ssa, rank, None, 50)
+    values = ssa.singular_values[chosen]
+    ax = _canvas.one_axes(ax)
+    ax.plot(chosen, values, marker="o", markersize=4, linewidth=0.8)
+    if values.any():
+        ax.set_yscale("log", nonpositive="mask")
+    ax.set(xlabel="component", ylabel="singular value")
+    ax.grid(alpha=0.25)
+    _canvas.whole_ticks(ax.xaxis)
+    _canvas.set_title(ax, f"Singular values, window {ssa.window}")
+    return ax
+
+
+def eigenvectors(
+    ssa: Decomposition,
+    *,
+    rank: int | None = None,
+    components: Iterable[int] | None = None,
+    ax: Any = None,
+) -> Panels:
+    """A panel for each eigenvector (by default the leading 12), with its contribution."""
+    chosen = _chosen(ssa, rank, components, 12)
+    axes = _canvas.panels(ax, len(chosen), 4, (2.4, 1.6))
+    for panel, component in zip(axes, chosen, strict=True):
+        panel.plot(ssa.eigenvectors[:, component], linewidth=1)
+        panel.axhline(0, color="0.8", linewidth=0.8, zorder=0)
+        panel.set_yticks([])
+        _canvas.set_title(panel, f"{component} ({100 * ssa.contributions[component]:.3g}%)")
+    return axes
+
+
+def paired_vectors(
+    ssa: Decomposition,
+    *,
+    rank: int | None = None,
+    components: Iterable[int] | None = None,
+    ax: Any = None,
+) -> Panels:
+    """Each eigenvector against the next (by default the leading 13).
+
+    The two components of a wave of period p draw a regular polygon with p corners.
+    """
+    chosen = _chosen(ssa, rank, components, 13)
+    if len(chosen) < 2:
+        raise InputError("a pair needs two components: choose at least 2")
+    axes = _canvas.panels(ax, len(chosen) - 1, 4, (2, 2))
+    for panel, first, second in zip(axes, chosen, chosen[1:], strict=False):
+        panel.plot(ssa.eigenvectors[:, first], ssa.eigenvectors[:, second], linewidth=0.7)
+        panel.set(xticks=[], yticks=[], box_aspect=1)
+        _canvas.set_title(panel, f"{first} and {second}")
+    return axes
+
+
+def wcorr(
+    ssa: Decomposition,
+    *,
+    rank: int | None = None,
+    components: Iterable[int] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The sizes of the w-correlations (by default of the leading 30). A dark block is a group."""
+    chosen = _chosen(ssa, rank, components, 30)
+    matrix = np.abs(ssa.wcorr(components=chosen))
+    ax = _canvas.one_axes(ax, (6, 5))
+    image = ax.imshow(matrix, cmap="Greys", vmin=0, vmax=1, interpolation="nearest")
+    ax.figure.colorbar(image, ax=ax, label="|w-correlation|")
+    ticks = range(0, len(chosen), 1 + (len(chosen) - 1) // 16)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_ticks(ticks, [str(chosen[i]) for i in ticks])
+        axis.set_label_text("component")
+    _canvas.set_title(ax, f"W-correlations, window {ssa.window}")
+    return ax
+
+
+def _power(values: Array) -> tuple[Array, Array]:
+    """The frequencies, and the share of the sum of squares at each."""
+    power = np.abs(np.fft.rfft(values / (np.abs(values).max() or 1))) ** 2
+    power[1 : (len(values) + 1) // 2] *= 2
+    return np.fft.rfftfreq(len(values)).astype(np.float64), power / (power.sum() or 1)
+
+
+def periodogram(
+    data: Any,
+    *,
+    rank: int | None = None,
+    components: Iterable[int] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The periodograms of series, or of a decomposition's eigenvectors (by default 12).
+
+    A series loses its linear trend first. Eigenvectors are drawn one below the other, each to its
+    own height; of vertical MSSA, the first series' part is shown.
+    """
+    if isinstance(data, Decomposition):
+        chosen = _chosen(data, rank, components, 12)
+        ax = _canvas.one_axes(ax, (8, min(1.5 + 0.3 * len(chosen), 12)))
+        for row, component in enumerate(chosen):
+            frequency, power = _power(data.eigenvectors[: data.windows[0], component])
+            height = row - 0.85 * power / (power.max() or 1)
+            ax.fill_between(frequency, row, height, color="C0", linewidth=0.8)
+        ax.set_yticks(range(len(chosen)), [str(component) for component in chosen])
+        ax.set(ylim=(len(chosen) - 0.8, -1), ylabel="component")
+    else:
+        if rank is not None or components is not None:
+            raise InputError("rank and components choose eigenvectors: pass an SSA with them")
+        series, labels = read_many(data)
+        if min(labels.lengths) < 4:
+            raise InputError(f"a series has {min(labels.lengths)} points: pass at least 4")
+        ax, entries = _canvas.one_axes(ax), []
+        for values, title in zip(series, labels.titles, strict=True):
+            time = np.linspace(-1, 1, len(values))
+            frequency, power = _power(values - np.polyval(np.polyfit(time, values, 1), time))
+            entries.append((ax.plot(frequency[1:], np.maximum(power[1:], 1e-16), lw=1)[0], title))
+        ax.set(yscale="log", ylabel="share of the variance")
+        if any(name is not None for name in labels.names) or len(series) > 1:
+            _canvas.add_legend(ax, entries[:12], "upper right")
+    periods = (24, 12, 6, 4, 3, 2)
+    top = ax.secondary_xaxis("top")
+    top.set_xticks([1 / period for period in periods], [str(period) for period in periods])
+    top.set_xlabel("period")
+    ax.set(xlim=(-0.005, 0.505), xlabel="cycles per step")
+    return ax
+
+
+def roots(roots: Roots, *, ax: Axes | None = None) -> Axes:
+    """The roots of `esprit` or `lrr_roots` with the unit circle. Those outside it grow."""
+    _canvas.expect("roots", roots, Roots, "esprit() or lrr_roots()")
+    ax = _canvas.one_axes(ax, (5, 5))
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
+    ax.plot(circle.real, circle.imag, color="0.7", linewidth=1, zorder=0)
+    grows, entries = roots.moduli > 1 + 1e-9, []
+    for rows, colour, name in ((~grows, "C0", "modulus up to 1"), (grows, "C3", "modulus above 1")):
+        if rows.any():
+            points = roots.roots[rows]
+            entries.append((ax.scatter(points.real, points.imag, s=18, color=colour), name))
+    if entries:
+        _canvas.add_legend(ax, entries, "center")
+    ax.set(aspect="equal", xlabel="real part", ylabel="imaginary part")
+    _canvas.set_title(ax, f"{len(roots.roots)} roots")
+    return ax

@@ -1,0 +1,118 @@
+"""Plots over time."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ssakit import _checks
+from ssakit._decomposition.groups import Groups
+from ssakit._filters.changes import ChangePoints
+from ssakit._forecast import Forecast
+from ssakit._inputs import read_many
+from ssakit.errors import InputError
+from ssakit.plot import _canvas
+from ssakit.plot._canvas import Panels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def reconstruction(groups: Groups, *, series: str | int | None = None, ax: Any = None) -> Panels:
+    """A panel for each group of `reconstruct_groups`, and one for the residual.
+
+    `series` picks one of several series, by name or position.
+    """
+    _canvas.expect("groups", groups, Groups, "reconstruct_groups()")
+    labels = groups._labels
+    chosen = _canvas.choose_series(labels, series)
+    axes = _canvas.panels(ax, len(groups), 1, (8, 1.3 if len(groups) > 3 else 2))
+    for panel, (name, parts) in zip(axes, groups._parts.items(), strict=True):
+        for i in chosen:
+            panel.plot(_canvas.along(labels.times(i)), parts[i], linewidth=1)
+        panel.set_ylabel(_canvas.short(name, 18), parse_math=False)
+        _canvas.tidy_time(panel, labels.times(chosen[0]))
+    titles = [labels.titles[i] for i in chosen]
+    if len(chosen) > 1:
+        _canvas.add_legend(axes[0], list(zip(axes[0].lines[-len(chosen) :], titles, strict=True)))
+    elif labels.names[chosen[0]] is not None:
+        _canvas.set_title(axes[0], titles[0])
+    return axes
+
+
+def forecast(
+    forecast: Forecast,
+    history: Any = None,
+    *,
+    last: int | None = None,
+    series: str | int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """A forecast with its interval, after the data that it continues.
+
+    `history` is the data that was fitted, and may run on into the forecast. Its `last` points
+    before the forecast are shown, by default six times as many as are forecast and at least 60.
+    `series` picks one of several, by name or position.
+    """
+    _canvas.expect("forecast", forecast, Forecast, "forecast()")
+    labels, steps = forecast._labels, forecast.steps
+    chosen = _canvas.choose_series(labels, series)
+    last = max(6 * steps, 60) if last is None else _checks.integer("last", last)
+    past = [] if history is None else read_many(history, name="history", allow_missing=True)[0]
+    if past and (
+        len(past) != len(labels.lengths) or any(len(past[i]) < labels.lengths[i] for i in chosen)
+    ):
+        raise InputError(
+            f"history has series of lengths {_checks.show([len(v) for v in past])}, and the "
+            f"forecast continues {_checks.show(list(labels.lengths))}: pass the fitted data"
+        )
+    ax, entries = _canvas.one_axes(ax), []
+    alone = len(chosen) == 1
+    for number, i in enumerate(chosen):
+        colour, ahead = f"C{number}", _canvas.along(labels.future_times(steps, i))
+        own = {name: values.reshape(steps, -1)[:, i] for name, values in forecast._columns.items()}
+        if past:
+            times = np.concatenate([_canvas.along(labels.times(i)), ahead])
+            rows = slice(max(labels.lengths[i] - last, 0), min(len(past[i]), len(times)))
+            shade = _canvas.DATA_COLOUR if alone else colour
+            (line,) = ax.plot(times[rows], past[i][rows], color=shade, linewidth=1.2)
+            entries += [(line, "data")] * alone
+        style, marker = "-" if alone else "--", "o" if steps <= 24 else ""
+        (line,) = ax.plot(ahead, own["mean"], color=colour, ls=style, marker=marker, markersize=3)
+        entries.append((line, "forecast" if alone else labels.titles[i]))
+        if forecast.level is not None:
+            band: Any
+            if steps > 1:
+                band = ax.fill_between(
+                    ahead, own["lower"], own["upper"], color=colour, alpha=0.2, lw=0
+                )
+            else:
+                band = ax.vlines(ahead, own["lower"], own["upper"], color=colour, alpha=0.3, lw=6)
+            entries += [(band, f"{100 * forecast.level:g}% {forecast.interval} interval")] * alone
+    _canvas.add_legend(ax, entries[:12])
+    _canvas.tidy_time(ax, labels.times(chosen[0]))
+    named = alone and labels.names[chosen[0]] is not None
+    _canvas.set_title(ax, f"{labels.titles[chosen[0]]}\n" * named + forecast.description)
+    return ax
+
+
+def change_points(changes: ChangePoints, *, ax: Any = None) -> Panels:
+    """Two panels: the series with its changes marked, and the curve with its threshold."""
+    _canvas.expect("changes", changes, ChangePoints, "change_points()")
+    axes = _canvas.panels(ax, 2, 1, (8, 2.3))
+    axis = changes._labels.times()
+    times = _canvas.along(axis)
+    axes[0].plot(times, changes._values, color=_canvas.DATA_COLOUR, linewidth=1)
+    axes[1].plot(times[changes.positions], changes.curve, linewidth=1)
+    threshold = axes[1].axhline(changes.threshold, color="0.4", linestyle=":")
+    axes[1].set(yscale="log" if (changes.curve > 0).all() else "linear", ylabel="distance ratio")
+    _canvas.add_legend(axes[1], [(threshold, "threshold")])
+    for panel in axes:
+        for point in changes.points:
+            panel.axvline(times[point], color=_canvas.MARK_COLOUR, linewidth=1)
+        _canvas.tidy_time(panel, axis)
+    dates = ", ".join(axis.text(point) for point in changes.points.tolist())
+    found = f"changes at {dates}" if dates else "no change"
+    _canvas.set_title(axes[0], f"{changes._labels.titles[0]}: {found}")
+    return axes

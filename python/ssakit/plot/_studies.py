@@ -1,0 +1,96 @@
+"""Plots of whether series help to forecast each other."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ssakit._inputs import Array
+from ssakit._studies.causality_result import Causality
+from ssakit._studies.indicators_result import Indicators
+from ssakit.errors import InputError
+from ssakit.plot import _canvas
+from ssakit.plot._canvas import Panels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_ANNOTATED = 14
+# The colours of the matrix reach at most this far from a ratio of 1.
+_WIDEST_SPREAD = 0.5
+
+
+def placebos(test: Causality, *, ax: Any = None) -> Panels:
+    """A panel for each direction: the F ratio of the real support among those of its placebos.
+
+    The p-value is about the share of the placebos to the left of the line.
+    """
+    _canvas.expect("test", test, Causality, "causality()")
+    if not test.placebos:
+        raise InputError("the test ran no placebos: pass causality(..., placebos=199)")
+    axes = _canvas.panels(ax, 2, 2, (4.6, 3))
+    for panel, own in zip(axes, (test, test.reverse), strict=True):
+        # A few placebos that explode go into the last bar.
+        ratios = np.nan_to_num(own.placebo_ratios, nan=np.inf, posinf=np.inf)
+        end = min(4 * max(float(np.quantile(ratios, 0.5, method="lower")), 1), 1e6)
+        bars = panel.hist(np.minimum(ratios, end), bins=25, color="0.7")[2]
+        line = panel.axvline(min(own.f_ratio, end), color=_canvas.MARK_COLOUR, linewidth=2)
+        _canvas.add_legend(panel, [(line, "real support"), (bars[0], f"{own.placebos} placebos")])
+        panel.set(xlabel="F ratio (below 1: the support helps)", ylabel="placebos")
+        _canvas.whole_ticks(panel.yaxis)
+        support, target = (_canvas.short(name, 40) for name in (own.support, own.target))
+        _canvas.set_title(panel, f"Does {support} help\nto forecast {target}? p = {own.pvalue:.3g}")
+    return axes
+
+
+def _ratios(study: Indicators, horizons: list[int]) -> tuple[list[str], list[str], Array]:
+    """Targets, partners, and each pair's best RMSE over the target's best alone."""
+    pairs = study.candidates
+    targets = list(dict.fromkeys(study["target"].tolist()))
+    others = dict.fromkeys(pairs["partner"].tolist())
+    partners = [name for name in dict.fromkeys([*targets, *others]) if name in others]
+    matrix = np.full((len(targets), len(partners), len(horizons)), np.nan)
+    for row, target in enumerate(targets):
+        for layer, horizon in enumerate(horizons):
+            own = (study["target"] == target) & (study["horizon"] == horizon)
+            tried = (pairs["target"] == target) & (pairs["horizon"] == horizon)
+            columns = [partners.index(name) for name in pairs["partner"][tried].tolist()]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                ratios = pairs["mssa_rmse"][tried] / study["ssa_rmse"][own].min()
+            np.fmin.at(matrix[row, :, layer], columns, ratios)
+    return targets, partners, matrix.mean(axis=2)
+
+
+def indicators(study: Indicators, *, horizon: int | None = None, ax: Axes | None = None) -> Axes:
+    """Each target's RMSE with each partner over its RMSE alone; the best partner is framed.
+
+    Both are the best over methods and leads, at one `horizon` or averaged over all.
+    """
+    _canvas.expect("study", study, Indicators, "leading_indicators()")
+    horizons = _canvas.choose_horizons(horizon, list(dict.fromkeys(study["horizon"].tolist())))
+    targets, partners, matrix = _ratios(study, horizons)
+    size = (min(3.5 + 0.55 * len(partners), 16), min(2.4 + 0.42 * len(targets), 14))
+    ax = _canvas.one_axes(ax, size)
+    spread = np.clip(np.nanmax(np.abs(matrix - 1), initial=0), 0.01, _WIDEST_SPREAD)
+    shown = np.minimum(matrix, 1 + spread)
+    image = ax.imshow(shown, cmap="RdBu_r", vmin=1 - spread, vmax=1 + spread, aspect="auto")
+    ax.figure.colorbar(image, ax=ax, label="RMSE with the partner / alone")
+    frame = _canvas.matplotlib("patches").Rectangle
+    for row, ratios in enumerate(matrix):
+        known = np.flatnonzero(~np.isnan(ratios))
+        if len(known):
+            corner = (known[np.argmin(ratios[known])] - 0.5, row - 0.5)
+            ax.add_patch(frame(corner, 1, 1, fill=False, linewidth=1.8, clip_on=False))
+        for column in known if max(matrix.shape) <= _MOST_ANNOTATED else ():
+            colour = "white" if abs(ratios[column] - 1) > 0.6 * spread else "black"
+            text = f"{ratios[column]:.2f}" if ratios[column] < 100 else f"{ratios[column]:.0e}"
+            ax.text(column, row, text, color=colour, ha="center", va="center", fontsize="small")
+    slanted = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+    for axis, names, style in ((ax.xaxis, partners, slanted), (ax.yaxis, targets, {})):
+        labels = [_canvas.short(name, 24) for name in names]
+        axis.set_ticks(range(len(names)), labels, parse_math=False, **style)
+    ax.set(xlabel="partner", ylabel="target")
+    which = _canvas.name_horizons(horizons)
+    _canvas.set_title(ax, f"Leading indicators, {which}\n(tuned on the points that they score)")
+    return ax
