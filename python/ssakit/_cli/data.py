@@ -1,0 +1,185 @@
+"""The series that a command works on, as NumPy columns: the bundled data need no pandas."""
+
+import re
+from argparse import Namespace
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ssakit import datasets
+from ssakit._cli.parser import UsageError
+from ssakit._inputs import Array, read_one, resolve_period
+from ssakit._inputs.frames import free_name
+from ssakit._inputs.indexes import instants_of
+from ssakit._inputs.spacing import Times
+from ssakit._warn import warn
+from ssakit.errors import InputError
+from ssakit.io import read_series
+from ssakit.io._dates import parse_date
+from ssakit.io._table import find_names
+
+_LONGEST_NAME = 48
+_EXAMPLE_TARGET, _EXAMPLE_SUPPORT = "fabricated_metal", "basic_metals"
+_READING = "date_column sheet encoding separator decimal dayfirst frequency missing allow_gaps"
+_MONTHS_IN = {"year": 12, "half": 6, "quarter": 3, "month": 1}
+
+
+@dataclass(frozen=True)
+class Series:
+    """One series; `name` is `full_name` cut to a length that suits a terminal."""
+
+    name: str
+    full_name: str
+    dates: Times | None
+    values: Array
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """The series in a form that the library reads with its name and dates."""
+        dates = {} if self.dates is None else {free_name("date", [self.name]): self.dates}
+        return {**dates, self.name: self.values}
+
+    def period(self, given: int | None) -> int:
+        return resolve_period(given, *read_one(self.columns, allow_missing=True))
+
+    def rows(self, kept: Any) -> "Series":
+        dates = None if self.dates is None else self.dates[kept]
+        return replace(self, dates=dates, values=self.values[kept])
+
+
+@dataclass(frozen=True)
+class Data:
+    """The series chosen with --column (or all), and those chosen with --support."""
+
+    targets: list[Series]
+    supports: list[Series]
+
+    def only_target(self) -> Series:
+        if len(self.targets) > 1:
+            names = ", ".join(repr(series.name) for series in self.targets[:12])
+            raise UsageError(
+                f"there are {len(self.targets)} series ({names}) and this command takes one: "
+                "choose it with --column NAME"
+            )
+        return self.targets[0]
+
+
+def together(series: list[Series]) -> dict[str, Any]:
+    """Several series, each with its own dates."""
+    return {one.name: one.columns for one in series}
+
+
+def _key(text: str) -> str | int:
+    """A small number is a position; a year may be a name."""
+    return int(text) if re.fullmatch("[0-9]{1,3}", text) else text
+
+
+def _read(args: Namespace, wanted: list[str | int]) -> list[Series]:
+    if args.example:
+        columns = datasets.employment_us("numpy")
+        dates = columns.pop("date")
+        return [Series(name, name, dates, values) for name, values in columns.items()]
+    options = {name: getattr(args, name) for name in _READING.split()}
+    for name in ("date_column", "sheet"):
+        options[name] = _key(options[name]) if isinstance(options[name], str) else options[name]
+    found: list[Series] = []
+    for path in args.files:
+        frame = read_series(path, wanted or None, **options)
+        frame = frame.to_frame() if frame.ndim == 1 else frame
+        dates = instants_of(frame.index) if frame.index.dtype.kind == "M" else None
+        if getattr(frame.index, "tz", None):
+            warn(f"the times in {path} have offsets, so the results give theirs in UTC")
+        for name, column in frame.items():
+            taken = [series.full_name for series in found]
+            full = free_name(f"{Path(path).stem}: {name}" if name in taken else name, taken)
+            short = full if len(full) <= _LONGEST_NAME else full[: _LONGEST_NAME - 3] + "..."
+            short = free_name(short, [series.name for series in found])
+            found.append(Series(short, full, dates, column.to_numpy()))
+    return found
+
+
+def _bound(flag: str, text: str) -> tuple[np.datetime64, np.datetime64]:
+    """The start of the period that `text` names, and of the next."""
+    stamp = parse_date(text)
+    try:
+        if stamp is None or stamp.either_way or stamp.year < 100:
+            raise ValueError
+        start = np.datetime64(f"{stamp.year}-{stamp.month:02}-{stamp.day:02}")
+    except ValueError:
+        raise UsageError(f"{flag} {text!r} is no date: write 2014, 2014-02 or 2014-02-28") from None
+    if stamp.precision in _MONTHS_IN:
+        return start, start.astype("M8[M]") + np.timedelta64(_MONTHS_IN[stamp.precision], "M")
+    return start, start + np.timedelta64(7 if stamp.precision == "week" else 1, "D")
+
+
+def _cut(series: Series, args: Namespace) -> Series:
+    """The series from --start to --end, and from its first value to its last."""
+    kept = ~np.isnan(series.values)
+    if args.start or args.end:
+        if series.dates is None:
+            raise UsageError("--start and --end need dates, and the file has none")
+        days = series.dates.astype("M8[D]")
+        if args.start:
+            kept &= days >= _bound("--start", args.start)[0]
+        if args.end:
+            kept &= days < _bound("--end", args.end)[1]
+    rows = np.flatnonzero(kept)
+    if not len(rows):
+        raise InputError(f"{series.name!r} has no values in that span: widen --start and --end")
+    return series.rows(slice(rows[0], rows[-1] + 1))
+
+
+def complete(series: Series, args: Namespace) -> Series:
+    """The series without gaps. The last value known fills one, which uses nothing from later."""
+    gaps = np.isnan(series.values)
+    if not gaps.any():
+        return series
+    times = read_one(series.columns, allow_missing=True)[1].times()
+    first = times.text(int(gaps.argmax()))
+    count = f"{series.name!r} has {gaps.sum()} missing, the first at {first}"
+    holidays = times.step is not None and times.step[0] == "business-day" and gaps.mean() <= 0.1
+    if not (args.fill or holidays):
+        raise InputError(f"{count}: pass --fill to repeat the value before, or a later --start")
+    warn(f"{count}; each was filled with the value before it")
+    known = np.maximum.accumulate(np.where(gaps, 0, np.arange(len(gaps))))
+    return replace(series, values=series.values[known])
+
+
+def load(args: Namespace) -> Data:
+    """Read the files or the example, and choose the series."""
+    if args.example == bool(args.files):
+        raise UsageError("pass either a FILE or --example")
+    targets = [_key(name) for name in args.column]
+    supports = [_key(name) for name in getattr(args, "support", [])]
+    pair = args.command == "causality"
+    if args.example and args.command not in ("indicators", "describe"):
+        supports = supports or [_EXAMPLE_SUPPORT] * (pair and not targets)
+        targets = targets or [_EXAMPLE_TARGET]
+    # Reading only what is named keeps a fault in another column out of the way.
+    named = [*targets, *supports]
+    by_name = all(isinstance(name, str) for name in named)
+    narrow = by_name and bool(targets) and len(args.files) == 1 and (bool(supports) or not pair)
+    found = _read(args, named if narrow else [])
+    names = [series.full_name for series in found]
+    helping = find_names(supports, names)
+    chosen = (
+        find_names(targets, names)
+        if targets
+        else [i for i in range(len(names)) if i not in helping]
+    )
+    if pair and not helping and len(chosen if len(chosen) > 1 else names) == 2:
+        chosen = chosen if len(chosen) == 2 else [*chosen, 1 - chosen[0]]
+        helping = [chosen.pop()]
+    if not chosen or set(chosen) & set(helping):
+        raise UsageError(
+            "a series cannot support itself: give --column and --support different ones"
+        )
+    if pair and (len(chosen), len(helping)) != (1, 1):
+        listed = ", ".join(repr(series.name) for series in found[:12])
+        raise UsageError(
+            f"causality takes two series, and the data hold {listed}: "
+            + ("add a second FILE" if len(found) < 2 else "choose them with --column X --support Y")
+        )
+    return Data([_cut(found[i], args) for i in chosen], [_cut(found[i], args) for i in helping])
