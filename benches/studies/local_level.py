@@ -1,0 +1,58 @@
+"""Tables 2 and 3 of Hassani and Thomakos (2010): smoothing a random walk observed with noise.
+
+Usage: python benches/studies/local_level.py [REPLICATES]
+"""
+
+import sys
+import warnings
+
+import numpy as np
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+from statsmodels.tsa.api import SimpleExpSmoothing, UnobservedComponents
+
+from ssakit import smooth_trend, smoothing_window
+
+# The review does not give the size of the walk's steps. This one reproduces its Kalman column.
+STEP_DEVIATION = 0.2
+SIGNAL_TO_NOISE = (0.01, 0.1, 1.0)
+
+
+def kalman(y: np.ndarray) -> np.ndarray:
+    return UnobservedComponents(y, "local level").fit(disp=False).smoothed_state[0]
+
+
+def exponential(y: np.ndarray) -> np.ndarray:
+    """The one-step predictions of simple exponential smoothing."""
+    return SimpleExpSmoothing(y, initialization_method="estimated").fit().fittedvalues
+
+
+SMOOTHERS = {
+    "Kalman": kalman,
+    "exponential": exponential,
+    "SSA, default window": smooth_trend,
+    "SSA, automatic window": lambda y: smooth_trend(y, window="auto"),
+}
+
+
+def simulate(ratio: float, replicates: int, length: int) -> tuple[np.ndarray, np.ndarray]:
+    """Walks and their observations, one a row."""
+    steps, noise = STEP_DEVIATION * np.random.default_rng(0).normal(size=(2, replicates, length))
+    walks = steps.cumsum(axis=1)
+    return walks, walks + noise / ratio**0.5
+
+
+def main(replicates: int = 500) -> None:
+    warnings.simplefilter("ignore", ConvergenceWarning)
+    print("Mean squared and mean absolute errors; the mean automatic window at N = 250 and 500")
+    print("| q |", " | ".join(SMOOTHERS), "| window |")
+    for ratio in SIGNAL_TO_NOISE:
+        walks, observed = simulate(ratio, replicates, 250)
+        errors = [[smooth(y) for y in observed] - walks for smooth in SMOOTHERS.values()]
+        cells = [f"{np.mean(error**2):.3f}, {np.mean(np.abs(error)):.3f}" for error in errors]
+        samples = observed, simulate(ratio, replicates, 500)[1]
+        windows = [f"{np.mean([smoothing_window(y) for y in sample]):.1f}" for sample in samples]
+        print(f"| {ratio} |", " | ".join(cells), "|", ", ".join(windows), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
