@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use pulp::{Arch, Simd, WithSimd};
 
-/// The instruction set for this crate's own kernels. faer and the FFT choose theirs themselves.
+/// The instruction set for this crate's own kernels. faer and realfft choose theirs themselves.
 ///
 /// `SSAKIT_SIMD=avx2` or `portable` caps it, so that one machine can test the narrower paths.
 pub fn arch() -> Arch {

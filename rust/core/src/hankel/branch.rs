@@ -1,4 +1,4 @@
-//! The radix-4 part of the transform, on one branch of 4^d vectors.
+//! The radix-4 part of the transform, on one branch of 4^d vectors, or on its two halves of 4^d.
 //!
 //! A node holds a polynomial modulo x^n - w^4, and its children the remainders modulo
 //! x^(n/4) - w i^k. The tree is walked depth first, so each piece is transformed, multiplied and
@@ -7,15 +7,39 @@
 use pulp::{Simd, WithSimd};
 
 use super::complex::{
-    Complex, add, add_and_sub_turned, add_scaled, load, mul, splat, sub, vectors, vectors_mut,
+    Complex, add, add_and_sub_turned, add_scaled, load, mul, splat, sub, turn, vectors, vectors_mut,
 };
 
 /// w, w^2 and w^3. The children of node j are 4j + 1 to 4j + 4.
-pub type Node = [[f64; 2]; 3];
+type Node = [[f64; 2]; 3];
 
 /// Vectors that are taken through the lowest levels together.
 const TILE: usize = 64;
 const MOST_LANES: usize = 8;
+
+/// The factors of one branch.
+pub struct Tree {
+    /// If the branch is halved first: the halves are the remainders modulo x^(n/2) - s and + s.
+    halving: Option<[f64; 2]>,
+    /// Those of each half in turn.
+    nodes: Vec<Node>,
+}
+
+impl Tree {
+    /// For a polynomial of n = `length` vectors, modulo x^n - exp(2 pi i fraction).
+    pub fn new(fraction: f64, length: usize) -> Self {
+        let parts = 1 + length.ilog2() as usize % 2;
+        let mut nodes = Vec::with_capacity(length / 3);
+        for part in 0..parts {
+            let mut turns = vec![(fraction + part as f64) / (4 * parts) as f64];
+            for node in 1..length / parts / 3 {
+                turns.push((turns[(node - 1) / 4] + ((node - 1) % 4) as f64 / 4.0) / 4.0);
+            }
+            nodes.extend(turns.iter().map(|w| [turn(*w), turn(2.0 * w), turn(3.0 * w)]));
+        }
+        Self { halving: (parts == 2).then(|| turn(fraction / 2.0)), nodes }
+    }
+}
 
 pub enum Task<'a> {
     Forward,
@@ -32,7 +56,7 @@ pub enum Task<'a> {
 
 pub struct Walk<'a> {
     pub data: &'a mut [f64],
-    pub nodes: &'a [Node],
+    pub tree: &'a Tree,
     pub task: Task<'a>,
 }
 
@@ -42,20 +66,28 @@ impl WithSimd for &mut Walk<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let data = vectors_mut::<S>(self.data);
-        let (length, tile) = (data.len(), data.len().min(TILE));
-        let levels = length.ilog2() / 2;
-        let first_node = |level: u32| (1 << (2 * level)) / 3;
-        for start in (0..length).step_by(tile) {
+        let levels = data.len().ilog2() / 2;
+        let part = 1 << (2 * levels);
+        let tile = TILE.min(part);
+        let forward = !matches!(self.task, Task::Back);
+        if let (Some(factor), true) = (self.tree.halving, forward) {
+            halves::<S, true>(simd, data, factor);
+        }
+        for start in (0..data.len()).step_by(tile) {
             let end = start + tile;
-            for level in 0..if matches!(self.task, Task::Back) { 0 } else { levels } {
+            // Those of a level, from the one that holds `start`.
+            let nodes = |level: u32| {
+                let (first, shift) = (start / part * (part / 3), 2 * (levels - level));
+                &self.tree.nodes[first + (1 << (2 * level)) / 3 + ((start % part) >> shift)..]
+            };
+            for level in 0..if forward { levels } else { 0 } {
                 let shift = 2 * (levels - level);
                 if start.trailing_zeros() >= shift {
-                    let nodes = &self.nodes[first_node(level) + (start >> shift)..];
                     let span = &mut data[start..start + tile.max(1 << shift)];
-                    butterflies::<S, true>(simd, span, 1 << shift, nodes);
+                    butterflies::<S, true>(simd, span, 1 << shift, nodes(level));
                 }
             }
-            let parents = &self.nodes[first_node(levels - 1) + start / 4..];
+            let parents = nodes(levels - 1);
             let own = &mut data[start..end];
             match &mut self.task {
                 Task::Forward => continue,
@@ -74,12 +106,26 @@ impl WithSimd for &mut Walk<'_> {
             for level in (0..levels).rev() {
                 let shift = 2 * (levels - level);
                 if end.trailing_zeros() >= shift {
-                    let from = end - tile.max(1 << shift);
-                    let nodes = &self.nodes[first_node(level) + (from >> shift)..];
-                    butterflies::<S, false>(simd, &mut data[from..end], 1 << shift, nodes);
+                    let span = &mut data[end - tile.max(1 << shift)..end];
+                    butterflies::<S, false>(simd, span, 1 << shift, nodes(level));
                 }
             }
         }
+        if let (Some(factor), Task::Back | Task::Correlate(_)) = (self.tree.halving, &self.task) {
+            halves::<S, false>(simd, data, factor);
+        }
+    }
+}
+
+/// Splits a branch in two, or in the transpose merges it.
+#[inline(always)]
+fn halves<S: Simd, const FORWARD: bool>(simd: S, data: &mut [Complex<S>], factor: [f64; 2]) {
+    let (factor, (low, high)) = (splat(simd, factor), data.split_at_mut(data.len() / 2));
+    for (a, b) in low.iter_mut().zip(high) {
+        let x = if FORWARD { mul(simd, *b, factor) } else { *b };
+        let difference = sub(simd, *a, x);
+        *a = add(simd, *a, x);
+        *b = if FORWARD { difference } else { mul(simd, difference, factor) };
     }
 }
 

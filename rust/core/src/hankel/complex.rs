@@ -1,8 +1,16 @@
 //! A SIMD vector of complex numbers, stored as all the real parts and then all the imaginary ones.
 
+use std::f64::consts::TAU;
+
 use pulp::Simd;
 
 pub type Complex<S> = [<S as Simd>::f64s; 2];
+
+/// exp(2 pi i fraction).
+pub fn turn(fraction: f64) -> [f64; 2] {
+    let (sin, cos) = (TAU * (fraction - fraction.round())).sin_cos();
+    [cos, sin]
+}
 
 #[inline(always)]
 pub fn vectors<S: Simd>(values: &[f64]) -> &[Complex<S>] {

@@ -3,14 +3,14 @@
 //! Two real vectors travel as one complex vector. Consecutive points lie across the SIMD lanes, and
 //! F stops one step short, at polynomials of that many terms, so it needs no shuffle. A Hankel
 //! product is then F' (g . F v) with g = conj(F y) / size, in one pass through the cache. A general
-//! FFT library must order its output and finish one transform before the next starts, which makes
-//! the same product several times slower.
-
-use std::f64::consts::TAU;
+//! FFT library must order its output and finish one transform before the next starts. On a Zen 3
+//! core, from 1e4 to 1e6 points, the same product took 1.5 to 1.8 times as long with the faster of
+//! rustfft 6 and realfft 3, and it is half of the time of a long decomposition.
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::branch::{Node, Task, Walk};
+use super::branch::{Task, Tree, Walk};
+use super::complex::turn;
 use super::trunk::{Factors, MOST_BRANCHES, Merge, Split};
 use crate::buffer::Buffer;
 use crate::job::Job;
@@ -19,14 +19,14 @@ use crate::{parallel, simd};
 /// Points of each period that one task splits or merges.
 const STRETCH: usize = 4096;
 
-/// A transform of `branches * period` points.
+/// A transform of `period` points for each branch.
 pub struct Fourier {
     arch: Arch,
     lanes: usize,
-    branches: usize,
     period: usize,
     factors: Box<Factors>,
-    nodes: Vec<Node>,
+    /// One for each branch.
+    trees: Vec<Tree>,
 }
 
 struct Lanes;
@@ -39,11 +39,6 @@ impl WithSimd for Lanes {
     }
 }
 
-fn turn(fraction: f64) -> [f64; 2] {
-    let (sin, cos) = (TAU * (fraction - fraction.round())).sin_cos();
-    [cos, sin]
-}
-
 impl Fourier {
     /// The smallest transform of at least `length` points.
     pub fn new(length: usize) -> Self {
@@ -51,24 +46,17 @@ impl Fourier {
         let lanes = arch.dispatch(Lanes);
         let mut vectors = 4;
         while length > MOST_BRANCHES * vectors * lanes {
-            vectors *= 4;
+            vectors *= 2;
         }
         let branches = length.div_ceil(vectors * lanes);
         let roots: Vec<_> = (0..branches).map(|k| turn(k as f64 / branches as f64)).collect();
         let factors = std::array::from_fn(|q| std::array::from_fn(|r| roots[q * r % branches]));
-        let mut nodes = Vec::with_capacity(branches * (vectors / 3));
-        for branch in 0..branches {
-            let mut turns = vec![branch as f64 / (4 * branches) as f64];
-            for node in 1..vectors / 3 {
-                turns.push((turns[(node - 1) / 4] + ((node - 1) % 4) as f64 / 4.0) / 4.0);
-            }
-            nodes.extend(turns.iter().map(|w| [turn(*w), turn(2.0 * w), turn(3.0 * w)]));
-        }
-        Self { arch, lanes, branches, period: vectors * lanes, factors: Box::new(factors), nodes }
+        let trees = (0..branches).map(|k| Tree::new(k as f64 / branches as f64, vectors)).collect();
+        Self { arch, lanes, period: vectors * lanes, factors: Box::new(factors), trees }
     }
 
     pub fn size(&self) -> usize {
-        self.branches * self.period
+        self.trees.len() * self.period
     }
 
     /// Room for one complex signal or spectrum.
@@ -143,10 +131,9 @@ impl Fourier {
     }
 
     fn walk<'a>(&'a self, data: &'a mut [f64], tasks: impl Iterator<Item = Task<'a>>, job: &Job) {
-        let trees = self.nodes.chunks(self.nodes.len() / self.branches);
-        let branches = data.chunks_mut(2 * self.period).zip(trees).zip(tasks);
+        let branches = data.chunks_mut(2 * self.period).zip(&self.trees).zip(tasks);
         let mut walks: Vec<_> =
-            branches.map(|((data, nodes), task)| Walk { data, nodes, task }).collect();
+            branches.map(|((data, tree), task)| Walk { data, tree, task }).collect();
         parallel::for_each(job, &mut walks, &|walk| self.arch.dispatch(walk));
     }
 
