@@ -49,6 +49,8 @@ pub fn subtract<const P: usize>(
     job: &Job,
 ) -> [[f64; P]; P] {
     let mut slabs: Vec<_> = slabs(vectors).map(|slab| (slab, [[0.0; P]; P])).collect();
+    // Backwards: it starts on what `dots` left in the cache, and ends where the next `dots` starts.
+    slabs.reverse();
     parallel::for_each(job, &mut slabs, &|((start, vectors), gram)| {
         arch().dispatch(Subtract { basis, start: *start, weights, vectors });
         for p in 0..P {

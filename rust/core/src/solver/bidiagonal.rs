@@ -36,7 +36,9 @@ fn times(factor: Factor, vector: [f64; 2]) -> [f64; 2] {
 /// The best approximations within the basis, largest first.
 pub struct Ritz {
     pub values: Vec<f64>,
-    /// Their coordinates in the basis.
+    /// How many of the first are basis vectors already.
+    locked: usize,
+    /// The coordinates of the others in the rest of the basis.
     coordinates: Mat<f64>,
     /// What A v - value u has along the next two basis vectors; it has nothing else.
     residuals: Vec<[f64; 2]>,
@@ -58,6 +60,9 @@ pub struct Bidiagonalization<'a, 'b> {
     corrected: Option<Pair>,
     /// The last two columns of P, and room for the two after them.
     long: [Pair; 2],
+    /// The values of the leading basis vectors that are exact to rounding. They take no further part
+    /// in the SVD of T or in restarts.
+    locked: Vec<f64>,
     /// The entries of T, by row and column.
     entries: Vec<(usize, usize, f64)>,
     /// The last diagonal block of T', and S.
@@ -79,6 +84,7 @@ impl<'a, 'b> Bidiagonalization<'a, 'b> {
             short,
             basis: Vec::new(),
             corrected: None,
+            locked: Vec::new(),
             entries: Vec::new(),
             diagonal: Factor::default(),
             coupling: Factor::default(),
@@ -139,25 +145,38 @@ impl<'a, 'b> Bidiagonalization<'a, 'b> {
     }
 
     pub fn ritz(&self) -> Result<Ritz> {
+        let ritz = self.ritz_after(self.locked.len())?;
+        // A late copy of a tied value can belong among the locked ones.
+        if ritz.values.is_sorted_by(|a, b| a >= b) { Ok(ritz) } else { self.ritz_after(0) }
+    }
+
+    fn ritz_after(&self, locked: usize) -> Result<Ritz> {
         let size = self.size();
         let mut projected = Mat::zeros(size, size);
         for &(row, column, value) in self.entries.iter().filter(|entry| entry.0 < size) {
             projected[(row, column)] = value;
         }
-        let dense::Svd { values, left, .. } = dense::left_svd(projected.as_ref())?;
+        let dense::Svd { values, left, .. } = dense::left_svd(projected.get(locked.., locked..))?;
+        let values = [&self.locked[..locked], &values].concat();
         let residual = |i: usize| {
-            if self.is_complete() || values[i] == 0.0 {
+            if self.is_complete() || i < locked || values[i] == 0.0 {
                 return [0.0; 2];
             }
-            let last = times(self.diagonal, [left[(size - 2, i)], left[(size - 1, i)]]);
+            let last = [size - 2, size - 1].map(|row| left[(row - locked, i - locked)]);
+            let last = times(self.diagonal, last);
             times(self.coupling, last).map(|part| part / values[i].max(self.operator.floor))
         };
-        Ok(Ritz { residuals: (0..size).map(residual).collect(), values, coordinates: left })
+        Ok(Ritz { residuals: (0..size).map(residual).collect(), values, locked, coordinates: left })
     }
 
     /// Makes the leading `count` Ritz vectors the whole basis.
     fn shrink(&mut self, ritz: &Ritz, count: usize) {
-        orthogonal::rotate(&mut self.basis, ritz.coordinates.subcols(0, count), self.job);
+        if count > ritz.locked {
+            let rotation = ritz.coordinates.subcols(0, count - ritz.locked);
+            orthogonal::rotate(&mut self.basis[ritz.locked..], rotation, self.job);
+        }
+        let exact = (0..count).take_while(|&i| ritz.residual(i) <= f64::EPSILON * ritz.values[i]);
+        self.locked = exact.map(|i| ritz.values[i]).collect();
         self.spare.extend(self.basis.drain(count..));
         self.entries = (0..count).map(|i| (i, i, ritz.values[i])).collect();
         self.coupling = Factor::default();
