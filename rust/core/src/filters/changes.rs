@@ -3,12 +3,15 @@
 //! At time t the subspace is fitted to the `base` points before t. The curve is the mean squared
 //! distance from it of the L lag vectors that end at t to t + L - 1, over that of the base's own.
 
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatRef, Par};
+
 use crate::decomposition::{Decomposition, Settings};
 use crate::error::{Error, Result, require_range};
 use crate::simd::dot;
 use crate::solver::{self, Options};
 use crate::trajectory::Trajectory;
-use crate::{Job, Layout, budget, orthogonal, scale};
+use crate::{Job, Layout, budget, scale};
 
 /// Squared distances below this share of the vectors' squared length are rounding.
 const ROUNDING: f64 = 1e-22;
@@ -18,6 +21,8 @@ const FALSE_ALARMS: f64 = 0.01;
 const VOTERS: usize = 15;
 /// The default step keeps about this many points on the curve, and at least four to a window.
 const CURVE_POINTS: usize = 2000;
+/// Lag vectors that are projected at a time.
+const BATCH: usize = 128;
 
 /// `None` stands for the default.
 #[derive(Debug, Clone, Copy, Default)]
@@ -66,7 +71,7 @@ pub fn detect(series: &[f64], request: Request, job: &Job) -> Result<Detection> 
     let first = Trajectory::new(&[&series[..base]], window, Layout::Horizontal)?;
     let afford = |rank: usize| {
         require_range("rank", rank, 1..=window - 1, || format!("for window={window}"))?;
-        let each = 1e10 * solver::plan(&first, Options::leading(rank))?.seconds
+        let each = 5e9 * solver::plan(&first, Options::leading(rank))?.seconds
             + 4.0 * (rank + 2) as f64 * base as f64 * window as f64;
         let what =
             || format!("change_points at {} positions with window={window}", positions.len());
@@ -143,18 +148,21 @@ impl Scan<'_> {
         let triples = solver::decompose(&x, Options::leading(self.rank), job)?;
         // A vector of a zero singular value is arbitrary, and could hide a change.
         let least = ROUNDING.sqrt() * triples.values[0];
-        let real = (0..self.rank).filter(|&j| triples.values[j] > least);
-        let basis: Vec<&[f64]> = real.map(|j| triples.left.col_as_slice(j)).collect();
+        let basis = triples.left.subcols(0, triples.values.partition_point(|&value| value > least));
         let energy = dot(stretch, stretch) * self.window as f64 / stretch.len() as f64;
         let floor = (ROUNDING * energy).max(f64::MIN_POSITIVE);
         let (mut squared_lengths, mut squared_last_entries) = (Vec::new(), Vec::new());
-        let mut rest = vec![0.0; self.window];
-        for lagged in stretch.windows(self.window) {
+        let count = stretch.len() - self.window + 1;
+        let lagged = MatRef::from_column_major_slice_with_stride(stretch, self.window, count, 1);
+        for start in (0..count).step_by(BATCH) {
             job.check()?;
-            rest.copy_from_slice(lagged);
-            let weights = orthogonal::dots(&basis, [lagged], job);
-            squared_lengths.push(orthogonal::subtract(&basis, &weights, [&mut rest], job)[0][0]);
-            squared_last_entries.push(rest[self.window - 1].powi(2));
+            let mut rest = lagged.subcols(start, BATCH.min(count - start)).to_owned();
+            let scores = basis.transpose() * &rest;
+            matmul(&mut rest, Accum::Add, basis, &scores, -1.0, Par::Seq);
+            for column in (0..rest.ncols()).map(|j| rest.col_as_slice(j)) {
+                squared_lengths.push(dot(column, column));
+                squared_last_entries.push(column[self.window - 1].powi(2));
+            }
         }
         Ok(Remainders { squared_lengths, squared_last_entries, floor })
     }
