@@ -1,6 +1,7 @@
 """The simulation of "Weighted Linear Recurrent Forecasting in Singular Spectrum Analysis".
 
 Prints the RMSE of weighted forecasts over that of plain recurrent ones, for three kinds of weights.
+All of them share one fit at each origin, and are checked against `forecast(method="weighted")`.
 Usage: python benches/studies/weighted_forecast.py [REPLICATES]
 """
 
@@ -9,56 +10,73 @@ import sys
 import warnings
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ssakit import SSA
 from ssakit.errors import ExplosiveForecastWarning
 
-TIMES = np.arange(1, 101)
+LENGTH, FIRST_SCORED, STEPS = 100, 67, 12
+TIMES = np.arange(1, LENGTH + 1)
 SIGNALS = {"exponential": (np.exp(0.01 * TIMES), 1), "sine": (np.sin(np.pi * TIMES / 3), 2)}
 SIGNAL_TO_NOISE = (0.25, 1, 10)
-WINDOWS = (10, 20, 30)
-ORIGINS = range(67, 100)
-STEPS = 12
+WINDOWS = (10, 30)
 HORIZONS = np.array([1, 3, 6, 12])
 WEIGHTS = ("as printed", "in order", "past alone")
 
 
-def continued(tails: np.ndarray, recurrences: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Forecasts [origin, step] by the paper's equation 6, with the same weights at each origin."""
-    paths, lags = tails, tails.shape[1]
-    for weight in weights:
-        paths = np.c_[paths, weight * (recurrences * paths[:, -lags:]).sum(axis=1)]
-    return paths[:, lags:]
+class Origins:
+    """The fits of many series to their first t points. Arrays are [series, origin, time]."""
+
+    def __init__(self, series: np.ndarray, window: int, rank: int) -> None:
+        self.series, self.first = series, FIRST_SCORED - FIRST_SCORED // 3
+        self.tails, self.lrr = np.empty((2, len(series), LENGTH - self.first, window - 1))
+        for i, j in np.ndindex(self.lrr.shape[:2]):
+            fit = SSA(series[i, : self.first + j], window, n_components=rank, n_jobs=1)
+            self.tails[i, j], self.lrr[i, j] = fit.reconstruct(rank)[1 - window :], fit.lrr(rank)
+
+    def actual(self, start: int, end: int) -> np.ndarray:
+        """What followed each origin, as far as it is known at `end`."""
+        known = np.pad(self.series[:, :end], [(0, 0), (0, STEPS)], constant_values=np.nan)
+        return sliding_window_view(known, STEPS, axis=1)[:, start:end]
+
+    def forecast(self, start: int, end: int, weights: np.ndarray) -> np.ndarray:
+        """The paper's equation 6. Weights [series, step] that are NaN are estimated, in place."""
+        span, actual = slice(start - self.first, end - self.first), self.actual(start, end)
+        paths, lags = self.tails[:, span], self.tails.shape[2]
+        for step, weight in enumerate(weights.T):
+            plain = np.einsum("ijk,ijk->ij", self.lrr[:, span], paths[..., -lags:])
+            if np.isnan(weight).all():
+                weight[:] = np.median((actual[..., step] / plain)[:, : end - start - step], axis=1)
+            paths = np.dstack([paths, weight[:, None] * plain])
+        return paths[..., lags:]
+
+    def weights(self, end: int) -> np.ndarray:
+        """Those that the first `end` points give, each estimated with the earlier ones applied."""
+        weights = np.full((len(self.series), STEPS), np.nan)
+        self.forecast(end - end // 3, end, weights)
+        return weights
 
 
-def rmse(y: np.ndarray, window: int, rank: int) -> np.ndarray:
-    """RMSE [forecast, horizon] over the origins: of the plain forecast, then of each of WEIGHTS."""
-    fits = [SSA(y[:t], window, n_components=rank, n_jobs=1) for t in [*ORIGINS, len(y)]]
-    *past, whole = (fit.forecast(STEPS, rank=rank, method="weighted") for fit in fits)
-    tails = np.array([fit.reconstruct(rank)[1 - window :] for fit in fits[:-1]])
-    recurrences = np.array([fit.lrr(rank) for fit in fits[:-1]])
-    actual = np.lib.stride_tricks.sliding_window_view(np.r_[y, [np.nan] * STEPS], STEPS)[ORIGINS]
-    plain = continued(tails, recurrences, np.ones(STEPS))
-    forecasts = [
-        plain,
-        continued(tails, recurrences, np.nanmedian(actual / plain, axis=0)),
-        continued(tails, recurrences, whole.weights),
-        [forecast.mean for forecast in past],
-    ]
-    return np.sqrt(np.nanmean((np.array(forecasts) - actual) ** 2, axis=1))[:, HORIZONS - 1]
+def rmse(series: np.ndarray, window: int, rank: int) -> np.ndarray:
+    """RMSE [forecast, series, horizon] over the origins: of the plain forecast, then of WEIGHTS."""
+    origins, scored = Origins(series, window, rank), (FIRST_SCORED, LENGTH)
+    actual, plain = origins.actual(*scored), origins.forecast(*scored, np.ones((1, STEPS)))
+    past = np.hstack([origins.forecast(t, t + 1, origins.weights(t)) for t in range(*scored)])
+    library = SSA(series[0, :-1], window).forecast(STEPS, rank=rank, method="weighted")
+    np.testing.assert_allclose(past[0, -1], library.mean, rtol=1e-6)
+    printed = origins.forecast(*scored, np.nanmedian(actual / plain, axis=1))
+    forecasts = np.array([plain, printed, origins.forecast(*scored, origins.weights(LENGTH)), past])
+    return np.sqrt(np.nanmean((forecasts - actual) ** 2, axis=2))[..., HORIZONS - 1]
 
 
 def main(replicates: int = 1000) -> None:
     warnings.simplefilter("ignore", ExplosiveForecastWarning)
+    noise = np.random.default_rng(0).normal(size=(replicates, LENGTH))
     print(f"Ratios of mean RMSEs at h = {HORIZONS.tolist()}; in brackets, the median ratio at 12")
     print("| series | SNR | L |", " | ".join(WEIGHTS), "|")
     for name, ratio, window in itertools.product(SIGNALS, SIGNAL_TO_NOISE, WINDOWS):
         signal, rank = SIGNALS[name]
-        noise = np.random.default_rng(0).normal(size=(replicates, len(signal)))
-        errors = np.array(
-            [rmse(y, window, rank) for y in signal + noise * signal.std() / ratio**0.5]
-        )
-        plain, *weighted = errors.transpose(1, 0, 2)
+        plain, *weighted = rmse(signal + noise * signal.std() / ratio**0.5, window, rank)
         cells = [
             " ".join(f"{value:.2f}" for value in own.mean(axis=0) / plain.mean(axis=0))
             + f" ({np.median(own[:, -1] / plain[:, -1]):.2f})"
