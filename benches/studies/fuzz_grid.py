@@ -11,7 +11,7 @@ from collections import Counter
 
 import numpy as np
 
-from hard_cases import EPSILON, hard_case, sensitivity, shaken
+from hard_cases import EPSILON, hard_case, sensitivity
 from oracle import VERTICALITY_TOLERANCE, Oracle
 from ssakit import _core
 from studies.fuzzing import DISTURBANCE, MARGIN, Judge, main
@@ -20,10 +20,15 @@ STEPS = 3
 
 
 def check_rank(found: np.ndarray, judge: Judge, rank: int, method: str, scale: float) -> None:
-    values = np.r_[judge.oracle.values, 0]
-    rounding = MARGIN * EPSILON * values[0]
+    values, longer = np.r_[judge.oracle.values, 0], max(judge.oracle.matrix.shape)
+    rounding = EPSILON * values[0] * min(longer, 16 * np.sqrt(longer))
+    # Components below the rounding level are left out. Near it, either side is right.
+    rank, surely = (min(rank, int(np.sum(values > rounding * f))) for f in (0.2, 5))
+    if rank == 0:
+        assert not found.any(), "rounding error was forecast"
+        return
     # LAPACK splits a tie the same way however it is shaken, so the copies do not reveal it.
-    if values[rank - 1] - values[rank] <= rounding < values[rank]:
+    if rank != surely or values[rank - 1] - values[rank] <= MARGIN * EPSILON * values[0]:
         judge.tally["forecast: undetermined"] += 1
         return
     slack, move = sensitivity(lambda o: o.slack(rank), judge.oracle, judge.copies)
@@ -55,9 +60,8 @@ def check_case(seed: int, tally: Counter[str]) -> None:
     length = len(target) - test_size + origin
     known = [target[:length], *(other[: length + lead] for other in supports)]
     oracle = Oracle(known, window, case.layout)
-    judge = Judge(oracle, seed, tally)
     # The rounding errors of successive updates add up like a random walk.
-    judge.copies = shaken(oracle, DISTURBANCE * np.sqrt(1 + origin), seed, count=2)
+    judge = Judge(oracle, seed, tally, DISTURBANCE * np.sqrt(1 + origin))
     try:
         search = _core.GridSearch(
             case.scaled,

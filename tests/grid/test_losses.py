@@ -105,11 +105,11 @@ def test_a_cell_equals_a_loop_of_separate_fits(supports, layout, lead, method):
 @pytest.mark.parametrize(
     ("y", "window", "ranks"),
     [
-        (np.arange(50.0) + sine(50, 7), 13, [1, 4]),
-        (2 * sine(125, 12) + sine(125, 5), 60, [2, 4]),
+        (np.arange(50.0) + sine(50, 7), 13, [1, 4, 5, 12]),
+        (2 * sine(125, 12) + sine(125, 5), 60, [2, 4, 30, 59]),
         (sine(125, 12) + sine(125, 5), 60, [4]),
         (np.tile(np.arange(5.0), 8), 10, [1, 3, 5]),
-        (np.full(30, 7.0), 10, [1]),
+        (np.full(30, 7.0), 10, [1, 9]),
         (1.03 ** np.arange(40) + sine(40, 6), 26, [1, 3]),
     ],
     ids=["noise-free", "tied pairs", "four tied", "periodic", "constant", "L > K"],
@@ -146,6 +146,7 @@ def test_a_noise_free_sine_is_exact_at_rank_two_for_every_window(method):
     assert np.isnan(grid.loss[0, 1]).all()
     assert grid.loss[1:, 1].max() < 1e-11
     assert grid.best().loss < 1e-11
+    assert grid.best().rank == 2
 
 
 @pytest.mark.parametrize("method", METHODS)

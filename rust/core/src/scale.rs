@@ -12,6 +12,13 @@ pub fn power_of_two<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
     f64::from_bits(largest.to_bits() & EXPONENT_BITS).max(f64::MIN_POSITIVE)
 }
 
+/// The size up to which a singular value of a matrix of this shape is rounding error.
+pub fn rounding_level(largest_value: f64, rows: usize, columns: usize) -> f64 {
+    // The usual bound grows with the size, which on long series would hide real components.
+    let size = rows.max(columns) as f64;
+    f64::EPSILON * largest_value * size.min(16.0 * size.sqrt())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

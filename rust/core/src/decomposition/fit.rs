@@ -84,10 +84,8 @@ impl Embedding {
             ));
         }
         triples.values.iter_mut().for_each(|value| *value /= trajectory.scale());
-        // The usual bound grows with the size, which on long series would hide real components.
-        let size = rows.max(columns) as f64;
         let largest = triples.values.iter().copied().fold(0.0, f64::max);
-        let rounding = f64::EPSILON * largest * size.min(16.0 * size.sqrt());
+        let rounding = crate::scale::rounding_level(largest, rows, columns);
         Ok(Decomposition { settings, trajectory, moments, triples, rounding })
     }
 }

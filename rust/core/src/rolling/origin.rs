@@ -2,7 +2,7 @@
 
 use super::panel::Embedding;
 use super::slack::Slack;
-use crate::lanes::matrix::{Matrix, position};
+use crate::lanes::matrix::Matrix;
 use crate::lanes::{Isa, LANES, Lanes};
 
 pub struct Model<'a, S: Isa> {
@@ -37,6 +37,16 @@ impl Forecasts {
         let first = self.start(target, step) + strip * LANES;
         (y * isa.splat(self.unit)).store(&mut self.values, first);
     }
+
+    /// Gives every higher rank the forecasts of `rank`; those of rank 0 are zeros.
+    pub fn repeat_above(&mut self, rank: usize) {
+        if rank < self.ranks {
+            for by_rank in self.values.chunks_mut(self.ranks.next_multiple_of(LANES)) {
+                let (kept, higher) = by_rank.split_at_mut(rank);
+                higher.fill(kept.last().copied().unwrap_or(0.0));
+            }
+        }
+    }
 }
 
 /// The forecasts of every rank at one origin, and the decomposition behind them.
@@ -45,12 +55,11 @@ pub struct Origin<'a> {
     pub length: usize,
     pub(super) by_method: &'a [Forecasts],
     pub(super) singular_values: &'a [f64],
-    pub(super) vectors: &'a [f64],
-    pub(super) height: usize,
 }
 
 impl Origin<'_> {
     /// Entry r is the forecast of rank r + 1, or NaN where that rank has no recurrence.
+    /// Components that are rounding error count for nothing, as in a single fit.
     ///
     /// `method` indexes the sweep's methods, and `step` counts from 0.
     pub fn forecasts(&self, method: usize, target: usize, step: usize) -> &[f64] {
@@ -60,10 +69,5 @@ impl Origin<'_> {
 
     pub fn singular_values(&self) -> &[f64] {
         self.singular_values
-    }
-
-    /// An entry of U. The sign of each vector is arbitrary.
-    pub fn basis(&self, row: usize, component: usize) -> f64 {
-        self.vectors[position(self.height, row, component)]
     }
 }

@@ -11,7 +11,8 @@ use super::vector::Vector;
 use crate::budget::require_memory;
 use crate::error::{Error, Result, require_range};
 use crate::job::Job;
-use crate::lanes::{Isa, scalars, with_isa};
+use crate::lanes::{Isa, with_isa};
+use crate::scale::rounding_level;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -125,6 +126,9 @@ impl Sweep<'_> {
             slack.update(&basis.vectors, &embedding.blocks, embedding.rows);
             let model =
                 Model { embedding: &embedding, length, vectors: &basis.vectors, slack: &slack };
+            let columns = self.panel.columns(self.window, length);
+            let rounding = rounding_level(basis.values[0], embedding.rows, columns);
+            let numerical_rank = basis.values.partition_point(|&value| value > rounding);
             for (method, out) in self.methods.iter().zip(&mut by_method) {
                 match method {
                     Method::Recurrent => recurrent
@@ -134,17 +138,12 @@ impl Sweep<'_> {
                         .get_or_insert_with(|| Vector::new(isa, &embedding, out))
                         .forecast(&model, out, job)?,
                 }
+                out.repeat_above(numerical_rank);
             }
             for (unscaled, value) in singular_values.iter_mut().zip(&basis.values) {
                 *unscaled = value * embedding.unit;
             }
-            visit(&Origin {
-                length,
-                by_method: &by_method,
-                singular_values: &singular_values,
-                vectors: scalars(basis.vectors.lanes()),
-                height: basis.vectors.height(),
-            });
+            visit(&Origin { length, by_method: &by_method, singular_values: &singular_values });
         }
         Ok(())
     }
