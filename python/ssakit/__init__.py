@@ -1,47 +1,91 @@
-"""Singular Spectrum Analysis on a Rust core."""
+"""Singular Spectrum Analysis on a Rust core.
+
+Decompose with `SSA` or `MSSA`, forecast with `AutoSSA`, search every window and rank with
+`grid_search`, and ask whether one series helps to forecast another with `causality`.
+"""
 
 import importlib
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
-_HOMES = {
-    "SSA": "_decomposition",
-    "MSSA": "_decomposition",
-    "sequential_ssa": "_decomposition",
-    "Groups": "_decomposition",
-    "Roots": "_decomposition",
-    "SequentialSSA": "_decomposition",
-    "Forecast": "_forecast",
-    "grid_search": "_grid",
-    "AutoSSA": "_auto",
-    "AutoSSACell": "_auto",
-    "AutoSSAFit": "_auto",
-    "AutoSSASummary": "_auto",
-    "forecast_many": "_many",
-    "ManyForecasts": "_many",
-    "backtest": "_backtest",
-    "SSAModel": "_models",
-    "MSSAModel": "_models",
-    "Backtest": "_backtest",
-    "causality": "_studies",
-    "Causality": "_studies",
-    "Indicators": "_studies",
-    "leading_indicators": "_studies",
-    "fill_gaps": "_filters",
-    "cadzow": "_filters",
-    "smooth_trend": "_filters",
-    "change_points": "_filters",
-    "ChangePoints": "_filters",
-    "smoothing_window": "_filters",
-    "smooth_differences": "_filters",
-    "estimate_drift": "_filters",
-    "estimate_cointegration": "_filters",
-}
+from ssakit import baselines, datasets, diagnostics, errors, evaluate
+from ssakit._auto import AutoSSA, AutoSSACell, AutoSSAFit, AutoSSASummary
+from ssakit._backtest import Backtest, backtest
+from ssakit._core import __version__
+from ssakit._decomposition import MSSA, SSA, Groups, Roots, SequentialSSA, sequential_ssa
+from ssakit._filters import (
+    ChangePoints,
+    cadzow,
+    change_points,
+    estimate_cointegration,
+    estimate_drift,
+    fill_gaps,
+    smooth_differences,
+    smooth_trend,
+    smoothing_window,
+)
+from ssakit._forecast import Forecast
+from ssakit._grid import GridChoice, GridResult, grid_search
+from ssakit._many import ManyForecasts, forecast_many
+from ssakit._models import MSSAModel, SSAModel
+from ssakit._studies import Causality, Indicators, causality, leading_indicators
+
+__all__ = [
+    "MSSA",
+    "SSA",
+    "AutoSSA",
+    "AutoSSACell",
+    "AutoSSAFit",
+    "AutoSSASummary",
+    "Backtest",
+    "Causality",
+    "ChangePoints",
+    "Forecast",
+    "GridChoice",
+    "GridResult",
+    "Groups",
+    "Indicators",
+    "MSSAModel",
+    "ManyForecasts",
+    "Roots",
+    "SSAModel",
+    "SequentialSSA",
+    "__version__",
+    "backtest",
+    "baselines",
+    "cadzow",
+    "causality",
+    "change_points",
+    "datasets",
+    "diagnostics",
+    "errors",
+    "estimate_cointegration",
+    "estimate_drift",
+    "evaluate",
+    "fill_gaps",
+    "forecast_many",
+    "grid_search",
+    "leading_indicators",
+    "sequential_ssa",
+    "smooth_differences",
+    "smooth_trend",
+    "smoothing_window",
+]
+
+# These serve optional packages, so they load on first use.
+_LAZY = ("adapters", "io", "plot")
+
+if TYPE_CHECKING:
+    from ssakit import adapters as adapters
+    from ssakit import io as io
+    from ssakit import plot as plot
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name in _LAZY:
+            return importlib.import_module(f"ssakit.{name}")
+        raise AttributeError(f"module 'ssakit' has no attribute {name!r}")
 
 
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(importlib.import_module(f"ssakit.{_HOMES[name]}"), name)
-    try:
-        return importlib.import_module(f"ssakit.{name}")
-    except ModuleNotFoundError as error:
-        raise AttributeError(name) from error
+def __dir__() -> list[str]:
+    return [*__all__, *_LAZY]

@@ -4,7 +4,7 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-def __getattr__(name: str) -> Any: ...
+__version__: str
 
 # Decomposition
 
