@@ -13,3 +13,10 @@ def test_hard_cases_match_the_oracle(first):
     for seed in range(first, first + 100):
         check_case(seed, tally)
     assert tally["forecast: compared"] > tally["forecast: undetermined"]
+
+
+@pytest.mark.parametrize("seed", [11669, 12836])
+def test_vector_forecasts_of_nearly_vertical_subspaces(seed):
+    tally = Counter()
+    check_case(seed, tally)
+    assert tally["forecast: compared"] == 1

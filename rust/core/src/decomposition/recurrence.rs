@@ -13,6 +13,9 @@ use crate::error::{Error, Result};
 use crate::trajectory::Trajectory;
 use crate::{Job, Layout, VERTICALITY_TOLERANCE, dense, simd};
 
+/// The shift loses digits as the square of the coefficients' norm. From here on it is refined once.
+const STEEP: f64 = 30.0;
+
 /// The rows of X that follow one series each; in the horizontal layout they serve all series.
 pub(super) fn row_blocks(trajectory: &Trajectory) -> Vec<Range<usize>> {
     let blocks = trajectory.blocks();
@@ -91,17 +94,28 @@ impl Recurrence {
     }
 
     /// M = pinv(D) E, with E the basis without each block's first row. It takes the coordinates of
-    /// a lag vector to those of the next, and equals D' E + W' (the recurrence applied to E).
+    /// a lag vector to those of the next.
     pub fn shift(&self, basis: MatRef<'_, f64>) -> Mat<f64> {
+        let shift = self.correction(basis, None);
+        if self.coefficients.norm_l2() < STEEP {
+            return shift;
+        }
+        self.correction(basis, Some(&shift)) + shift
+    }
+
+    /// pinv(D) R for R = E - D guess, which equals D' R + W' (the recurrence applied to R).
+    fn correction(&self, basis: MatRef<'_, f64>, guess: Option<&Mat<f64>>) -> Mat<f64> {
         let rank = basis.ncols();
-        let (mut shift, mut ends) = (Mat::zeros(rank, rank), Mat::zeros(self.blocks.len(), rank));
+        let (mut inner, mut ends) = (Mat::zeros(rank, rank), Mat::zeros(self.blocks.len(), rank));
         for rows in &self.blocks {
             let (start, lags) = (rows.start, rows.len() - 1);
-            let newer = basis.subrows(start + 1, lags);
-            shift += basis.subrows(start, lags).transpose() * newer;
-            ends += self.coefficients.subrows(start, lags).transpose() * newer;
+            let (older, newer) = (basis.subrows(start, lags), basis.subrows(start + 1, lags));
+            let missed = guess.map(|guess| newer - older * guess);
+            let missed = missed.as_ref().map_or(newer, Mat::as_dyn);
+            inner += older.transpose() * missed;
+            ends += self.coefficients.subrows(start, lags).transpose() * missed;
         }
-        shift + last_rows(basis, &self.blocks).transpose() * ends
+        inner + last_rows(basis, &self.blocks).transpose() * ends
     }
 
     /// The vector forecast from the last lag vectors: one per series, or one for all if stacked.
