@@ -89,8 +89,8 @@ pub fn extend_pair(
     job: &Job,
 ) -> Factor {
     for _ in 0..2 {
-        let (overlapping, weights) = overlaps(basis, [first, second], job);
-        let gram = subtract(&overlapping, &weights, [first, second], job);
+        let weights = dots(basis, [first, second], job);
+        let gram = subtract(basis, &weights, [first, second], job);
         let Some(factor) = cholesky(gram, floor) else { break };
         let removed = |p: usize| weights.iter().map(|w| w[p] * w[p]).sum::<f64>().sqrt();
         if (0..2).all(|p| removed(p) <= 0.25 * factor[p][p]) {
@@ -110,21 +110,6 @@ pub fn extend_pair(
     let shared = dot(first, second);
     basis.push(first);
     [[length, shared], [0.0, add(&basis, second)]]
-}
-
-/// The basis vectors to which a pair is not yet orthogonal to working precision, and its products
-/// with them. Only those need be read a second time; in a Lanczos step that is about half.
-fn overlaps<'a>(
-    basis: &'a [impl Vector],
-    pair: [&[f64]; 2],
-    job: &Job,
-) -> (Vec<&'a [f64]>, Vec<[f64; 2]>) {
-    let vectors = || basis.iter().map(|vector| &vector[..]);
-    let mut with_pair: Vec<&[f64]> = vectors().collect();
-    with_pair.extend(pair);
-    let weights = dots(&with_pair, pair, job);
-    let rounding = [0, 1].map(|p| f64::EPSILON * weights[basis.len() + p][p].sqrt());
-    vectors().zip(weights).filter(|(_, w)| (0..2).any(|p| w[p].abs() > rounding[p])).unzip()
 }
 
 /// The factor of a Gram matrix, unless the vectors are too short or too nearly parallel for it.
