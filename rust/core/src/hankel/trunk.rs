@@ -91,10 +91,10 @@ impl WithSimd for Merge<'_, '_> {
             for (q, real) in real.iter_mut().enumerate() {
                 let rest = terms.iter().map(<[_; 2]>::each_ref);
                 let [values, _] = combine(simd, data[index], rest, &self.factors[q][1..]);
-                for k in 0..WIDE {
-                    store(simd, real, at + k * S::F64_LANES, values[k][0]);
+                for (k, value) in values.iter().enumerate() {
+                    store(simd, real, at + k * S::F64_LANES, value[0]);
                     if let Some(imaginary) = imaginary.get_mut(q) {
-                        store(simd, imaginary, at + k * S::F64_LANES, values[k][1]);
+                        store(simd, imaginary, at + k * S::F64_LANES, value[1]);
                     }
                 }
             }

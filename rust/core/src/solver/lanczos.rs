@@ -170,3 +170,31 @@ pub fn verify(
     let error = ((gram[0][0] + gram[1][1]) / count as f64).sqrt();
     if error <= SLACK { Ok(()) } else { Err(failure(count)) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Layout;
+    use crate::hankel::Side;
+    use crate::solver::{Center, images};
+    use crate::trajectory::Trajectory;
+
+    #[test]
+    fn too_few_steps_and_wrong_vectors_are_reported() {
+        let (mut noise, job) = (vec![0.0; 400], Job::new(1));
+        Directions::default().fill(&mut noise);
+        let x = Trajectory::new(&[noise], 150, Layout::Horizontal).unwrap();
+        let operator = &mut Operator::new(&x, Center::None, &job);
+        assert_eq!(leading(operator, 5, 8, &job).err(), Some(failure(5)));
+
+        let mut spectrum = leading(operator, 5, MOST_STEPS, &job).unwrap();
+        for (error, verdict) in [(0.0, Ok(())), (1e-4, Err(failure(5)))] {
+            spectrum.vectors[(7, 4)] += error;
+            let mut long = images(operator, Side::Right, &spectrum.vectors, &job).unwrap();
+            for (column, value) in orthogonal::columns_mut(&mut long).zip(&spectrum.values) {
+                column.iter_mut().for_each(|entry| *entry /= value);
+            }
+            assert_eq!(verify(operator, &spectrum, &long, &job), verdict);
+        }
+    }
+}
