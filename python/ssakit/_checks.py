@@ -18,6 +18,7 @@ Text = TypeVar("Text", bound=str)
 # Far above any size that memory allows, and far enough below 2**63 that the core cannot overflow.
 LARGEST_INTEGER = 2**40
 _LONGEST_LIST = 1_000_000
+_FLAGS = (bool, np.bool_)
 
 
 def show(value: object) -> str:
@@ -31,8 +32,10 @@ def integer(
     name: str, value: Any, low: int = 1, high: int = LARGEST_INTEGER, context: str = ""
 ) -> int:
     """A whole number from `low` to `high`; `context` says where that range comes from."""
+    if type(value) is int and low <= value <= high:
+        return value
     try:
-        if isinstance(value, bool | np.bool_):
+        if isinstance(value, _FLAGS):
             raise TypeError
         number = operator.index(value)
     except TypeError:
@@ -96,7 +99,7 @@ def choice(name: str, value: Any, options: Sequence[Text]) -> Text:
 
 def flag(name: str, value: Any) -> bool:
     """True or False, and nothing that merely converts to them."""
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value, _FLAGS):
         raise InputTypeError(f"{name}={show(value)} is not a flag: pass True or False")
     return bool(value)
 

@@ -15,6 +15,8 @@ from ssakit.errors import ExplosiveForecastWarning
 _RANGES = 10
 # The range of a nearly constant series counts as this share of its level.
 _LEAST_RELATIVE_RANGE = 1e-3
+_RECENT = 12
+_FEW_STEPS = 100
 _SHOWN_STEPS = 24
 _SHOWN_SERIES = 4
 
@@ -110,6 +112,20 @@ def make_forecast(
     return Forecast(description, level, None if level is None else interval, columns, labels)
 
 
+def _margin(low: float, high: float) -> float:
+    return _RANGES * max(high - low, _LEAST_RELATIVE_RANGE * max(high, -low))
+
+
+def _stays_near_the_end(forecast: Array, past: Array) -> bool:
+    """A stricter test on the last values alone. NumPy's reductions cost a tenth of a small fit."""
+    if len(forecast) > _FEW_STEPS:
+        return False
+    recent = past[-_RECENT:].tolist()
+    low, high = min(recent), max(recent)
+    margin = _margin(low, high)
+    return all(low - margin < value < high + margin for value in forecast.tolist())
+
+
 def warn_if_explosive(
     forecast: Array,
     series: Sequence[Array],
@@ -121,13 +137,11 @@ def warn_if_explosive(
     """
     columns = forecast.reshape(len(forecast), -1)
     for index, past in enumerate(series):
-        low, high = float(np.fmin.reduce(past)), float(np.fmax.reduce(past))
-        spread = max(high - low, _LEAST_RELATIVE_RANGE * max(high, -low))
-        margin = _RANGES * spread * max(1, len(columns) / len(past))
         column = columns[:, index]
-        lowest, highest = float(np.minimum.reduce(column)), float(np.maximum.reduce(column))
-        if low - margin < lowest and highest < high + margin:
+        if _stays_near_the_end(column, past):
             continue
+        low, high = float(np.fmin.reduce(past)), float(np.fmax.reduce(past))
+        margin = _margin(low, high) * max(1, len(column) / len(past))
         inside = np.isfinite(column) & (low - margin <= column) & (column <= high + margin)
         if inside.all():
             continue
