@@ -69,6 +69,13 @@ def test_the_shapes_of_statistical_offices(name, title):
     assert series.name == title
 
 
+def test_a_row_of_units_is_no_heading():
+    assert (
+        read(CLEAN.replace("date,y", ",Prices\nunit,2020=100\nunit multiplier,one")).name
+        == "Prices"
+    )
+
+
 def test_a_dash_from_destatis_is_zero():
     change = read_series(FIXTURES / "destatis.csv", "veranderung")
     assert_series(change, MONTHS[1:], [0, -0.5, 0.2, 0.1])
@@ -122,6 +129,8 @@ LAYOUTS = {
     "BLS": "id,Year,Period,Value\n" + "".join(f"CES1,{m:%Y,M%m},{v}\n" for m, v in ROWS),
     "SDMX": "LAST UPDATE,geo,TIME_PERIOD,OBS_VALUE,DECIMALS\n"
     + "".join(f"01/05/20 11:00:00,DE,{m:%Y-%m},{v},1\n" for m, v in ROWS),
+    "values among codes": "REF_DATE,UOM_ID,VALUE,DECIMALS\n"
+    + "".join(f"{m:%Y-%m},81,{v},1\n" for m, v in ROWS),
     "dates across": "geo\t"
     + "\t".join(MONTHS.strftime("%YM%m"))
     + "\nDE\t1.1\t1.2\t1.3\t1.4\t1.5 p",
@@ -187,6 +196,13 @@ def test_forms_of_monthly_dates(form):
         (["2014-S2", "2015-S1", "2015-S2"], "2014-07", "6MS"),
         (["2014-W52", "2015-W01", "2015-W02"], "2014-12-22", "7D"),
         (["2016", "2015", "2014"], "2014", "YS"),
+        (["2001-02", "2002-03", "2003-04"], "2001", "YS"),
+        (["1998/99", "1999/2000", "2000/01"], "1998", "YS"),
+        (["2014 [YR2014]", "2015 [YR2015]", "2016 [YR2016]"], "2014", "YS"),
+        (["2014:3", "2014:4", "2015:1", "2015:2"], "2014-07", "QS"),
+        (["2014 Q3", "Q4", "2015 Q1", "Q2"], "2014-07", "QS"),
+        (["2014 Nov", "Dec", "2015 Jan", "Feb", "Mar"], "2014-11", "MS"),
+        (["2014MM11", "2014_12", "Jan 2015 [note 2]", "Feb 2015 p"], "2014-11", "MS"),
         (["janv. 2014", "févr. 2014", "mars 2014"], "2014-01", "MS"),
         (["41640", "41671", "41699"], "2014-01", "MS"),
         (["1/2/2014 11:00 PM", "1/3/2014 12:00 AM", "1/3/2014 1:00 AM"], "2014-01-02 23:00", "h"),
@@ -225,9 +241,21 @@ def test_numbers(cells, values):
     np.testing.assert_array_equal(read(with_values(cells)), values)
 
 
+@pytest.mark.parametrize(("separator", "value"), [(",", 1234), (";", 1.234)])
+def test_a_doubtful_comma_follows_the_separator_and_says_so(separator, value):
+    with pytest.warns(SSAWarning, match=f"'1,234'.*read as {value}: pass decimal="):
+        assert read(with_values(["1,234", "2,345"], separator)).iloc[0] == value
+
+
+@pytest.mark.parametrize("separator", ",;\t")
 @pytest.mark.parametrize("mark", ".,")
-def test_an_ambiguous_mark_is_asked_for(mark):
-    text = with_values([f"1{mark}234", f"2{mark}345"])
+def test_values_that_pass_a_thousand(separator, mark):
+    assert read(with_values([987, f"1{mark}024"], separator)).tolist() == [987, 1024]
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(";", "."), ("\t", ",")])
+def test_an_ambiguous_mark_is_asked_for(separator, mark):
+    text = with_values([f"1{mark}234", f"2{mark}345"], separator)
     with pytest.raises(InputError, match=r"line 2.*decimal='\.' or decimal=','"):
         read(text)
     assert read(text, decimal=mark).tolist() == [1.234, 2.345]
@@ -283,6 +311,7 @@ def test_choosing_columns():
         (CLEAN.replace("2020-03", "2020-13"), "line 6: '2020-13' is no valid date"),
         (CLEAN.replace("2020-01", "2020-02"), "line 4 and line 5 are both dated '2020-02'"),
         (CLEAN.replace("1.2", '"1.2'), "line 3 opens a quote"),
+        (with_dates(["2014 Jan", "Dec", "2013 Nov", "Oct"]), "'Dec' is no date"),
         (with_values(["$1", "€2"]), "another unit"),
         (with_values(["-1", "(2)"]), "brackets"),
         (with_dates(["week 3", "week 2", "week 1"]), "'week 3' is no date.*date_column=False"),

@@ -12,6 +12,8 @@ from ssakit.io._numbers import Number, is_missing, marks_shown, parse_number, to
 from ssakit.io._sheet import Sheet
 
 _DESTATIS = re.compile("Statistisches Bundesamt|Destatis")
+# For a separator and the mark in 1.234 or 1,234: the decimal mark that spreadsheets write with it.
+_USUAL_MARK: dict[tuple[str | None, str], str] = {(",", "."): ".", (",", ","): ".", (";", ","): ","}
 _SENTINELS = (-999, -9999, -99999, -999.9, -99.99, -99.9)
 
 
@@ -79,6 +81,16 @@ def warn_of_text(sheet: Sheet, rows: list[int], columns: list[Column]) -> None:
                 )
 
 
+def _passes_a_thousand(column: Column, plain: list[float]) -> bool:
+    """Whether hundreds stand beside such as 1.024, which then continue them as thousands."""
+    small = [min(abs(n.point or 0), abs(n.comma or 0)) for n in column.numbers if n]
+    return (
+        bool(plain)
+        and 100 <= min(plain) <= max(plain) < 1000
+        and all(value < 10 for value in set(small) - set(plain))
+    )
+
+
 def _decimal_mark(sheet: Sheet, rows: list[int], column: Column, file_marks: set[str]) -> str:
     shown = marks_shown(column.numbers)
     if len(shown) == 2:
@@ -94,14 +106,19 @@ def _decimal_mark(sheet: Sheet, rows: list[int], column: Column, file_marks: set
     cell, number = column.cells[row], column.numbers[row]
     assert number is not None
     doubt = f"{sheet.where(rows[row])}: {show(cell)} may be {number.point:g} or {number.comma:g}"
-    if "." in cell and not file_marks:
-        if sheet.separator == ",":
-            return "."
-        whole = any(n and n.point == n.comma and n.point for n in column.numbers)
-        if sheet.separator != ";" and not whole:
-            warn(f"{doubt}, and was read as {number.point:g}: pass decimal=',' if that is wrong")
-            return "."
-    raise InputError(f"{doubt}: pass decimal='.' or decimal=','")
+    written, other = (".", ",") if "." in cell else (",", ".")
+    plain = [abs(n.point) for n in column.numbers if n and n.point and n.point == n.comma]
+    if not file_marks and _passes_a_thousand(column, plain):
+        return other
+    usual = _USUAL_MARK.get((sheet.separator, written))
+    if usual is None and written == "." and sheet.separator != ";" and not plain:
+        usual = "."
+    if file_marks or usual is None:
+        raise InputError(f"{doubt}: pass decimal='.' or decimal=','")
+    if (sheet.separator, written) != (",", "."):
+        value, wrong = (number.point, ",") if usual == "." else (number.comma, ".")
+        warn(f"{doubt}, and was read as {value:g}: pass decimal={wrong!r} if that is wrong")
+    return usual
 
 
 def column_values(

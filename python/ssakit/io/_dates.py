@@ -39,7 +39,7 @@ _FORMS = [
     for precision, pattern in (
         ("day", rf"{_YEAR}(?P<s>[-/.]) ?(?P<m>\d\d?)(?P=s) ?(?P<d>\d\d?)\.?"),
         ("day", r"(?P<d>\d\d?)(?P<s>[-/.]) ?(?P<either>\d\d?)(?P=s) ?" + _ANY_YEAR),
-        ("month", rf"{_YEAR}(?:[-/:]|[- ]?m)(?P<m>\d\d?)"),
+        ("month", rf"{_YEAR}(?:[-/:_]|[- ]?mm?)(?P<m>\d\d?)"),
         ("month", rf"m?(?P<m>\d\d?)[-/]{_YEAR}"),
         ("quarter", rf"{_YEAR}{_GAP}{_QUARTER} ?0?(?P<q>[1-4])"),
         ("quarter", rf"{_QUARTER} ?(?P<q>[1-4]){_GAP}{_ANY_YEAR}"),
@@ -65,7 +65,8 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _TRIMMINGS = re.compile(
-    r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? | ?(?:\*+|[(\[][a-z][)\]])$| de(?= )"
+    r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? | de(?= )"
+    r"| ?(?:\*+|[(\[][a-z][)\]]|\[(?:note \d+|yr\d{4})\])$|(?<=\d) [pre]$"
 )
 
 

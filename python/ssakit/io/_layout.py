@@ -13,6 +13,7 @@ from ssakit.io._time_column import TIME_WORD
 from ssakit.io._timeline import Dated
 
 _NAME_WORD = re.compile("title|libelle|label|name|series|series name|description|titel")
+_UNIT_WORD = re.compile("(?:units?|einheit|unite)(?: multiplier)?:?")
 _SUMMARY = re.compile(r"(?:grand |sub)?(?:total|sum|average|mean|insgesamt|gesamt|moyenne)")
 _MISTYPED = re.compile(r"-?\d\S*|\S+ \d+[.,]\d+|-?inf", re.IGNORECASE)
 _DIGITS_AND_MARKS = re.compile(r"\d[\d\s.,;|/\"'-]{9,}")
@@ -141,6 +142,7 @@ def find_heading(sheet: Sheet, first: int, time: int | None, columns: list[int])
     filled = {row: sum(bool(sheet.rows[row][n]) for n in columns) for row in above}
     rows = [row for row in above if filled[row] and filled[row] >= len(columns) / 2]
     rows = [row for row in rows if not _is_release_date(sheet.rows[row][columns[0]])]
+    rows = [row for row in rows if not _UNIT_WORD.fullmatch(fold(sheet.rows[row][0]))] or rows
     if not rows:
         return None
     label = {row: fold(sheet.rows[row][time or 0]).lstrip("# ") for row in rows}

@@ -18,6 +18,7 @@ from ssakit.io._columns import (
     read_columns,
     warn_of_text,
 )
+from ssakit.io._context import complete_dates
 from ssakit.io._dates import fold, parse_part
 from ssakit.io._sheet import MOST_CELLS, Sheet, clean
 from ssakit.io._time_column import find_time_column
@@ -73,6 +74,14 @@ def _counts_rows(column: Column) -> bool:
     return column.cells == [str(start + row) for row in range(len(column.cells))]
 
 
+def _among_codes(series: list[Column], names: list[str]) -> int | None:
+    """The one column of values, where the other numbers only describe it."""
+    if _SDMX_VALUE in names:
+        return names.index(_SDMX_VALUE)
+    varying = [i for i, column in enumerate(series) if len(set(column.cells)) > 1]
+    return varying[0] if [fold(names[i]) for i in varying] == ["value"] else None
+
+
 def _stacked_by(columns: list[Column], times: Times) -> Column | None:
     """The column of text that tells apart the series of a long table."""
     for column in columns:
@@ -113,6 +122,7 @@ def read_table(sheet: Sheet, options: Options, pandas: Any) -> Any:
         rows = _layout.undated_rows(sheet)
         first = rows[0]
     else:
+        complete_dates(sheet.rows, time)
         dated = _layout.dated_rows(sheet, time)
         first = dated[0].row
         dated = one_frequency(dated, options.frequency, sheet.where)
@@ -127,8 +137,8 @@ def read_table(sheet: Sheet, options: Options, pandas: Any) -> Any:
     heading = _layout.find_heading(sheet, first, time, positions)
     _layout.check_widths(sheet, rows, heading, positions)
     names = _layout.column_names(sheet, heading, first, positions)
-    if _SDMX_VALUE in names:
-        series, names = [series[names.index(_SDMX_VALUE)]], [_SDMX_VALUE]
+    if (value := _among_codes(series, names)) is not None:
+        series, names = [series[value]], [names[value]]
     if options.columns is None:
         warn_of_text(sheet, rows, columns)
 

@@ -30,7 +30,7 @@ _WESTERN = (
     "\u00a0\u2013\u2014\u2018\u2019"  # no-break space, dashes, apostrophes
 )
 # Other scripts come out as runs of accented letters, other code pages as odd signs inside words.
-_GARBLED = re.compile(rf"[^\x00-\x7f{_WESTERN}]|[À-ÿ]{{3}}|[a-zA-Z][€£©®§²³…“”«»][a-z]")
+_GARBLED = re.compile(rf"[^\x00-\x7f{_WESTERN}]|[À-ÿ]{{3}}|[a-zA-Zà-ÿ][€£©®§²³…“”«»][a-zà-ÿ]")
 # Spaces stand for runs of white space; "" is a file of one column.
 _SEPARATORS = ("\t", ";", "|", ",", "", "  ", " ")
 _SAMPLE_LINES = 200
