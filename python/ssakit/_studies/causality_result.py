@@ -21,6 +21,10 @@ _LEVEL = 0.05
 _WIDTH = 88
 
 
+def _steps(count: int) -> str:
+    return f"{count} step{'s' * (count > 1)}"
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Direction(Result):
     """The outcome for one target. `changes` are its actual moves since each origin."""
@@ -195,11 +199,10 @@ class Causality(Result):
     @property
     def conclusion(self) -> str:
         """The finding for this direction in words, at the 5% level."""
-        when = f"{self.horizon} step{'s' * (self.horizon > 1)} ahead"
+        claim = f"{self.support} helps to forecast {self.target} {_steps(self.horizon)} ahead"
         if self.lead:
-            side = "beyond" if self.lead > 0 else "short of"
-            when += f", when known to {abs(self.lead)} {side} the origin"
-        claim = f"{self.support} helps to forecast {self.target} {when}"
+            side = "later" if self.lead > 0 else "earlier"
+            claim += f" when its data end {_steps(abs(self.lead))} {side}"
         if not self.ssa_errors.any():
             return f"The past of {self.target} forecasts it exactly, so nothing can help (p = 1)."
         evidence = f"(placebo p = {self.pvalue:.3g})"

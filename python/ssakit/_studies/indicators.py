@@ -100,7 +100,7 @@ def leading_indicators(
             "or make one of those smaller"
         )
     for title, values in zip(labels.titles, series, strict=True):
-        require_variation(values[:training], f"{title!r} before the test span", "its use as a pair")
+        require_variation(values[:training], f"{title!r} before the test span", "the search for partners")
     if count or period is not None:
         seen = [values[:length] for values in series]
         period = shared_period(period, seen, [labels.select(i) for i in range(len(series))])

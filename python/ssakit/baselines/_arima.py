@@ -57,8 +57,11 @@ def _choose_differences(values: Array, period: int) -> tuple[int, int]:
             )
         for ordinary in range(2 - seasonal):
             rest = _differenced(values, ordinary, seasonal, period)
-            lags = int(3 * math.sqrt(len(rest)) / 13)
-            if is_constant(rest) or kpss(rest, nlags=lags)[1] >= 0.05:
+            if is_constant(rest):
+                return ordinary, seasonal
+            # Unpacking suits both the tuple of today and the result object that is announced.
+            _, pvalue, *_ = kpss(rest, nlags=int(3 * math.sqrt(len(rest)) / 13))
+            if pvalue >= 0.05:
                 return ordinary, seasonal
     return 2 - seasonal, seasonal
 
