@@ -33,7 +33,7 @@ def textbook_errors(x, y, *, cells, horizon, lead, test_size, layout, method):
     return min((errors(*cell) for cell in cells), key=lambda e: np.nan_to_num(e @ e, nan=np.inf))
 
 
-def textbook_placebo(y, period, offset):
+def wandering_placebo(y, period, offset):
     def split(changes):
         means = np.array([changes[season::period].mean() for season in range(period)])
         pattern = np.resize(means, len(changes))
@@ -41,6 +41,17 @@ def textbook_placebo(y, period, offset):
 
     pattern, shocks = split(np.diff(y))
     return np.cumsum(np.r_[y[0], pattern + split(np.roll(shocks, -offset))[1]])
+
+
+def stationary_placebo(y, period, offset):
+    t = np.arange(len(y))
+    terms = np.c_[t, np.eye(period)[t % period]]
+    detrend = np.eye(len(y)) - terms @ np.linalg.pinv(terms)
+    rest = detrend @ y
+    memory = rest[1:] @ rest[:-1] / (rest[:-1] @ rest[:-1])
+    whiten = np.eye(len(y)) - memory * np.eye(len(y), k=-1)
+    whiten[0, 0] = np.sqrt(1 - memory**2)
+    return y - rest + detrend @ np.linalg.solve(whiten, np.roll(whiten @ rest, -offset))
 
 
 @pytest.mark.parametrize(
@@ -69,13 +80,16 @@ def test_the_criteria_follow_their_definitions_both_ways(layout, method, horizon
         assert test.accuracy_test.statistic == pytest.approx(expected.statistic)
 
 
-def test_the_pvalue_ranks_the_support_among_its_rotations():
-    x, y = (values[:48] for values in pair("random walks", False, 0, 48))
+@pytest.mark.parametrize("placebo", [wandering_placebo, stationary_placebo])
+def test_the_pvalue_ranks_the_support_among_its_rotations(placebo):
+    x, y = pair("random walks", False, 0, 48)
+    if placebo is stationary_placebo:
+        y = np.diff(y, prepend=0) + 0.1 * np.arange(48) + sine(48, 12)
     shared = {"horizon": 1, "lead": 0, "test_size": 6, "layout": "vertical", "method": "recurrent"}
     test = causality(x, y, windows=4, max_rank=2, period=12, **shared)
     squares = [
         np.mean(textbook_errors(x, other, cells=[(4, 1), (4, 2)], **shared) ** 2)
-        for other in (y, *(textbook_placebo(y, 12, offset) for offset in range(12, 36)))
+        for other in (y, *(placebo(y, 12, offset) for offset in range(12, 36)))
     ]
     assert test.placebos == 24
     assert_close(np.sort(test.placebo_ratios), np.sort(squares[1:]) / np.mean(test.ssa_errors**2))
@@ -180,6 +194,7 @@ DATED = pd.Series(X, pd.date_range("2000-01", periods=90, freq="MS"))
         (X, Y, {"placebos": 0}, "placebos=0"),
         (X, Y, {"windows": 70}, "window=70"),
         (X, Y, {"method": "weighted"}, "'recurrent', 'vector'"),
+        (X * 1e304, Y, {}, "could overflow"),
         (X, "text", {}, "y"),
     ],
 )
