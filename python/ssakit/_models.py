@@ -1,10 +1,10 @@
 """SSA and MSSA forecasts as recipes, for `backtest`."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from ssakit import _checks
-from ssakit._decomposition import MSSA, SSA
+from ssakit._decomposition import MSSA, SSA, arguments
 from ssakit._inputs import Array, read_aligned, read_one
 from ssakit._recipe import Recipe
 from ssakit.errors import InputError
@@ -15,9 +15,9 @@ class _Settings(Recipe):
     window: int
     rank: int | None = None
     components: tuple[int, ...] | None = None
-    method: Literal["recurrent", "vector", "weighted"] = "recurrent"
-    estimator: Literal["least-squares", "minimum-variance", "perturbation"] = "least-squares"
-    base: Literal["reconstructed", "original"] = "reconstructed"
+    method: arguments.Method = "recurrent"
+    estimator: arguments.Estimator = "least-squares"
+    base: arguments.Base = "reconstructed"
     replicates: int | None = None
     seed: int = 0
     n_jobs: int | None = None
@@ -29,7 +29,9 @@ class _Settings(Recipe):
             self._store(components=_checks.integers("components", self.components, 0))
         self._store(window=_checks.integer("window", self.window, 2), seed=_checks.seed(self.seed))
         self._store_optional_integers("rank", "replicates")
-        _checks.choice("method", self.method, ("recurrent", "vector", "weighted"))
+        _checks.choice("method", self.method, arguments.METHODS)
+        _checks.choice("estimator", self.estimator, arguments.ESTIMATORS)
+        _checks.choice("base", self.base, arguments.BASES)
         _checks.threads(self.n_jobs)
 
     def _forecast(self, decomposition: SSA | MSSA, steps: int) -> Array:
@@ -58,8 +60,14 @@ class SSAModel(_Settings):
     `method="weighted"` included.
     """
 
-    kind: Literal["basic", "toeplitz"] = "basic"
-    center: Literal["single", "double"] | None = None
+    kind: arguments.Kind = "basic"
+    center: arguments.Center | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _checks.choice("kind", self.kind, arguments.KINDS)
+        if self.center is not None:
+            _checks.choice("center", self.center, arguments.CENTERS)
 
     def __call__(self, y: Any, steps: int) -> Any:
         values, labels = read_one(y)
@@ -73,8 +81,13 @@ class SSAModel(_Settings):
 class MSSAModel(_Settings):
     """The settings of an MSSA forecast. `model(y, steps, support=...)` forecasts `y` alone."""
 
-    layout: Literal["horizontal", "vertical"] = "horizontal"
+    layout: arguments.Layout = "horizontal"
     standardize: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _checks.choice("layout", self.layout, arguments.LAYOUTS)
+        self._store(standardize=_checks.flag("standardize", self.standardize))
 
     def __call__(self, y: Any, steps: int, *, support: Any = None) -> Any:
         if support is None:

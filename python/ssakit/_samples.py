@@ -10,6 +10,8 @@ from ssakit.errors import InputError
 
 # Variation this far below a sample's own size is rounding error.
 ROUNDING = 1e-13
+# Sums and differences of larger values could overflow.
+_LARGEST = 1e300
 
 
 def unit(*samples: Array) -> float:
@@ -45,6 +47,14 @@ def require_length(values: Array, least: int, name: str, purpose: str) -> None:
         raise InputError(
             f"{name} has {len(values)} usable points, and {purpose} needs at least {least}: "
             "pass a longer series"
+        )
+
+
+def require_headroom(values: Array, name: str) -> None:
+    if (largest := np.max(np.abs(values), initial=0.0)) > _LARGEST:
+        raise InputError(
+            f"{name} reaches {largest:.3g}, so its changes could overflow: divide it by a power of "
+            f"ten, to below {_LARGEST:g}"
         )
 
 
@@ -87,5 +97,7 @@ def read_overlap(x: Any, y: Any) -> tuple[Array, Array]:
     first, others, _, _ = read_aligned(x, y, names=("x", "y"))
     if len(others) != 1:
         raise InputError(f"y holds {len(others)} series: pass one")
+    require_headroom(first, "x")
+    require_headroom(others[0], "y")
     shared = min(len(first), len(others[0]))
     return first[:shared], others[0][:shared]

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from ssakit import _checks
+from ssakit._decomposition.arguments import LAYOUTS, Layout
 from ssakit._inputs import Array, read_aligned
 from ssakit._progress import progress_bar
-from ssakit._samples import require_variation
+from ssakit._samples import require_headroom, require_variation
 from ssakit._studies import pairs
 from ssakit._studies.causality_result import Causality, Direction
-from ssakit._studies.pairs import Layout, Method, Model, Study, Trial
+from ssakit._studies.pairs import Method, Model, Study, Trial
 from ssakit._studies.placebos import draw_offsets, placebo_pvalue, shared_period
 from ssakit.errors import InputError
 
@@ -81,7 +82,7 @@ def causality(
     period = shared_period(period, series, [labels, other_labels])
     study = Study(
         series=series,
-        layout=_checks.choice("layout", layout, pairs.LAYOUTS),
+        layout=_checks.choice("layout", layout, LAYOUTS),
         windows=_windows(windows, period, training),
         max_rank=None if max_rank is None else _checks.integer("max_rank", max_rank),
         test_size=test_size,
@@ -126,6 +127,7 @@ def _first_training_length(
             "smaller `test_size` or `lead`"
         )
     for name, values in zip("xy", series, strict=True):
+        require_headroom(values, name)
         require_variation(values[:training], f"{name} before the test span", "the causality test")
     return training
 

@@ -6,14 +6,15 @@ from itertools import islice
 from typing import Any
 
 from ssakit import _checks
+from ssakit._decomposition.arguments import LAYOUTS, Layout
 from ssakit._executor import check_executor, worker_threads
 from ssakit._inputs import Labels, align, read_many
 from ssakit._progress import progress_bar
 from ssakit._report import columns_of
-from ssakit._samples import require_variation
+from ssakit._samples import require_headroom, require_variation
 from ssakit._studies import pairs
 from ssakit._studies.indicators_result import Indicators
-from ssakit._studies.pairs import Layout, Method, Study
+from ssakit._studies.pairs import Method, Study
 from ssakit._studies.partners import Plan
 from ssakit._studies.placebos import draw_offsets, shared_period
 from ssakit._studies.tabulate import best_rows, candidate_columns
@@ -100,13 +101,16 @@ def leading_indicators(
             "or make one of those smaller"
         )
     for title, values in zip(labels.titles, series, strict=True):
-        require_variation(values[:training], f"{title!r} before the test span", "the search for partners")
+        require_headroom(values, repr(title))
+        require_variation(
+            values[:training], f"{title!r} before the test span", "the search for partners"
+        )
     if count or period is not None:
         seen = [values[:length] for values in series]
         period = shared_period(period, seen, [labels.select(i) for i in range(len(series))])
     study = Study(
         series=series,
-        layout=_checks.choice("layout", layout, pairs.LAYOUTS),
+        layout=_checks.choice("layout", layout, LAYOUTS),
         windows=None if windows is None else _checks.integers("windows", windows, 2),
         max_rank=None if max_rank is None else _checks.integer("max_rank", max_rank),
         test_size=test_size,

@@ -10,15 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssakit import _core
+from ssakit._decomposition.arguments import Layout
 from ssakit._executor import run_tasks
 from ssakit._inputs import Array
 from ssakit._samples import root_mean_square, unit
 from ssakit.errors import NoRecurrenceError
 
 Method = Literal["recurrent", "vector"]
-Layout = Literal["horizontal", "vertical"]
 METHODS: tuple[Method, ...] = ("recurrent", "vector")
-LAYOUTS: tuple[Layout, ...] = ("horizontal", "vertical")
 
 ALONE = -1
 # Enough to keep a cluster busy, and few enough that a lost task costs little.

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssakit._inputs import Array
-from ssakit._samples import root_mean_square
+from ssakit._samples import require_headroom, root_mean_square
 from ssakit.errors import ConvergenceError, InputError, SSAError
 
 
@@ -32,6 +32,7 @@ class Scale:
     def apply(
         cls, values: Array, *, log: bool, centre: bool, name: str = "y"
     ) -> tuple[Array, "Scale"]:
+        require_headroom(values, name)
         if log:
             require_positive(values, name, "log=True")
             values = np.log(values)

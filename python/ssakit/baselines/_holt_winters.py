@@ -10,7 +10,9 @@ from ssakit._inputs import read_one, resolve_period
 from ssakit._optional import require
 from ssakit._recipe import Recipe, check_steps
 from ssakit._samples import is_constant, require_length
+from ssakit._warn import warn
 from ssakit.baselines._fitting import Scale, fitting, require_positive
+from ssakit.errors import ConvergenceWarning
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -52,5 +54,9 @@ class HoltWinters(Recipe):
                 seasonal_periods=period if period > 1 else None,
                 initialization_method="estimated",
             )
-            path = model.fit().forecast(steps)
+            fit = model.fit()
+            path = fit.forecast(steps)
+        # Status 1 is the optimiser's limit; statsmodels also complains of a perfect fit.
+        if getattr(fit.mle_retvals, "status", 0) == 1:
+            warn(f"{self!r} stopped before it converged: try a simpler model", ConvergenceWarning)
         return labels.future(scale.undo(path, "Holt-Winters"))

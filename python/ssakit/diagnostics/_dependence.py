@@ -24,10 +24,12 @@ def read_stationary_pair(
 ) -> tuple[Array, Array]:
     """Two series on their shared span, differenced at the given lags and standardised."""
     first, second = read_overlap(x, y)
-    after = " after differencing" if differences else ""
+    length = len(first)
+    first, second = differenced(first, differences), differenced(second, differences)
+    after = " after differencing" if len(first) < length else ""
     return (
-        standardized(differenced(first, differences), least, f"x{after}", purpose),
-        standardized(differenced(second, differences), least, f"y{after}", purpose),
+        standardized(first, least, f"x{after}", purpose),
+        standardized(second, least, f"y{after}", purpose),
     )
 
 

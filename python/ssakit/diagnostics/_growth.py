@@ -8,7 +8,7 @@ import numpy as np
 from ssakit import _checks
 from ssakit._inputs import Array, read_one, resolve_period, table
 from ssakit._result import Result
-from ssakit._samples import is_constant, require_length, spread, unit
+from ssakit._samples import is_constant, require_headroom, require_length, spread, unit
 from ssakit.errors import InputError
 
 
@@ -43,6 +43,7 @@ class Growth(Result):
 
 def in_percent(values: Array, percent: bool | None, name: str = "y") -> bool:
     """Whether growth is measured in percent: as asked, or else wherever that is possible."""
+    require_headroom(values, name)
     bad = np.flatnonzero(values <= 0)
     if percent is None:
         return not bad.size

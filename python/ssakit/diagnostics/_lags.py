@@ -100,7 +100,8 @@ def require_noise(response: Array, regressors: Array, purpose: str) -> None:
 
 def differenced(values: Array, differences: Any) -> Array:
     """The series after a difference at each of the given lags, such as (1, 12)."""
-    for lag in differences if isinstance(differences, tuple | list) else [differences]:
+    several = isinstance(differences, tuple | list | range) or getattr(differences, "ndim", 0)
+    for lag in differences if several else [differences]:
         most = max(len(values) - 1, 1)
         lag = _checks.integer("differences", lag, 1, most, f"for {len(values)} points")
         values = values[lag:] - values[:-lag]

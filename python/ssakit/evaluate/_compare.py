@@ -118,7 +118,7 @@ def _cases_of_models(series: str, errors: Mapping[Any, Any], horizon: int) -> It
         for model, own in errors.items()
     }
     if len(tables) < 2:
-        raise InputError(f"there are errors of {len(tables)} models: a comparison needs at least 2")
+        raise InputError(f"errors holds {len(tables)} model(s): a comparison needs at least 2")
     first, *others = tables
     horizons = _checks.integers("horizons", list(tables[first]))
     for model in others:

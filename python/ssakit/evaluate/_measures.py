@@ -6,7 +6,14 @@ import numpy as np
 
 from ssakit import _checks
 from ssakit._inputs import read_one
-from ssakit._samples import ratio, read_paired, require_length, root_mean_square, unit
+from ssakit._samples import (
+    ratio,
+    read_paired,
+    require_headroom,
+    require_length,
+    root_mean_square,
+    unit,
+)
 from ssakit.errors import InputError
 
 
@@ -30,6 +37,7 @@ def mase(errors: Any, history: Any, *, period: int | None = None) -> float:
     values, labels = read_one(history, name="history")
     lag = (labels.period or 1) if period is None else _checks.integer("period", period)
     require_length(values, lag + 1, "history", f"MASE with period={lag}")
+    require_headroom(values, "history")
     naive = mae(values[lag:] - values[:-lag])
     if naive == 0:
         raise InputError(

@@ -105,5 +105,5 @@ def scores(losses: Mapping[str, Any]) -> Table:
         )
     named = {str(name): values for name, values in losses.items()}
     if len(named) < 2:
-        raise InputError(f"losses holds {len(named)} models: pass at least 2")
+        raise InputError(f"losses holds {len(named)} model(s): pass at least 2")
     return score_table(dict(zip(named, read_paired(**named), strict=True)))
