@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 from helpers import assert_close, sine
+from oracle import Oracle
 from ssakit import AutoSSA
 from ssakit.errors import InputError, InputTypeError, TooLargeError
 
@@ -60,6 +61,16 @@ def test_the_single_best_cell_comes_from_the_grid_given():
     assert cell.rank <= 5
     assert cell.weight == 1
     assert np.abs(model.forecast(12).mean - Y[108:]).mean() < 1.5
+
+
+def test_the_best_cell_on_levels_is_the_textbook_forecast():
+    y = sine(120, 7.3) + np.random.default_rng(3).normal(0, 0.3, 120)
+    model = AutoSSA(1, combine="best").fit(y)
+    (cell,) = model.summary().cells
+    assert cell.transform == "levels"
+    lift = 2 * np.ptp(y) - y.min()
+    expected = Oracle(y + lift, cell.window).forecast(12, cell.rank, cell.method) - lift
+    assert_close(model.forecast(12).mean, expected[:, 0])
 
 
 @pytest.mark.parametrize("combine", ["weighted", "best"])

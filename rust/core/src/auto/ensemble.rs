@@ -15,13 +15,12 @@ use crate::rolling::Method;
 /// A lighter cell is not worth the decomposition that its forecast costs.
 const LEAST_WEIGHT: f64 = 0.002;
 /// For a blend of unit-root cells, then for the grid on each input.
-const FAMILY_PRIORS: [f64; 4] = [0.0, -2.0, -1.0, -0.5];
-const FAMILY_SHARPNESS: [f64; 4] = [5.0, 3.0, 3.0, 10.0];
+const FAMILY_PRIORS: [f64; 4] = [0.0, -2.0, -1.3, 0.0];
+const FAMILY_SHARPNESS: [f64; 4] = [1.0, 3.0, 1.0, 10.0];
+const SHORT_WINDOW_PRIOR: f64 = -6.0;
 /// Choosing among cells on the same errors buys a small gain. Beyond this one, the gain is real.
-const DECISIVE_EVIDENCE: f64 = 0.6;
+const DECISIVE_EVIDENCE: f64 = 0.3;
 const DECISIVE_SHARPNESS: f64 = 10.0;
-/// The spread needs more errors than the weights do, so it forgets more slowly.
-const TRIAL_RECENCY: f64 = 1.0;
 
 /// One part of the forecast, for the summary.
 #[derive(Debug, Clone, PartialEq)]
@@ -112,7 +111,10 @@ fn weigh(history: &History, families: Vec<Family>, par: f64, targets: &Targets) 
             paths.iter_mut().zip(own).for_each(|(sum, value)| *sum += entry.weight * value);
         }
         let gain = ((par + negligible) / (targets.loss(&paths) + negligible)).ln();
-        if gain.is_nan() { f64::NEG_INFINITY } else { family_score(family.input, gain, origins) }
+        if gain.is_nan() {
+            return f64::NEG_INFINITY;
+        }
+        family_score(family.input, gain, origins) + season_prior(family, history.period)
     };
     let mut shares: Vec<f64> = families.iter().map(score).collect();
     weights::normalise(&mut shares);
@@ -124,10 +126,18 @@ fn weigh(history: &History, families: Vec<Family>, par: f64, targets: &Targets) 
 
 /// `gain` is the logarithm of the best unit-root loss over the family's.
 fn family_score(input: Option<Input>, gain: f64, origins: usize) -> f64 {
-    let evidence = gain * (origins as f64 / 30.0).sqrt();
+    let evidence = gain * weights::confidence(origins as f64);
     let kind = input.map_or(0, |input| 1 + input as usize);
     let decisive = DECISIVE_SHARPNESS * (evidence - DECISIVE_EVIDENCE).max(0.0);
     FAMILY_PRIORS[kind] + FAMILY_SHARPNESS[kind] * evidence + decisive
+}
+
+/// A window shorter than the period cannot hold the season, which the scored steps may be too few
+/// to show.
+fn season_prior(family: &Family, period: usize) -> f64 {
+    let mut members = family.entries.iter().map(|entry| entry.member.as_ref());
+    let blind = |member: &Member| member.input != Input::Remainder && member.cell.window < period;
+    if members.all(|member| member.is_some_and(blind)) { SHORT_WINDOW_PRIOR } else { 0.0 }
 }
 
 /// The cell of the grid with the least loss, left to run as it will.
@@ -152,7 +162,7 @@ fn trials(history: &History, entries: &[Entry]) -> Vec<Trial> {
             let own = entry.paths_from(length, steps);
             path.iter_mut().zip(own).for_each(|(sum, value)| *sum += entry.weight / share * value);
         }
-        let weight = share * history.origin_weight(length).powf(TRIAL_RECENCY);
+        let weight = share * history.origin_weight(length);
         (share > 0.0).then_some(Trial { length, weight, path })
     };
     (history.first_origin()..history.length()).filter_map(trial).collect()

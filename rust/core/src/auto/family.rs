@@ -12,9 +12,10 @@ use crate::job::Job;
 
 /// The most cells of one family that take part in a forecast.
 pub const KEPT_CELLS: usize = 8;
-const CELL_SHARPNESS: f64 = 8.0;
-/// A cell is explosive if it leaves its anchor by this many times the anchor's worst error.
-const REACH: f64 = 2.0;
+const CELL_SHARPNESS: f64 = 5.0;
+/// A cell is explosive if it leaves its anchor by more than the anchor's worst error. Beyond this
+/// share of that error it starts to fade into the anchor. A more accurate cell may stray further.
+const REACH: f64 = 0.3;
 
 /// A cell of the grid, or a blend of unit-root cells, with its rolling forecasts.
 pub struct Entry {
@@ -48,8 +49,9 @@ pub struct Family {
 pub struct Anchor<'a> {
     pub blend: &'a Blend,
     pub loss: f64,
-    /// How far from its forecast a cell may stray without counting as explosive.
-    reach: f64,
+    /// The same loss, and its worst error, in the units of its view.
+    view_loss: f64,
+    worst_error: f64,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -62,6 +64,7 @@ pub struct Counts {
 struct Candidate {
     cell: Cell,
     loss: f64,
+    reach: f64,
     paths: Vec<f64>,
 }
 
@@ -81,15 +84,15 @@ pub fn unit_root<'a>(
             if let Some(actual) = view.values.get(length + step - 1) {
                 worst_error = worst_error.max((actual - value).abs());
             }
-            paths.push(view.restore(value));
+            paths.push(value);
         }
     }
-    let loss = targets.loss(&paths[(history.first_grid_origin() - first) * steps..]);
+    let scored = (history.first_grid_origin() - first) * steps;
+    let view_loss = Targets::new(history, &view.values, &view.importance).loss(&paths[scored..]);
+    paths.iter_mut().for_each(|value| *value = view.restore(*value));
+    let loss = targets.loss(&paths[scored..]);
     let entry = Entry { view: index, member: None, weight: 1.0, loss, first, paths };
-    (
-        Family { input: None, entries: vec![entry] },
-        Anchor { blend, loss, reach: REACH * worst_error },
-    )
+    (Family { input: None, entries: vec![entry] }, Anchor { blend, loss, view_loss, worst_error })
 }
 
 /// One family for each transform among `tasks` that has a cell which does not explode.
@@ -112,17 +115,15 @@ pub fn grid(
         }
         keep_best(&mut candidates);
         let Task { view: index, input, .. } = group[0];
-        let (view, anchor) = (&history.views[index], &anchors[index]);
+        let view = &history.views[index];
         let mut shares: Vec<f64> = candidates
             .iter()
             .map(|candidate| weights::score(candidate.loss, CELL_SHARPNESS))
             .collect();
         weights::normalise(&mut shares);
-        let entry = |(Candidate { cell, mut paths, .. }, weight)| {
+        let entry = |(Candidate { cell, reach, mut paths, .. }, weight)| {
             paths.iter_mut().for_each(|value| *value = view.restore(*value));
             let loss = targets.loss(&paths);
-            // A cell that has been far more accurate than its anchor may stray further.
-            let reach = anchor.reach * (anchor.loss / (loss + f64::EPSILON)).max(1.0);
             let member = Some(Member { log: view.log, input, cell, weight, reach });
             Entry { view: index, member, weight, loss, first: history.first_grid_origin(), paths }
         };
@@ -134,8 +135,8 @@ pub fn grid(
     Ok((families, counts))
 }
 
-/// The best cells of one window. Those whose forecast from the whole series leaves the anchor's
-/// reach, or that lack a recurrence at some origin, are dropped.
+/// The best cells of one window. Those whose forecast from the whole series is explosive, or
+/// that lack a recurrence at some origin, are dropped.
 fn search(
     history: &History,
     anchor: &Anchor<'_>,
@@ -150,15 +151,17 @@ fn search(
         Source::new(task.input, view, &anchor.blend.remainder).forecast(&span, stable, job)?;
     let centre: Vec<f64> = (1..=steps).map(|step| stable(history.length()).at(step)).collect();
     let targets = Targets::new(history, &view.values, &view.importance);
+    let judge = |(cell, paths): (Cell, Vec<f64>)| {
+        let loss = targets.loss(&paths);
+        let allowance = (anchor.view_loss / (loss + f64::EPSILON)).powi(2);
+        let limit = anchor.worst_error * allowance.max(1.0);
+        let mut last = paths[paths.len() - steps..].iter().zip(&centre);
+        let stable = last.all(|(value, centre)| (value - centre).abs() <= limit);
+        let reach = REACH * anchor.worst_error * allowance;
+        (stable && loss.is_finite()).then_some(Candidate { cell, loss, reach, paths })
+    };
     let tried = cells.len();
-    let mut candidates: Vec<Candidate> = (cells.into_iter())
-        .filter(|(_, paths)| {
-            let last = &paths[paths.len() - steps..];
-            last.iter().zip(&centre).all(|(value, centre)| (value - centre).abs() <= anchor.reach)
-        })
-        .map(|(cell, paths)| Candidate { cell, loss: targets.loss(&paths), paths })
-        .filter(|candidate| candidate.loss.is_finite())
-        .collect();
+    let mut candidates: Vec<Candidate> = cells.into_iter().filter_map(judge).collect();
     let counts = Counts { tried, dropped: tried - candidates.len() };
     keep_best(&mut candidates);
     Ok((candidates, counts))

@@ -6,14 +6,18 @@
 use super::history::History;
 
 /// The growth of a random walk's errors, and how many errors it counts for beside those seen.
-const USUAL_GROWTH: f64 = 0.4;
+const USUAL_GROWTH: f64 = 0.5;
 const GROWTH_DOUBT: f64 = 10.0;
-/// The weights were fitted to these very errors, and the future holds breaks that they lack.
-const WIDENING: f64 = 1.0;
-const WIDENING_FOR_FEW: f64 = 4.0;
-const EXTRA_GROWTH: f64 = 0.03;
+/// The spread is the mean error times this plus the next over the number of errors. The weights
+/// were fitted to those very errors, which matters most when they are few.
+const CALIBRATION: f64 = 0.87;
+const WIDENING_FOR_FEW: f64 = 10.0;
+/// The mean magnitude of a normal variable over the squared mean of its root.
+const NORMAL_ROOT_MEAN: f64 = 1.1803;
 /// Rolling errors are not independent, so their likelihood counts only in part.
 const LIKELIHOOD_SHARE: f64 = 0.5;
+/// Keeps the logarithm of an error finite.
+const NEGLIGIBLE: f64 = 1e-17;
 /// Below this share of the recent level, errors stop shrinking.
 const LOWEST_LEVEL: f64 = 0.1;
 
@@ -59,7 +63,7 @@ impl Spread {
         let points: Vec<[f64; 3]> = (1..=history.scored_steps())
             .map(|step| (step as f64, spread.mean_error(history, trials, step)))
             .filter(|(_, (_, weight))| *weight > 0.0)
-            .map(|(step, (error, weight))| [step.ln(), (error + 1e-17).ln(), weight / step])
+            .map(|(step, (error, weight))| [step.ln(), (error + NEGLIGIBLE).ln(), weight / step])
             .collect();
         let total: f64 = points.iter().map(|point| point[2]).sum();
         let mean = |term: &dyn Fn(f64, f64) -> f64| {
@@ -71,8 +75,9 @@ impl Spread {
         let count = (trials.iter().filter(|trial| history.importance[trial.length] > 0.0)).count();
         let doubt = GROWTH_DOUBT / count as f64;
         let growth = ((covariance + doubt * USUAL_GROWTH) / (variance + doubt)).clamp(0.0, 1.0);
-        spread.first = (error - growth * step).exp() * (WIDENING + WIDENING_FOR_FEW / count as f64);
-        spread.growth = (growth + EXTRA_GROWTH).min(1.0);
+        let first = ((error - growth * step).exp() - 2.0 * NEGLIGIBLE).max(0.0);
+        spread.first = first * (CALIBRATION + WIDENING_FOR_FEW / count as f64);
+        spread.growth = growth;
         spread
     }
 
@@ -84,21 +89,23 @@ impl Spread {
         let stretch: f64 = (trials.iter().filter(|trial| history.importance[trial.length] > 0.0))
             .map(|trial| trial.weight * proportional.level_factor(trial.path[0]).ln())
             .sum();
-        let odds = total * ((additive_error + 1e-17) / (proportional_error + 1e-17)).ln() - stretch;
+        let odds = total * ((additive_error + NEGLIGIBLE) / (proportional_error + NEGLIGIBLE)).ln()
+            - stretch;
         1.0 / (1.0 + (-LIKELIHOOD_SHARE * odds).exp())
     }
 
-    /// The weighted mean absolute error `step` ahead at the reference level, and its total weight.
+    /// The mean absolute error `step` ahead at the reference level, and the weight behind it. It is
+    /// estimated from the errors' roots, so that one past slump does not widen every interval.
     fn mean_error(&self, history: &History, trials: &[Trial], step: usize) -> (f64, f64) {
         let (mut sum, mut total) = (0.0, 0.0);
         for trial in trials {
             let (target, forecast) = (trial.length + step - 1, trial.path[step - 1]);
             if history.importance.get(target).is_some_and(|&importance| importance > 0.0) {
                 let error = (history.values[target] - forecast).abs();
-                sum += trial.weight * error / self.level_factor(forecast);
+                sum += trial.weight * (error / self.level_factor(forecast)).sqrt();
                 total += trial.weight;
             }
         }
-        (sum / total, total)
+        ((sum / total).powi(2) * NORMAL_ROOT_MEAN, total)
     }
 }

@@ -12,17 +12,13 @@ use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 /// How many cycles the estimate of the noise remembers.
 const NOISE_CYCLES: f64 = 6.0;
 /// How far each harmonic's power is drawn towards the mean of all, for periods up to 12.
-const POOLING: f64 = 0.3;
-/// The multiple of the noise that a minimum-variance weight takes off.
-const SHRINKAGE: f64 = 1.0;
+const POOLING: f64 = 0.5;
 
 /// How many cycles each pattern remembers, and whether its harmonics get minimum-variance weights.
 /// The first pattern is no season at all.
 pub const PATTERNS: [(usize, bool); COUNT] =
     [(0, false), (2, true), (4, true), (7, true), (14, true), (2, false), (4, false), (10, false)];
 pub const COUNT: usize = 8;
-/// The logarithm of each pattern's weight before any error is seen.
-pub const PATTERN_PRIORS: Row = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
 
 /// One value for each pattern.
 pub type Row = [f64; COUNT];
@@ -148,7 +144,7 @@ impl<'a> Tracker<'a> {
         self.spectrum[0] = Complex64::ZERO;
         for (value, ratio) in self.spectrum.iter_mut().zip(&self.ratios).skip(1) {
             let ratio = (1.0 - share) * ratio + share * pooled;
-            *value *= (1.0 - SHRINKAGE / ratio).max(0.0) / self.period as f64;
+            *value *= (1.0 - 1.0 / ratio).max(0.0) / self.period as f64;
         }
         if self.period.is_multiple_of(2) {
             self.spectrum[harmonics - 1].im = 0.0;

@@ -5,7 +5,7 @@
 //! the windows up to the cell's; the drift is the same smoother on the seasonal differences.
 
 use super::history::{History, View};
-use super::season::{self, PATTERN_PRIORS, Row, Tracker};
+use super::season::{self, Row, Tracker};
 use super::{outliers, weights};
 use crate::error::Result;
 use crate::job::Job;
@@ -16,17 +16,14 @@ const LEVELS: usize = 8;
 const DRIFTS: usize = 6;
 const LASTING_DRIFTS: usize = 3;
 /// What is left of a recent drift after one cycle.
-const DAMPING: f64 = 0.6;
+const DAMPING: f64 = 0.5;
 
-/// The logarithm of each part's weight before any error is seen.
-const LEVEL_PRIORS: [f64; LEVELS] = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-const DRIFT_PRIORS: [f64; DRIFTS] = [0.0, 0.5, 1.0, 0.0, 0.0, 0.0];
+/// The logarithm of each drift's weight before any error is seen.
+const DRIFT_PRIORS: [f64; DRIFTS] = [0.0, 1.0, 0.5, 0.0, 0.0, 0.0];
 /// Cells are judged one step ahead, and half a cycle ahead but no nearer than this.
 const NEAREST_FAR_STEP: usize = 4;
 const NEAR_SHARPNESS: f64 = 15.0;
-const FAR_SHARPNESS: f64 = 4.0;
-/// Sharpness grows with this power of the number of errors.
-const EVIDENCE_POWER: f64 = 0.5;
+const FAR_SHARPNESS: f64 = 2.0;
 
 /// One value for each drift, level window and seasonal pattern.
 type Cells = [[Row; LEVELS]; DRIFTS];
@@ -169,18 +166,13 @@ fn smooth_drifts(growth: &[f64], unit: usize) -> [f64; DRIFTS] {
 }
 
 fn weigh(history: &History, view: &View, origins: &[Estimates], damping: f64) -> Box<Cells> {
-    let mut scores = Box::new(Cells::default());
-    for (d, by_level) in scores.iter_mut().enumerate() {
-        for (l, row) in by_level.iter_mut().enumerate() {
-            *row = std::array::from_fn(|s| DRIFT_PRIORS[d] + LEVEL_PRIORS[l] + PATTERN_PRIORS[s]);
-        }
-    }
+    let mut scores = Box::new(DRIFT_PRIORS.map(|prior| [[prior; season::COUNT]; LEVELS]));
     let far = (history.unit() / 2).max(NEAREST_FAR_STEP).min(history.scored_steps());
     for (step, sharpness) in [(1, NEAR_SHARPNESS), (far, FAR_SHARPNESS)] {
         let (losses, evidence) = rolling_losses(history, view, origins, step, damping);
         let losses = losses.as_flattened().as_flattened();
         for (score, &loss) in scores.as_flattened_mut().as_flattened_mut().iter_mut().zip(losses) {
-            *score += weights::score(loss, sharpness * (evidence / 30.0).powf(EVIDENCE_POWER));
+            *score += weights::score(loss, sharpness * weights::confidence(evidence));
         }
     }
     weights::normalise(scores.as_flattened_mut().as_flattened_mut());
