@@ -135,6 +135,7 @@ def test_the_result_pickles_and_cannot_be_changed_through_its_frame():
         ({"level": 95}, InputError, "such as 0.95"),
         ({"model": "ets"}, InputTypeError, "AutoSSA"),
         ({"executor": 2}, InputTypeError, "Executor"),
+        ({"id_column": LONG.unique_id}, InputTypeError, "id_column is a Series"),
         ({"value_column": "sales"}, InputError, "'sales'"),
     ],
 )

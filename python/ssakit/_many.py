@@ -1,6 +1,6 @@
 """Forecasts of thousands of series at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -123,9 +123,11 @@ def forecast_many(
         )
     executor = check_executor(executor)
     threads = _checks.threads(n_jobs) if executor is None else worker_threads(n_jobs)
-    panel = read_panel(
-        frame, id_column=id_column, time_column=time_column, value_column=value_column
-    )
+    names = {"id_column": id_column, "time_column": time_column, "value_column": value_column}
+    for argument, name in names.items():
+        if not isinstance(name, Hashable):
+            raise InputTypeError(f"{argument} is a {type(name).__name__}: pass a column's name")
+    panel = read_panel(frame, **names)
     count = len(panel.ids)
     _core.auto_require_room(count, steps)
 
