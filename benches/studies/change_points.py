@@ -31,7 +31,7 @@ CASES = {
 }
 
 
-def main(replicates: int = 200) -> None:
+def main(replicates: int = 100) -> None:
     draws = np.random.default_rng(0).normal(size=(replicates, LENGTH))
     print(f"Shares of runs with any alarm, and with one within {NEAR} points of the change")
     print("| change |", " | ".join(f"noise {deviation}" for deviation in DEVIATIONS), "|")

@@ -4,26 +4,32 @@ Usage: python benches/studies/local_level.py [REPLICATES]
 """
 
 import sys
-import warnings
 
 import numpy as np
-from statsmodels.tools.sm_exceptions import ConvergenceWarning
-from statsmodels.tsa.api import SimpleExpSmoothing, UnobservedComponents
+from scipy import fft, signal
 
 from ssakit import smooth_trend, smoothing_window
 
 # The review does not give the size of the walk's steps. This one reproduces its Kalman column.
 STEP_DEVIATION = 0.2
 SIGNAL_TO_NOISE = (0.01, 0.1, 1.0)
+# Where the two rivals look for their parameter.
+RATIOS = np.geomspace(1e-5, 1e2, 141)[:, None]
+GAINS = np.linspace(0.02, 1, 50)
 
 
 def kalman(y: np.ndarray) -> np.ndarray:
-    return UnobservedComponents(y, "local level").fit(disp=False).smoothed_state[0]
+    """The fixed-point smoother at the likeliest q. A cosine transform diagonalises the model."""
+    terms, roughness = fft.dct(y), 4 * np.sin(np.pi * np.arange(len(y)) / (2 * len(y))) ** 2
+    variances = 1 + RATIOS / roughness[1:]
+    costs = np.log(variances).mean(axis=1) + np.log((terms[1:] ** 2 / variances).mean(axis=1))
+    return fft.idct(terms / (1 + roughness / RATIOS[costs.argmin()]))
 
 
 def exponential(y: np.ndarray) -> np.ndarray:
-    """The one-step predictions of simple exponential smoothing."""
-    return SimpleExpSmoothing(y, initialization_method="estimated").fit().fittedvalues
+    """The one-step predictions of simple exponential smoothing, at the gain that fits best."""
+    predictions = [y[0] + signal.lfilter([0, gain], [1, gain - 1], y - y[0]) for gain in GAINS]
+    return min(predictions, key=lambda predicted: (y - predicted) @ (y - predicted))
 
 
 SMOOTHERS = {
@@ -42,7 +48,6 @@ def simulate(ratio: float, replicates: int, length: int) -> tuple[np.ndarray, np
 
 
 def main(replicates: int = 500) -> None:
-    warnings.simplefilter("ignore", ConvergenceWarning)
     print("Mean squared and mean absolute errors; the mean automatic window at N = 250 and 500")
     print("| q |", " | ".join(SMOOTHERS), "| window |")
     for ratio in SIGNAL_TO_NOISE:

@@ -69,7 +69,7 @@ def rmse(series: np.ndarray, window: int, rank: int) -> np.ndarray:
     return np.sqrt(np.nanmean((forecasts - actual) ** 2, axis=2))[..., HORIZONS - 1]
 
 
-def main(replicates: int = 1000) -> None:
+def main(replicates: int = 200) -> None:
     warnings.simplefilter("ignore", ExplosiveForecastWarning)
     noise = np.random.default_rng(0).normal(size=(replicates, LENGTH))
     print(f"Ratios of mean RMSEs at h = {HORIZONS.tolist()}; in brackets, the median ratio at 12")
