@@ -89,7 +89,9 @@ fn the_dense_factorisations_hold_on_ties_zeros_and_graded_values() {
 
 #[test]
 fn both_solvers_find_the_leading_triples() {
-    for seed in 0..cases() {
+    // A chirp, with dozens of values within 1e-8 of each other.
+    const PLATEAU: u64 = 22_986;
+    for seed in (0..cases()).chain([PLATEAU]) {
         let rng = &mut Pcg64Mcg::seed_from_u64(seed);
         let trajectory = hard_trajectory(rng);
         let center =

@@ -17,6 +17,8 @@ use crate::orthogonal::{self, Directions};
 const TOLERANCE: f64 = 1e-10;
 /// Values this many allowed residuals apart count as tied.
 const TIE_WIDTH: f64 = 1e3;
+/// A missed copy matters if it would raise a value by this many.
+const NOTICEABLE: f64 = 5.0;
 /// The search for a further copy of a tied value misses one with about this probability.
 const MISS_PROBABILITY: f64 = 1e-5;
 /// After this many restarts the spectrum is crowded, and the basis is given more room.
@@ -87,7 +89,7 @@ pub fn leading(
         next_look = step + wait.ceil() as usize;
         if (0..wanted).all(converged) {
             let found = &ritz.values[..wanted];
-            let same = |(new, old): (&f64, &f64)| new - old <= TIE_WIDTH * allowed(*old, floor);
+            let same = |(new, old): (&f64, &f64)| new - old <= NOTICEABLE * allowed(*old, floor);
             if let Some(search) = search.as_ref().filter(|s| found.iter().zip(&s.values).all(same))
             {
                 if step >= search.deadline || converged(wanted) {
@@ -134,8 +136,10 @@ fn steps_to_converge(ritz: &Ritz, wanted: usize, floor: f64) -> f64 {
 /// polynomial lifts it from a random start above everything that is left.
 fn steps_to_find_a_copy(values: &[f64], floor: f64, dimension: usize) -> Option<usize> {
     let last = values[values.len() - 1];
-    let apart = |larger: f64, smaller: f64| larger - smaller > TIE_WIDTH * allowed(larger, floor);
-    let tie = values.windows(2).rfind(|pair| !apart(pair[0], pair[1]) && apart(pair[0], last))?[0];
+    let gap = |larger: f64, smaller: f64| (larger - smaller) / allowed(larger, floor);
+    let matters =
+        |pair: &&[f64]| gap(pair[0], pair[1]) <= TIE_WIDTH && gap(pair[1], last) > NOTICEABLE;
+    let tie = values.windows(2).rfind(matters)?[0];
     let lift = (dimension as f64 / MISS_PROBABILITY).sqrt().acosh();
     Some((lift / (2.0 * (tie / last.max(floor)).acosh())).ceil() as usize + 1)
 }
