@@ -97,9 +97,9 @@ fn estimate_origins(history: &History, view: &View, job: &Job) -> Result<Vec<Est
     let mut tracker = Tracker::new(&view.changes, period);
     let mut growth = vec![0.0; n];
     let mut sum = 0.0;
-    for t in 1..n {
+    for (t, mean) in growth.iter_mut().enumerate().skip(1) {
         sum += view.changes[t] - if t > period { view.changes[t - period] } else { 0.0 };
-        growth[t] = sum / period as f64;
+        *mean = sum / period as f64;
     }
     let mut origins = Vec::with_capacity(n + 1 - first);
     for length in period + 1..=n {
