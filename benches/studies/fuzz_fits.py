@@ -49,7 +49,9 @@ def check_forecast(fit: MSSA, judge: Judge, chosen: list[int], method: Any, scal
     oracle = judge.oracle
     real = [index for index in chosen if index < fit.numerical_rank]
     slack, move = sensitivity(lambda o: o.slack(real), oracle, judge.copies)
-    doubt = MARGIN * (move + EPSILON)
+    # Any turn of a tied pair is right, and one of them may be vertical.
+    tied = least_gap(oracle.values, chosen) <= MARGIN * EPSILON
+    doubt = 1 if tied else MARGIN * (move + EPSILON)
     try:
         found = fit.forecast(STEPS, components=chosen, method=method).mean / scale
     except NoRecurrenceError:
