@@ -102,6 +102,28 @@ METHODS = {
 CALLS = FUNCTIONS | METHODS
 
 
+def result_of(name):
+    return partial(cache(lambda: call(name)))
+
+
+# Apart from CALLS, since axes are no results that pickle and compare.
+PLOTS = {
+    **{
+        f"plot.{f}": {"ssa": result_of("SSA"), "rank": 2}
+        for f in ["eigenvectors", "paired_vectors", "spectrum", "wcorr"]
+    },
+    "plot.periodogram": {"data": FRAME},
+    "plot.roots": {"roots": result_of("SSA:esprit")},
+    "plot.reconstruction": {"groups": result_of("MSSA:reconstruct_groups")},
+    "plot.forecast": {"forecast": result_of("SSA:forecast"), "history": Y},
+    "plot.change_points": {"changes": result_of("change_points")},
+    "plot.loss_map": {"grid": result_of("grid_search")},
+    "plot.error_distribution": {"errors": result_of("backtest")},
+    "plot.placebos": {"test": result_of("causality")},
+    "plot.indicators": {"study": result_of("leading_indicators")},
+}
+
+
 @cache
 def function(name):
     owner, _, method = name.rpartition(":")
@@ -109,5 +131,5 @@ def function(name):
 
 
 def call(name, **changes):
-    given = {key: v() if isinstance(v, partial) else v for key, v in CALLS[name].items()}
+    given = {key: v() if isinstance(v, partial) else v for key, v in (CALLS | PLOTS)[name].items()}
     return function(name)(**given | changes)

@@ -11,7 +11,7 @@ import warnings
 
 import numpy as np
 
-from public_calls import CALLS, call, function
+from public_calls import CALLS, PLOTS, call, function
 from ssakit.errors import SSAError, SSAWarning
 
 MEMORY_CAP = 6 * 2**30
@@ -44,6 +44,8 @@ def fault(name, argument, value):
     signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS_CAP)
     try:
         result = call(name, **{argument: value})
+        if name in PLOTS:
+            return sys.modules["matplotlib.pyplot"].close("all")
         repr(result)
         values = getattr(result, "mean", result) if hasattr(result, "to_frame") else result
         if isinstance(values, float | np.ndarray) and np.isnan(values).any():
@@ -71,4 +73,4 @@ def main(names):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or CALLS)
+    main(sys.argv[1:] or CALLS | PLOTS)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssakit import _checks
-from ssakit._inputs import Labels, TimeAxis
+from ssakit._inputs import Array, Labels, TimeAxis, read_many
 from ssakit._inputs.zones import to_local
 from ssakit._optional import require
 from ssakit.errors import InputError, InputTypeError
@@ -24,6 +24,8 @@ Panels: TypeAlias = NDArray[Any]
 DATA_COLOUR = "0.25"
 MARK_COLOUR = "tab:red"
 MOST_PANELS = 60
+# Near the largest float, the arithmetic of margins and ticks overflows.
+_LARGEST_VALUE = 1e300
 _WHOLE = {"nbins": "auto", "integer": True, "steps": [1, 2, 5, 10], "min_n_ticks": 1}
 
 
@@ -34,6 +36,13 @@ def matplotlib(module: str) -> Any:
 def expect(name: str, value: object, kind: type, source: str) -> None:
     if not isinstance(value, kind):
         raise InputTypeError(f"{name} is a {type(value).__name__}: pass what {source} returns")
+
+
+def read_drawable(data: Any, name: str, allow_missing: bool = False) -> tuple[list[Array], Labels]:
+    series, labels = read_many(data, name=name, allow_missing=allow_missing)
+    if any((np.abs(values) > _LARGEST_VALUE).any() for values in series):
+        raise InputError(f"{name} has values beyond {_LARGEST_VALUE:g}: rescale them to draw them")
+    return series, labels
 
 
 def one_axes(ax: Axes | None, size: tuple[float, float] = (8, 4)) -> Axes:
@@ -50,12 +59,14 @@ def panels(ax: Any, count: int, columns: int, size: tuple[float, float]) -> Pane
     if count > MOST_PANELS:
         raise InputError(f"that would be {count} panels: choose at most {MOST_PANELS}")
     if ax is not None:
-        given = np.ravel(np.array(ax, dtype=object))
+        if not isinstance(ax, np.ndarray):
+            ax = np.array(ax, object) if isinstance(ax, list | tuple) else np.fromiter([ax], object)
+        given: Panels = ax.flat[:count]
         if len(given) < count:
             raise InputError(f"ax holds {len(given)} axes: pass {count}, one for each panel")
         for panel in given:
             expect("ax", panel, matplotlib("axes").Axes, "matplotlib.pyplot.subplots()")
-        return given[:count]
+        return given
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     _, grid = matplotlib("pyplot").subplots(

@@ -10,7 +10,7 @@ import numpy as np
 from ssakit import _checks
 from ssakit._decomposition.base import Decomposition
 from ssakit._decomposition.roots import Roots
-from ssakit._inputs import Array, read_many
+from ssakit._inputs import Array
 from ssakit.errors import InputError
 from ssakit.plot import _canvas
 from ssakit.plot._canvas import Panels
@@ -140,7 +140,7 @@ def periodogram(
     else:
         if rank is not None or components is not None:
             raise InputError("rank and components choose eigenvectors: pass an SSA with them")
-        series, labels = read_many(data)
+        series, labels = _canvas.read_drawable(data, "data")
         if min(labels.lengths) < 4:
             raise InputError(f"a series has {min(labels.lengths)} points: pass at least 4")
         ax, entries = _canvas.one_axes(ax), []

@@ -9,7 +9,6 @@ import numpy as np
 
 from ssakit._backtest import Backtest
 from ssakit._grid.result import GridResult
-from ssakit._inputs import read_many
 from ssakit.errors import InputError
 from ssakit.plot import _canvas
 
@@ -83,7 +82,7 @@ def error_distribution(
         errors = {model: own[horizon] for model, own in errors.errors.items()}
     elif horizon is not None:
         raise InputError("horizon chooses among the errors of a backtest: leave it out")
-    series, labels = read_many(errors, name="errors")
+    series, labels = _canvas.read_drawable(errors, "errors")
     ax = _canvas.one_axes(ax)
     lines = [ax.ecdf(np.abs(values)) for values in series]
     # One model that explodes must not squeeze the others against the axis.

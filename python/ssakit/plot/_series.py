@@ -10,7 +10,6 @@ from ssakit import _checks
 from ssakit._decomposition.groups import Groups
 from ssakit._filters.changes import ChangePoints
 from ssakit._forecast import Forecast
-from ssakit._inputs import read_many
 from ssakit.errors import InputError
 from ssakit.plot import _canvas
 from ssakit.plot._canvas import Panels
@@ -59,7 +58,9 @@ def forecast(
     labels, steps = forecast._labels, forecast.steps
     chosen = _canvas.choose_series(labels, series)
     last = max(6 * steps, 60) if last is None else _checks.integer("last", last)
-    past = [] if history is None else read_many(history, name="history", allow_missing=True)[0]
+    past = (
+        [] if history is None else _canvas.read_drawable(history, "history", allow_missing=True)[0]
+    )
     if past and (
         len(past) != len(labels.lengths) or any(len(past[i]) < labels.lengths[i] for i in chosen)
     ):

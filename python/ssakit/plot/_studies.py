@@ -29,7 +29,7 @@ def placebos(test: Causality, *, ax: Any = None) -> Panels:
     _canvas.expect("test", test, Causality, "causality()")
     if not test.placebos:
         raise InputError("the test ran no placebos: pass causality(..., placebos=199)")
-    axes = _canvas.panels(ax, 2, 2, (4.6, 3))
+    axes = _canvas.panels(ax, 2, 2, (4.6, 3.2))
     for panel, own in zip(axes, (test, test.reverse), strict=True):
         # A few placebos that explode go into the last bar.
         ratios = np.nan_to_num(own.placebo_ratios, nan=np.inf, posinf=np.inf)
@@ -39,8 +39,10 @@ def placebos(test: Causality, *, ax: Any = None) -> Panels:
         _canvas.add_legend(panel, [(line, "real support"), (bars[0], f"{own.placebos} placebos")])
         panel.set(xlabel="F ratio (below 1: the support helps)", ylabel="placebos")
         _canvas.whole_ticks(panel.yaxis)
-        support, target = (_canvas.short(name, 40) for name in (own.support, own.target))
-        _canvas.set_title(panel, f"Does {support} help\nto forecast {target}? p = {own.pvalue:.3g}")
+        support, target = (_canvas.short(name, 32) for name in (own.support, own.target))
+        _canvas.set_title(
+            panel, f"Does {support} help\nto forecast {target}?\np = {own.pvalue:.3g}"
+        )
     return axes
 
 
@@ -82,11 +84,11 @@ def indicators(study: Indicators, *, horizon: int | None = None, ax: Axes | None
         if len(known):
             corner = (known[np.argmin(ratios[known])] - 0.5, row - 0.5)
             ax.add_patch(frame(corner, 1, 1, fill=False, linewidth=1.8, clip_on=False))
-        for column in known if max(matrix.shape) <= _MOST_ANNOTATED else ():
+        for column in known.tolist() if max(matrix.shape) <= _MOST_ANNOTATED else ():
             colour = "white" if abs(ratios[column] - 1) > 0.6 * spread else "black"
             text = f"{ratios[column]:.2f}" if ratios[column] < 100 else f"{ratios[column]:.0e}"
             ax.text(column, row, text, color=colour, ha="center", va="center", fontsize="small")
-    slanted = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+    slanted: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
     for axis, names, style in ((ax.xaxis, partners, slanted), (ax.yaxis, targets, {})):
         labels = [_canvas.short(name, 24) for name in names]
         axis.set_ticks(range(len(names)), labels, parse_math=False, **style)
