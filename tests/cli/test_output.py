@@ -121,6 +121,17 @@ def test_names_stay_text(run, jobs):
     assert all(name in outcome.out for name in names)
 
 
+def test_long_titles_are_short_on_the_terminal_and_whole_in_files(run, jobs):
+    names = [
+        f"{what} (aged 16 and over, not seasonally adjusted)" for what in ("Bakeries", "Refiners")
+    ]
+    jobs.iloc[:, :2].set_axis(names, axis=1).to_csv("long.csv")
+    outcome = run("causality long.csv --windows 6 --placebos 19 --output out.csv")
+    assert "Refiners helps to forecast Bakeries" in " ".join(outcome.out.split())
+    with open("out.csv") as file:
+        assert [row["target"] for row in csv.DictReader(file)] == names
+
+
 def test_data_on_standard_output_are_utf8_in_any_locale(jobs):
     jobs.set_axis(["Größe", "b", "c"], axis=1).to_csv("odd.csv")
     line = [sys.executable, "-m", "ssakit", "forecast", "odd.csv", "--format", "csv"]

@@ -92,6 +92,10 @@ def test_other_frequencies_of_a_mixed_file():
     assert read_series(FIXTURES / "ons.csv", frequency="quarterly").tolist() == [4.1, 4.2, 4.3]
     with pytest.raises(InputError, match="monthly and quarterly and yearly"):
         read_series(FIXTURES / "ons.csv", frequency="daily")
+    first_days = with_dates(["2020-01-01", "2020-04-01", "2020-07-01"])
+    assert len(read(first_days, frequency="quarterly")) == 3
+    with pytest.raises(InputError, match="matches no row"):
+        read(first_days, frequency="monthly")
 
 
 @pytest.mark.parametrize(

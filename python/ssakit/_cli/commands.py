@@ -1,7 +1,7 @@
 """One function for each command: from the chosen series to a report."""
 
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from ssakit._cli.parser import UsageError
 from ssakit._progress import progress_bar
 from ssakit._report import text_table
 from ssakit.errors import InputError
-from ssakit.plot._canvas import panels
+from ssakit.plot._canvas import panels, set_title
 
 _TEST_SIZE = 32
 _HOLDOUT = 24
@@ -110,6 +110,7 @@ def forecast(data: Data, args: Namespace) -> Report:
         axes = panels(None, len(results), 2, (8, 3.8) if alone else (6.5, 2.8))
         for ax, series, result in zip(axes, data.targets, results, strict=True):
             plot.forecast(result, series.columns, ax=ax)
+            set_title(ax, f"{series.full_name if alone else series.name}\n{result.description}")
         return axes
 
     tables = {s.name: result.to_frame() for s, result in zip(data.targets, results, strict=True)}
@@ -185,7 +186,7 @@ def backtest(data: Data, args: Namespace) -> Report:
         raise UsageError("the model ssa needs --window and --rank: give both")
     # A season that is not given is inferred anew at each origin, from its past alone.
     season = _given(args, "period")
-    makers = {
+    makers: dict[str, Callable[[], Any]] = {
         "auto": lambda: ssakit.AutoSSA(**season, n_jobs=args.n_jobs),
         "ssa": lambda: ssakit.SSAModel(**_given(args, "window rank method n_jobs")),
         "naive": baselines.Naive,

@@ -2,6 +2,7 @@
 
 import re
 from argparse import Namespace
+from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -19,11 +20,11 @@ from ssakit.errors import InputError
 from ssakit.io import read_series
 from ssakit.io._dates import parse_date
 from ssakit.io._table import find_names
+from ssakit.io._timeline import MONTHS_IN
 
-_LONGEST_NAME = 48
+_LONGEST_NAME = 32
 _EXAMPLE_TARGET, _EXAMPLE_SUPPORT = "fabricated_metal", "basic_metals"
 _READING = "date_column sheet encoding separator decimal dayfirst frequency missing allow_gaps"
-_MONTHS_IN = {"year": 12, "half": 6, "quarter": 3, "month": 1}
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,16 @@ def _key(text: str) -> str | int:
     return int(text) if re.fullmatch("[0-9]{1,3}", text) else text
 
 
+def _shorten(name: str) -> str:
+    """An office's long title without its qualifications, or else without its last words."""
+    if len(name) <= _LONGEST_NAME:
+        return name
+    head = re.split(r" \(| - |[,:;] ", name)[0]
+    if _LONGEST_NAME / 4 <= len(head) <= _LONGEST_NAME:
+        return head
+    return name[: _LONGEST_NAME - 2].rsplit(" ", 1)[0][: _LONGEST_NAME - 3] + "..."
+
+
 def _read(args: Namespace, wanted: list[str | int]) -> list[Series]:
     if args.example:
         columns = datasets.employment_us("numpy")
@@ -94,10 +105,9 @@ def _read(args: Namespace, wanted: list[str | int]) -> list[Series]:
         for name, column in frame.items():
             taken = [series.full_name for series in found]
             full = free_name(f"{Path(path).stem}: {name}" if name in taken else name, taken)
-            short = full if len(full) <= _LONGEST_NAME else full[: _LONGEST_NAME - 3] + "..."
-            short = free_name(short, [series.name for series in found])
-            found.append(Series(short, full, dates, column.to_numpy()))
-    return found
+            found.append(Series(full, full, dates, column.to_numpy()))
+    counts = Counter(_shorten(series.name) for series in found)
+    return [replace(s, name=short) if counts[short := _shorten(s.name)] == 1 else s for s in found]
 
 
 def _bound(flag: str, text: str) -> tuple[np.datetime64, np.datetime64]:
@@ -109,8 +119,8 @@ def _bound(flag: str, text: str) -> tuple[np.datetime64, np.datetime64]:
         start = np.datetime64(f"{stamp.year}-{stamp.month:02}-{stamp.day:02}")
     except ValueError:
         raise UsageError(f"{flag} {text!r} is no date: write 2014, 2014-02 or 2014-02-28") from None
-    if stamp.precision in _MONTHS_IN:
-        return start, start.astype("M8[M]") + np.timedelta64(_MONTHS_IN[stamp.precision], "M")
+    if stamp.precision in MONTHS_IN:
+        return start, start.astype("M8[M]") + np.timedelta64(MONTHS_IN[stamp.precision], "M")
     return start, start + np.timedelta64(7 if stamp.precision == "week" else 1, "D")
 
 

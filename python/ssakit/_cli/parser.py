@@ -2,9 +2,9 @@
 
 import argparse
 import textwrap
-from importlib import metadata
 from typing import Any, NoReturn
 
+from ssakit import __version__
 from ssakit.io._timeline import FREQUENCIES
 
 MODELS = ("auto", "ssa", "naive", "seasonal-naive", "arima", "holt-winters")
@@ -224,13 +224,6 @@ def _examples(lines: list[str]) -> str:
     return "examples:\n" + textwrap.indent("\n".join(lines), "  ssakit ")
 
 
-def _version() -> str:
-    try:
-        return metadata.version("ssakit")
-    except metadata.PackageNotFoundError:
-        return "(run from its source)"
-
-
 def build_parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {
         "formatter_class": argparse.RawDescriptionHelpFormatter,
@@ -242,7 +235,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog=_examples([f"{name} {lines[0]}" for name, lines in _EXAMPLES.items()]),
         **style,
     )
-    parser.add_argument("--version", action="version", version=f"ssakit {_version()}")
+    parser.add_argument("--version", action="version", version=f"ssakit {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, (purpose, own) in _COMMANDS.items():
         command = commands.add_parser(

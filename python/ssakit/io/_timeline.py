@@ -21,6 +21,7 @@ FREQUENCIES = {
     "half-yearly": "half",
     "yearly": "year",
 }
+MONTHS_IN = {"year": 12, "half": 6, "quarter": 3, "month": 1}
 # Up to this share of business days may be absent as holidays.
 _HOLIDAYS = 0.1
 _YEARS_AHEAD = 10
@@ -40,10 +41,14 @@ def one_frequency(
     """The rows of one frequency. Offices list years and quarters along with their months."""
     counts = Counter(row.stamp.precision for row in rows)
     found = [name for name, precision in FREQUENCIES.items() if counts[precision]]
-    if frequency is None and len(found) == 1:
+    months = {12 * row.stamp.year + row.stamp.month for row in rows}
+    # Quarters may be written as their first days, and so be what was asked for.
+    strides = set(np.diff(sorted(months)).tolist()) if len(months) == len(rows) else None
+    if len(found) == 1 and (
+        frequency is None or strides == {MONTHS_IN.get(FREQUENCIES[frequency])}
+    ):
         return rows
     # A spreadsheet may turn some of the months into their first days.
-    months = {(row.stamp.year, row.stamp.month) for row in rows}
     if frequency is None and set(counts) == {"day", "month"} and len(months) == len(rows):
         return rows
     if frequency is None:
