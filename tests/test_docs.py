@@ -1,5 +1,9 @@
-"""Every Python block and every ssakit command of the manual runs."""
+"""Every Python block and every ssakit command of the manual runs, and its API page is complete."""
 
+import importlib
+import inspect
+import operator
+import pkgutil
 import re
 import shlex
 
@@ -7,6 +11,7 @@ import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
+import ssakit
 from helpers import ROOT
 from ssakit._cli import main
 
@@ -38,3 +43,25 @@ def test_examples_run(page, tmp_path, monkeypatch):
         elif language != "text":
             for line in COMMAND.findall(code.replace("\\\n", " ")):
                 assert run_command(line) == 0, f"ssakit {line}"
+
+
+def api_sections():
+    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    _, *parts = re.split(r"^## `(.*)`$", text, flags=re.MULTILINE)
+    return dict(zip(parts[::2], parts[1::2], strict=True))
+
+
+def test_the_api_page_has_every_public_module():
+    found = pkgutil.iter_modules(ssakit.__path__)
+    public = {f"ssakit.{module.name}" for module in found if not module.name.startswith("_")}
+    assert set(api_sections()) == {"ssakit", *public}
+
+
+@pytest.mark.parametrize(("name", "text"), api_sections().items(), ids=list(api_sections()))
+def test_the_api_page_has_every_public_name_and_no_false_argument(name, text):
+    module = importlib.import_module(name)
+    public = {key for key in module.__all__ if not inspect.ismodule(getattr(module, key))}
+    assert public - set(re.findall(r"`(\w+)[`(.]", text)) == set()
+    for path, arguments in re.findall(r"`([\w.]+)\((.*?)\)`", text):
+        parameters = inspect.signature(operator.attrgetter(path)(module)).parameters
+        assert set(re.findall(r"\w+", arguments)) <= set(parameters), path
