@@ -18,8 +18,8 @@ from ssakit import SSA
 RANK = 20
 ROUNDS = {10_000: 15, 100_000: 5, 1_000_000: 1}
 THREADS = {"one thread": 1, "two threads": 2}
-# All but its two dense ones, which hold an L x L matrix.
-RSSA_SOLVERS = ["auto", "nutrlan", "propack", "rspectra", "primme", "irlba", "rsvd"]
+# All but its two dense ones, which hold an L x L matrix. The first is its default here.
+RSSA_SOLVERS = ["nutrlan", "propack", "rspectra", "primme", "irlba", "rsvd"]
 
 
 def truncated_ssa(y: np.ndarray, n_jobs: int) -> tuple[np.ndarray, np.ndarray]:
