@@ -27,7 +27,7 @@ def baseline_search(names: list[str], method: str) -> tuple[np.ndarray, float]:
 
 @pytest.mark.parametrize(("method", "target"), [("recurrent", 10), ("vector", 6)])
 def test_study(benchmark, method, target):
-    """One thread against one. The baseline is scaled up from one series and two pairs."""
+    """One thread against one. The baseline is scaled up from one series and one pair."""
     options = {"horizons": HORIZONS, "test_size": TEST_SIZE, "leads": 0, "methods": method}
     ssakit.leading_indicators(SECTORS, windows=2, **options)  # Loads SciPy.
     start = time.perf_counter()
@@ -36,15 +36,14 @@ def test_study(benchmark, method, target):
 
     least, alone = baseline_search(["machinery"], method)
     np.testing.assert_allclose(study["ssa_rmse"][study["target"] == "machinery"], least, rtol=1e-4)
-    every, paired = study.candidates, []
-    for pair in (["machinery", "vehicles"], ["chemicals", "food"]):
-        least, elapsed = baseline_search(pair, method)
-        own = (every["target"] == pair[0]) & (every["partner"] == pair[1])
-        np.testing.assert_allclose(every["mssa_rmse"][own], least, rtol=1e-4)
-        paired.append(elapsed)
+    # This target is the second series of its pair, so it is scored from a shared decomposition.
+    least, paired = baseline_search(["machinery", "food"], method)
+    every = study.candidates
+    own = (every["target"] == "machinery") & (every["partner"] == "food")
+    np.testing.assert_allclose(every["mssa_rmse"][own], least, rtol=1e-4)
 
     count = SECTORS.shape[1]
-    baseline = count * alone + count * (count - 1) * min(paired)
+    baseline = count * alone + count * (count - 1) * paired
     report(
         f"leading indicators, {count} sectors of {len(SECTORS)} points, lead 0, {method}",
         {

@@ -66,10 +66,11 @@ def main() -> None:
     parser.add_argument("--sectors", type=int, default=8, help="use the first so many columns")
     parser.add_argument("--window-step", type=int, default=1, help="search only its multiples")
     parser.add_argument("--placebos", type=int, default=1, help="19 or more give useful p-values")
+    parser.add_argument("--seed", type=int, default=0, help="chooses the placebos")
     args = parser.parse_args()
     data = ssakit.io.read_series(args.file) if args.file else ssakit.datasets.employment_us()
     sectors = pd.DataFrame(data).loc[: args.end].iloc[:, : args.sectors]
-    tuned = search(sectors, args.window_step, placebos=args.placebos)
+    tuned = search(sectors, args.window_step, placebos=args.placebos, seed=args.seed)
     print(tuned, tuned.scores, sep="\n\n", end="\n\n")
     held_out = search(sectors, args.window_step, holdout=SCORED_MONTHS)
     print(summary(tuned, held_out).round(2).to_string())

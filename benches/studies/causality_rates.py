@@ -1,6 +1,6 @@
 """How often the causality test rejects at 5%, on independent pairs and on linked ones.
 
-python benches/studies/causality_rates.py [--runs 500] [--placebos 39] [--length 160]
+python benches/studies/causality_rates.py [--runs 500] [--placebos 19] [--windows 3 5 13]
 """
 
 import argparse
@@ -67,8 +67,9 @@ def rates(runs: Iterable[dict[str, bool]]) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=500)
-    parser.add_argument("--placebos", type=int, default=39)
+    parser.add_argument("--placebos", type=int, default=19)
     parser.add_argument("--length", type=int, default=160)
+    parser.add_argument("--windows", type=int, nargs="+")
     parser.add_argument("--layout", default="vertical")
     parser.add_argument("--n-jobs", type=int)
     options = vars(parser.parse_args())

@@ -89,9 +89,9 @@ def test_the_pvalue_ranks_the_support_among_its_rotations(placebo):
     test = causality(x, y, windows=4, max_rank=2, period=12, **shared)
     squares = [
         np.mean(textbook_errors(x, other, cells=[(4, 1), (4, 2)], **shared) ** 2)
-        for other in (y, *(placebo(y, 12, offset) for offset in range(12, 36)))
+        for other in (y, *(placebo(y, 12, offset) for offset in range(5, 45)))
     ]
-    assert test.placebos == 24
+    assert test.placebos == 40
     assert_close(np.sort(test.placebo_ratios), np.sort(squares[1:]) / np.mean(test.ssa_errors**2))
     assert test.pvalue == np.mean(np.array(squares) <= squares[0])
 
@@ -173,7 +173,7 @@ def test_series_without_shocks_give_no_evidence():
 
 def test_too_few_different_placebos_warn():
     with pytest.warns(SSAWarning, match="only 16 different placebos"):
-        assert causality(X[:40], Y[:40], test_size=8, period=12).pvalue >= 1 / 17
+        assert causality(X[:20], Y[:20], test_size=8, period=4).pvalue >= 1 / 17
 
 
 DATED = pd.Series(X, pd.date_range("2000-01", periods=90, freq="MS"))

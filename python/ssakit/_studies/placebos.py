@@ -12,8 +12,10 @@ from ssakit.errors import InputError
 
 # The fewest that can give a p-value of 0.05.
 FEWEST_USEFUL = 19
-# A shock moved by less than this would still lie in reach of the shorter windows.
-_SMALLEST_OFFSET = 12
+# A shock moved earlier is still known in time, so it must leave the reach of the shorter windows.
+# One moved later is soon useless. Wider gaps would set the real series apart from its placebos,
+# and then it comes first too often by chance.
+_LEAST_ADVANCE, _LEAST_DELAY = 12, 3
 # Losses this close are equal: the placebo of a series without shocks is that series, but for
 # rounding.
 _TIE = 1e-7
@@ -27,26 +29,26 @@ def shared_period(period: Any, series: Sequence[Array], labels: Sequence[Labels]
 
 
 def draw_offsets(length: int, period: int, count: int, seed: int) -> list[int]:
-    """Up to `count` rotations of a partner of `length` points, each by a period or more.
+    """Up to `count` rotations of a partner of `length` points.
 
-    None is drawn twice: repeats would give a p-value smaller than the data can support.
+    They are spread evenly from a random start. Equal or neighbouring rotations forecast alike, so
+    a bunch of them would count as more evidence than it is.
     """
-    changes = length - 1
-    gap = max(period, min(_SMALLEST_OFFSET, changes // 8), 1)
-    available = changes - 2 * gap + 1
-    if available < 1:
+    if length <= 2 * period:
         raise InputError(
             f"placebos with period={period} need at least {2 * period + 1} points of the "
             f"supporting series, and {length} can be used: pass longer series or a shorter period"
         )
+    changes = length - 1
+    advance, delay = (max(min(gap, changes // 8), 1) for gap in (_LEAST_ADVANCE, _LEAST_DELAY))
+    available = changes - advance - delay + 1
     if available < FEWEST_USEFUL <= count:
         warn(
-            f"{length} points with period={period} give only {available} different placebos, so "
-            "the p-value cannot reach 0.05: pass longer series"
+            f"{length} points give only {available} different placebos, so the p-value "
+            "cannot reach 0.05: pass longer series"
         )
-    chosen = np.random.default_rng(seed).choice(available, min(count, available), replace=False)
-    offsets: list[int] = (gap + chosen).tolist()
-    return offsets
+    count, start = min(count, available), int(np.random.default_rng(seed).integers(available))
+    return [advance + (start + k * available // count) % available for k in range(count)]
 
 
 def placebo_pvalue(alone: float, loss: float, placebo_losses: Array) -> float:
