@@ -92,7 +92,7 @@ class Causality(Result):
     def placebo_ratios(self) -> Array:
         """The `f_ratio` of each placebo."""
         alone = evaluate.rmse(self.ssa_errors)
-        ratios = np.array([ratio(loss, alone) for loss in self._own.placebo_losses])
+        ratios: Array = np.array([ratio(loss, alone) for loss in self._own.placebo_losses])
         with np.errstate(over="ignore"):
             return ratios**2
 

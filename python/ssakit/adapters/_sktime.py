@@ -76,7 +76,7 @@ class SktimeAutoSSA(BaseForecaster):  # type: ignore[misc,valid-type]
         return {"version": self._FORMAT, "fields": dict(vars(self))}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(stored_fields(type(self), state, self._FORMAT))
+        self.__dict__.update(stored_fields(type(self), state, self._FORMAT))
 
     def _fit(self, y: Any, X: Any = None, fh: Any = None) -> "SktimeAutoSSA":
         settings = AutoSSA(

@@ -42,7 +42,7 @@ class Scale:
 
     def undo(self, forecasts: Array, model: str) -> Array:
         with np.errstate(over="ignore"):
-            values = np.asarray(forecasts, float) * self.step + self.origin
+            values: Array = np.asarray(forecasts, float) * self.step + self.origin
             values = np.exp(values) if self.log else values
         if not np.isfinite(values).all():
             raise ConvergenceError(f"the forecasts of {model} are not finite: try a simpler model")

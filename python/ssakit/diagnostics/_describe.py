@@ -72,7 +72,7 @@ def describe(
     """
     series, labels = read_many(data)
     white_neural = partial(_linearity.white_neural, seed=_checks.seed(seed))
-    linearity = {
+    linearity: dict[str, Callable[..., Any]] = {
         "mcleod_li": _linearity.mcleod_li,
         "tsay": _linearity.tsay,
         "reset": _linearity.reset,

@@ -87,7 +87,8 @@ def added_terms_test(
 
 def bic(response: Array, regressors: Array) -> float:
     n, terms = regressors.shape
-    return n * math.log(max(squared_error(response, regressors), 1e-300)) + terms * math.log(n)
+    misfit = math.log(max(squared_error(response, regressors), 1e-300))
+    return float(n * misfit + terms * math.log(n))
 
 
 def require_noise(response: Array, regressors: Array, purpose: str) -> None:
@@ -100,7 +101,7 @@ def require_noise(response: Array, regressors: Array, purpose: str) -> None:
 
 def differenced(values: Array, differences: Any) -> Array:
     """The series after a difference at each of the given lags, such as (1, 12)."""
-    several = isinstance(differences, tuple | list | range) or getattr(differences, "ndim", 0)
+    several = isinstance(differences, tuple | list | range) or getattr(differences, "ndim", 0) > 0
     for lag in differences if several else [differences]:
         most = max(len(values) - 1, 1)
         lag = _checks.integer("differences", lag, 1, most, f"for {len(values)} points")
