@@ -1,0 +1,102 @@
+"""What a released version pickled still opens, whole.
+
+The stored files are never rewritten. To store a new class, add it to `examples` and run:
+PYTHONPATH=tests python tests/compatibility/test_pickles.py
+"""
+
+import importlib
+import inspect
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ssakit
+from public_calls import CALLS, Y, call
+
+FOLDER = Path(__file__).with_name("pickles")
+STORED = sorted(FOLDER.glob("*.pickle"))
+CONTENTS = FOLDER / "contents.json"
+MODULES = ["ssakit", "ssakit.baselines", "ssakit.diagnostics", "ssakit.evaluate"]
+
+
+def public_classes():
+    modules = map(importlib.import_module, MODULES)
+    things = {name: getattr(module, name) for module in modules for name in module.__all__}
+    return {name: thing for name, thing in things.items() if inspect.isclass(thing)}
+
+
+def examples():
+    yield from map(call, CALLS)
+    yield call("AutoSSA:fit:summary").cells[0]
+
+
+def contents(thing):
+    """The public attributes that are numbers or text, and the table, as JSON."""
+    names = [name for name in dir(thing) if not name.startswith("_")]
+    values = {name: getattr(thing, name) for name in names}
+    if hasattr(thing, "to_frame"):
+        values |= {f"column {name}": column for name, column in thing.to_frame().items()}
+    plain = {}
+    for name, value in values.items():
+        if isinstance(value, int | float | str | np.ndarray) or hasattr(value, "to_numpy"):
+            array = np.asarray(value).ravel()
+            plain[name] = array.tolist() if array.dtype.kind in "biuf" else list(map(str, array))
+    return plain
+
+
+class PlainUnpickler(pickle.Unpickler):
+    def find_class(self, module, name):
+        assert module.split(".")[0] in {"ssakit", "numpy", "builtins"}
+        assert module != "ssakit._core"
+        return super().find_class(module, name)
+
+
+def load(path):
+    with path.open("rb") as file:
+        return PlainUnpickler(file).load()
+
+
+@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
+def test_a_stored_object_opens_with_its_contents(path):
+    thing = load(path)
+    assert type(thing) is public_classes()[path.stem]
+    assert repr(thing)
+    found = contents(thing)
+    for name, expected in json.loads(CONTENTS.read_text())[path.stem].items():
+        if expected and isinstance(expected[0], float):
+            expected = pytest.approx(expected, rel=1e-9, abs=1e-12, nan_ok=True)
+        assert found[name] == expected, name
+
+
+@pytest.mark.parametrize("name", ["SSA", "MSSA", "SequentialSSA", "GridResult", "AutoSSAFit"])
+def test_a_stored_model_still_forecasts(name):
+    options = {"rank": 3} if name in {"SSA", "MSSA"} else {}
+    mean = np.asarray(load(FOLDER / f"{name}.pickle").forecast(2, **options).mean)
+    assert len(mean) == 2
+    assert (np.abs(mean - Y.mean()) < 2 * np.ptp(Y)).all()
+
+
+@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
+def test_a_newer_format_is_refused(path):
+    thing = load(path)
+    state = thing.__getstate__()
+    with pytest.raises(ssakit.errors.InputError, match="upgrade"):
+        object.__new__(type(thing)).__setstate__(state | {"version": state["version"] + 1})
+
+
+def test_every_public_class_is_stored():
+    assert {path.stem for path in STORED} == set(public_classes())
+
+
+if __name__ == "__main__":
+    recorded = json.loads(CONTENTS.read_text())
+    for example in examples():
+        path = FOLDER / f"{type(example).__name__}.pickle"
+        if type(example) in public_classes().values() and not path.exists():
+            path.write_bytes(pickle.dumps(example, protocol=4))
+            recorded[path.stem] = contents(example)
+    rows = (f"{json.dumps(name)}: {json.dumps(recorded[name])}" for name in sorted(recorded))
+    CONTENTS.write_text("{\n" + ",\n".join(rows) + "\n}\n")
