@@ -124,6 +124,11 @@ def test_the_conclusion_names_the_series_and_the_finding():
     assert "too few placebos" in causality(X, Y, **QUICK | {"placebos": 5}).conclusion
 
 
+def test_long_names_keep_the_printed_result_narrow():
+    x, y = (pd.Series(v, name=f"{'production index ' * 3}{k}") for k, v in enumerate((X, Y)))
+    assert max(map(len, repr(causality(x, y, **QUICK)).splitlines())) <= 88
+
+
 def test_granger_tests_see_the_same_pair():
     test = causality(X, Y, **QUICK)
     assert test.reverse.granger(lags=3).statistic == diagnostics.granger(Y, X, lags=3).statistic

@@ -19,6 +19,13 @@ from ssakit.evaluate._accuracy import loss_test
 
 _LEVEL = 0.05
 _WIDTH = 88
+_NAME_WIDTH = 25
+
+
+def _short(name: str) -> str:
+    """A name that fits a column. Published ones often differ only at the end."""
+    kept = (_NAME_WIDTH - 3) // 2
+    return name if len(name) <= _NAME_WIDTH else f"{name[:kept]}...{name[-kept:]}"
 
 
 def _steps(count: int) -> str:
@@ -232,10 +239,9 @@ class Causality(Result):
             "D ratio": "d_ratio",
             "  direction p, uncalibrated": "direction_pvalue",
         }
-        body = text_table(
-            ["", *(f"{row['support']} -> {row['target']}" for row in rows)],
-            ([title, *(row[name] for row in rows)] for title, name in shown.items()),
-        )
+        names = [_short(self.target), _short(self.support)]
+        figures = ([title, *(row[name] for row in rows)] for title, name in shown.items())
+        body = text_table(["target", *names], [["support", *names[::-1]], *figures])
         footer = (
             f"By the F ratios alone, {self.more_supportive or 'neither'} is the more supportive "
             f"and there is {'feedback' if self.feedback else 'no feedback'}. The ratios were tuned "
