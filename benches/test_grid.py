@@ -9,6 +9,7 @@ import pytest
 import baselines
 import rssa
 import timing
+from oracle import Oracle
 from ssakit import grid_search
 from ssakit.datasets import employment_us
 
@@ -37,15 +38,32 @@ def operations(method: Method) -> float:
     return total
 
 
+def textbook_rmse(window: int, rank: int, horizon: int, method: Method) -> float:
+    lengths = range(len(Y) - ORIGINS, len(Y) - horizon + 1)
+    forecasts = [Oracle(Y[:t], window).forecast(horizon, rank, method)[-1, 0] for t in lengths]
+    return float(np.sqrt(np.mean((Y[-len(lengths) :] - forecasts) ** 2)))
+
+
+def check_agreement(ours: np.ndarray, theirs: np.ndarray, method: Method) -> None:
+    """The baseline squares the data, and a nearly vertical cell magnifies what that loses.
+
+    So a few cells may differ, if a fresh SVD at each origin sides with ours.
+    """
+    tame = theirs < np.ptp(Y)
+    assert tame.sum() > 0.8 * np.isfinite(theirs).sum()
+    disputed = np.argwhere(tame & ~np.isclose(ours, theirs, rtol=1e-4, atol=0))
+    assert len(disputed) < 0.001 * tame.sum()
+    for i, j, k in disputed:
+        expected = textbook_rmse(WINDOWS[i], j + 1, k + 1, method)
+        assert abs(ours[i, j, k] - expected) < abs(theirs[i, j, k] - expected)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_against_numpy(benchmark: Any, method: Method) -> None:
     baseline = partial(baselines.grid_rmse, [Y], WINDOWS, ORIGINS, STEPS, method)
     ours, theirs = search(method=method, n_jobs=1).loss, baseline()
     assert ours.tobytes() == search(method=method, n_jobs=2).loss.tobytes()
-    # The baseline squares the data, and an exploding cell magnifies what that loses.
-    tame = theirs < np.ptp(Y)
-    assert tame.sum() > 0.8 * np.isfinite(theirs).sum()
-    np.testing.assert_allclose(ours[tame], theirs[tame], rtol=1e-4)
+    check_agreement(ours, theirs, method)
     runners = {
         "one thread": partial(search, method=method, n_jobs=1),
         "two threads": partial(search, method=method, n_jobs=2),

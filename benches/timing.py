@@ -65,8 +65,8 @@ print((kilobytes("VmHWM") - before) / 1000)
 def product_rate() -> float:
     """Floating-point operations a second in a large matrix product on one thread."""
     size = 1000
-    matrix = np.random.default_rng(0).normal(size=(size, size))
-    return 2 * size**3 / seconds(lambda: matrix @ matrix.T.copy(), rounds=10)
+    left, right, out = np.random.default_rng(0).normal(size=(3, size, size))
+    return 2 * size**3 / seconds(lambda: np.matmul(left, right, out=out), rounds=20)
 
 
 @functools.cache
