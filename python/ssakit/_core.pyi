@@ -4,6 +4,27 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = [
+    "Fit",
+    "GridSearch",
+    "PairStudy",
+    "__version__",
+    "auto_fit",
+    "auto_forecast",
+    "auto_forecast_many",
+    "auto_require_room",
+    "change_points",
+    "estimate_cointegration",
+    "estimate_drift",
+    "infer_period",
+    "iterate_low_rank",
+    "loss_of",
+    "mean_breaks",
+    "smooth_differences",
+    "smooth_trend",
+    "smoothing_window",
+]
+
 __version__: str
 
 # Decomposition
