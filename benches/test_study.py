@@ -12,7 +12,9 @@ from timing import report, seconds
 SECTORS = ssakit.datasets.employment_us().iloc[:290]
 HORIZONS = (1, 3, 6, 12)
 TEST_SIZE = 32
-WINDOWS = range(2, (len(SECTORS) - TEST_SIZE) // 2 + 1)
+EVERY_WINDOW = range(2, (len(SECTORS) - TEST_SIZE) // 2 + 1)
+# With every window the vector study and its baseline take over six minutes.
+WINDOWS = {"recurrent": EVERY_WINDOW, "vector": EVERY_WINDOW[4::8]}
 
 
 def baseline_search(names: list[str], method: str) -> tuple[np.ndarray, float]:
@@ -20,7 +22,7 @@ def baseline_search(names: list[str], method: str) -> tuple[np.ndarray, float]:
     series = [SECTORS[name].to_numpy() for name in names]
     tables = []
     elapsed = seconds(
-        lambda: tables.append(baselines.grid_rmse(series, WINDOWS, TEST_SIZE, 12, method))
+        lambda: tables.append(baselines.grid_rmse(series, WINDOWS[method], TEST_SIZE, 12, method))
     )
     return np.nanmin(tables[0], axis=(0, 1))[np.subtract(HORIZONS, 1)], elapsed
 
@@ -30,6 +32,7 @@ def test_study(benchmark, method, target):
     """One thread against one. The baseline is scaled up from one series and one pair."""
     options = {"horizons": HORIZONS, "test_size": TEST_SIZE, "leads": 0, "methods": method}
     ssakit.leading_indicators(SECTORS, windows=2, **options)  # Loads SciPy.
+    options["windows"] = WINDOWS[method]
     start = time.perf_counter()
     study = benchmark.pedantic(lambda: ssakit.leading_indicators(SECTORS, n_jobs=1, **options))
     ours = time.perf_counter() - start
@@ -45,7 +48,7 @@ def test_study(benchmark, method, target):
     count = SECTORS.shape[1]
     baseline = count * alone + count * (count - 1) * paired
     report(
-        f"leading indicators, {count} sectors of {len(SECTORS)} points, lead 0, {method}",
+        f"leading indicators, {count} sectors, {len(WINDOWS[method])} windows, lead 0, {method}",
         {
             "ssakit, one thread (s)": ours,
             "baseline, one thread, scaled up (s)": baseline,

@@ -49,6 +49,8 @@ def report(title: str, rows: Mapping[str, str | float]) -> None:
 def added_megabytes(setup: str, statement: str) -> float:
     """How far `statement` raises the peak memory of a fresh process above what `setup` left."""
     program = f"""
+import sys
+sys.path += {sys.path!r}
 def kilobytes(field):
     with open("/proc/self/status") as status:
         return next(int(line.split()[1]) for line in status if line.startswith(field))

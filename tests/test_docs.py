@@ -1,4 +1,4 @@
-"""Every Python block and every ssakit command of the manual runs, and its API page is complete."""
+"""Every Python block and every ssakit command of the manual runs, and its links lead somewhere."""
 
 import importlib
 import inspect
@@ -43,6 +43,13 @@ def test_examples_run(page, tmp_path, monkeypatch):
         elif language != "text":
             for line in COMMAND.findall(code.replace("\\\n", " ")):
                 assert run_command(line) == 0, f"ssakit {line}"
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    targets = re.findall(r"\]\((?!https?:)([^)#\s]+)[^)]*\)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
 def api_sections():
