@@ -4,12 +4,15 @@ import os
 import pickle
 import subprocess
 import sys
+import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from helpers import ROOT
 from public_calls import CALLS, call
+from ssakit._warn import own_filters
 
 PRELUDE = "import os, pickle\nfrom public_calls import CALLS, call\n"
 
@@ -24,6 +27,8 @@ def stored(name):
     return pickle.dumps(call(name))
 
 
+# Filters are global, so a library on another thread may undo one that hides SciPy's remarks.
+@pytest.mark.filterwarnings("ignore")
 def test_eight_threads_at_once():
     expected = [stored(name) for name in CALLS]
     with ThreadPoolExecutor(8) as pool:
@@ -31,6 +36,18 @@ def test_eight_threads_at_once():
     assert [
         name for k, name in enumerate(CALLS) if {*found[8 * k : 8 * k + 8]} != {expected[k]}
     ] == []
+
+
+def test_threads_leave_the_warning_filters_as_they_were():
+    def silenced(seconds):
+        with own_filters():
+            warnings.simplefilter("ignore")
+            time.sleep(seconds)
+
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(silenced, [0.05, 0.1]))
+    assert warnings.filters == before
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")

@@ -9,6 +9,7 @@ import numpy as np
 
 from ssakit._inputs import Array
 from ssakit._samples import require_headroom, root_mean_square
+from ssakit._warn import own_filters
 from ssakit.errors import ConvergenceError, InputError, SSAError
 
 
@@ -52,7 +53,7 @@ class Scale:
 @contextmanager
 def fitting(model: str) -> Iterator[None]:
     """Silence the remarks of statsmodels on starting values, and put its failures in our terms."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
+    with own_filters(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         try:
             yield

@@ -12,6 +12,7 @@ from ssakit import _checks
 from ssakit._hypothesis import HypothesisTest
 from ssakit._inputs import Array
 from ssakit._optional import require
+from ssakit._warn import own_filters
 from ssakit.errors import InputError, TooLargeError
 
 # A regression with more entries than this is a mistake, and would not stop on Ctrl-C.
@@ -76,7 +77,7 @@ def added_terms_test(
     full = np.column_stack([regressors, terms])
     require_regression(len(full), full.shape[1], purpose)
     # Terms that repeat others are harmless: the degrees of freedom count only the rest.
-    with warnings.catch_warnings(), np.errstate(divide="ignore"):
+    with own_filters(), np.errstate(divide="ignore"):
         warnings.filterwarnings("ignore", ".*rank-deficient")
         restricted, extended = ols(response, regressors).fit(), ols(response, full).fit()
         if extended.df_resid >= restricted.df_resid:

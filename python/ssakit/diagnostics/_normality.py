@@ -10,6 +10,7 @@ from ssakit._hypothesis import HypothesisTest
 from ssakit._inputs import Array, align, read_many, read_one
 from ssakit._optional import require
 from ssakit._samples import standardized
+from ssakit._warn import own_filters
 from ssakit.errors import InputError
 
 _FEWEST = 8
@@ -41,7 +42,7 @@ def shapiro_wilk(y: Any) -> HypothesisTest:
     from scipy import stats
 
     sample = _sample(y, "Shapiro-Wilk")
-    with warnings.catch_warnings():
+    with own_filters():
         warnings.filterwarnings("ignore", ".*N > 5000")
         statistic, pvalue = stats.shapiro(sample)
     return _result("Shapiro-Wilk", statistic, pvalue, len(sample), _extrapolation_note(len(sample)))

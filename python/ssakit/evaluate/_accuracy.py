@@ -10,7 +10,7 @@ from ssakit import _checks
 from ssakit._hypothesis import HypothesisTest
 from ssakit._inputs import Array, read_one
 from ssakit._samples import is_constant, read_paired, require_length, unit
-from ssakit._warn import warn
+from ssakit._warn import own_filters, warn
 from ssakit.errors import InputError
 
 Alternative = Literal["two-sided", "less", "greater"]
@@ -126,7 +126,7 @@ def kspa(errors_a: Any, errors_b: Any, *, alternative: Alternative = "two-sided"
     alternative = _checks.choice("alternative", alternative, ALTERNATIVES)
     # SciPy's sides describe the distribution function, which is higher for smaller errors.
     side = {"two-sided": "two-sided", "less": "greater", "greater": "less"}[alternative]
-    with warnings.catch_warnings():
+    with own_filters():
         warnings.filterwarnings("ignore", "ks_2samp: Exact calculation", RuntimeWarning)
         test = stats.ks_2samp(np.abs(a), np.abs(b), alternative=side)
     return HypothesisTest(

@@ -9,6 +9,7 @@ from typing import Any
 
 from ssakit._checks import integer, show
 from ssakit._optional import require
+from ssakit._warn import own_filters
 from ssakit.errors import InputError, SSAError, TooLargeError
 from ssakit.io._numbers import Exact, parse_number
 from ssakit.io._sheet import MOST_BYTES, Sheet, build_sheet
@@ -77,7 +78,7 @@ def read_workbook(content: bytes, name: str | int | None) -> Sheet:
             if not any(member.startswith("xl/") for member in archive.namelist()):
                 raise InputError("it is an archive but no xlsx: unpack it, or save it as xlsx")
         openpyxl = require("openpyxl", "reading xlsx", "cli")
-        with warnings.catch_warnings():
+        with own_filters():
             warnings.filterwarnings("ignore", module="openpyxl")  # They concern styles.
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             return _choose(book, name)
