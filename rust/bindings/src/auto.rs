@@ -4,7 +4,7 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use ssakit_core::auto::{self, Batch, Cell, Extrapolation, Member, Model, Options, Spread, Stable};
-use ssakit_core::rolling::Method;
+use ssakit_core::search::Method;
 
 use crate::arrays::{Vector, to_vec};
 use crate::errors::to_python;

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use ssakit_core::decomposition::{
     Bootstrap, Decomposition, Embedding, Method, PerSeries, Request, Settings,
 };
-use ssakit_core::solver::{Options, Triples};
+use ssakit_core::svd::{Options, Triples};
 use ssakit_core::{Error, Job, Result};
 
 use crate::arrays::{Matrix, Vector, from_mat, to_mat, to_vec, to_vecs};
@@ -151,6 +151,10 @@ impl Fit {
         let triples =
             Triples { values: to_vec(&values), left: to_mat(&left), right: to_mat(&right) };
         Ok(Self(Arc::new(embed(&series, arguments)?.with_triples(triples).map_err(to_python)?)))
+    }
+
+    fn windows(&self) -> Vec<usize> {
+        self.0.windows()
     }
 
     fn computed(&self) -> usize {

@@ -2,8 +2,7 @@
 
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
-use ssakit_core::grid::{Loss, Search, Table, WindowLosses, default_windows};
-use ssakit_core::rolling::{Method, Panel};
+use ssakit_core::search::{Loss, Method, Panel, Search, Table, WindowLosses, default_windows};
 use ssakit_core::{Job, Layout, Result};
 
 use crate::arrays::{Vector, to_vec, to_vecs};

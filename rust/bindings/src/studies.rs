@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
-use ssakit_core::grid::Cell;
-use ssakit_core::studies::breaks;
-use ssakit_core::studies::pairs::{Model, Study, Trial};
+use ssakit_core::causality::pairs::{Model, Study, Trial};
+use ssakit_core::filters::breaks;
+use ssakit_core::search::Cell;
 
 use crate::arrays::{Vector, to_vec, to_vecs};
 use crate::errors::to_python;

@@ -4,31 +4,17 @@
 //! matrix and U its left singular vectors. Components count from 0.
 
 pub mod auto;
-pub mod averaging;
-mod basis;
-pub mod budget;
-mod buffer;
+pub mod causality;
 pub mod decomposition;
-pub mod dense;
-pub mod error;
 pub mod filters;
-pub mod grid;
-mod hankel;
-pub mod job;
-mod lanes;
-pub mod layout;
-mod orthogonal;
-mod parallel;
-pub mod rolling;
-pub mod scale;
-pub mod simd;
-pub mod solver;
-pub mod studies;
+mod kernels;
+mod runtime;
+pub mod search;
+pub mod svd;
 pub mod trajectory;
 
-pub use error::{Error, Result};
-pub use job::Job;
-pub use layout::Layout;
+pub use runtime::{Error, Job, Result, Status};
+pub use trajectory::Layout;
 
 /// No forecast exists when 1 - v^2, the slack of the subspace's last coordinate, is below this.
 pub const VERTICALITY_TOLERANCE: f64 = 1e-8;

@@ -7,9 +7,9 @@ use std::f64::consts::TAU;
 use faer::{Mat, MatRef};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
-use ssakit_core::solver::{self, Center, Options, Solver, Triples};
+use ssakit_core::svd::{self, Center, Options, Solver, Triples, dense};
 use ssakit_core::trajectory::Trajectory;
-use ssakit_core::{Job, Layout, dense};
+use ssakit_core::{Job, Layout};
 
 fn cases() -> u64 {
     std::env::var("SSAKIT_CASES").map_or(400, |count| count.parse().unwrap())
@@ -99,10 +99,10 @@ fn both_solvers_find_the_leading_triples() {
         let options = Options { center, ..Options::default() };
         let solve = |solver, count| -> Triples {
             let options = Options { solver, components: Some(count), ..options };
-            solver::decompose(&trajectory, options, &Job::new(1))
+            svd::decompose(&trajectory, options, &Job::new(1))
                 .unwrap_or_else(|error| panic!("seed {seed}: {error}"))
         };
-        let (first, most) = (center.components(), solver::most_components(&trajectory, options));
+        let (first, most) = (center.components(), svd::most_components(&trajectory, options));
         let (x, rounding) = (trajectory.to_dense() * trajectory.scale(), 1e-13 * trajectory.norm());
         let sum = |t: &Triples, count| {
             scaled(t.left.as_ref(), &t.values[..count]) * t.right.subcols(0, count).transpose()

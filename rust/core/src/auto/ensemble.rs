@@ -8,9 +8,8 @@ use super::scoring::Targets;
 use super::source::{Cell, Input};
 use super::unit_root::{self, Blend};
 use super::{Options, plan, weights};
-use crate::error::{Error, Result};
-use crate::job::Job;
-use crate::rolling::Method;
+use crate::runtime::{Error, Job, Result};
+use crate::search::Method;
 
 /// A lighter cell is not worth the decomposition that its forecast costs.
 const LEAST_WEIGHT: f64 = 0.002;

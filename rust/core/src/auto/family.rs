@@ -7,8 +7,7 @@ use super::scoring::Targets;
 use super::source::{Cell, Input, Source, Span};
 use super::unit_root::Blend;
 use super::weights;
-use crate::error::Result;
-use crate::job::Job;
+use crate::runtime::{Job, Result};
 
 /// The most cells of one family that take part in a forecast.
 pub const KEPT_CELLS: usize = 8;

@@ -1,8 +1,8 @@
 //! The part of a series that a fit uses, made ready: trimmed, bridged and brought to unit size.
 
 use super::{gaps, outliers};
-use crate::error::{Error, Result};
-use crate::scale::power_of_two;
+use crate::kernels::scale::power_of_two;
+use crate::runtime::{Error, Result};
 
 pub const FEWEST_POINTS: usize = 4;
 /// Older points no longer move any estimate, unless the period is long.

@@ -4,9 +4,8 @@ use std::sync::Mutex;
 
 use super::history::History;
 use super::{Options, ensemble, infer_period};
-use crate::budget::require_memory;
-use crate::error::{Error, Result};
-use crate::job::Job;
+use crate::runtime::budget::require_memory;
+use crate::runtime::{Error, Job, Result};
 
 /// Series `i` is `values[offsets[i]..offsets[i + 1]]`. A period of 0 is inferred from the values.
 pub struct Batch {

@@ -17,7 +17,6 @@ mod plan;
 mod scoring;
 mod season;
 mod source;
-mod statistics;
 mod unit_root;
 mod weights;
 
@@ -29,8 +28,7 @@ pub use period::infer_period;
 pub use source::{Cell, Input};
 pub use unit_root::Extrapolation;
 
-use crate::error::Result;
-use crate::job::Job;
+use crate::runtime::{Job, Result};
 
 #[derive(Debug, Clone, Default)]
 pub struct Options {

@@ -4,9 +4,8 @@ use super::history::History;
 use super::intervals::Spread;
 use super::source::{Cell, Input, Source, Span};
 use super::unit_root::Extrapolation;
-use crate::budget::require_memory;
-use crate::error::{Error, Result};
-use crate::job::Job;
+use crate::runtime::budget::require_memory;
+use crate::runtime::{Error, Job, Result};
 
 /// The blend of the unit-root cells on the series or on its logarithm.
 #[derive(Debug, Clone, PartialEq)]

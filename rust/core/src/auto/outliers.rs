@@ -1,6 +1,6 @@
 //! Keeps spikes and sudden shifts out of the season, the drift and the subspaces of differences.
 
-use super::statistics::quantile;
+use crate::kernels::statistics::quantile;
 
 /// How many cycles on each side say what change is usual for a phase.
 const NEIGHBOURS: usize = 3;

@@ -4,7 +4,7 @@
 //! detrended and whitened by its own first autocorrelation. Each period is then judged by the
 //! F test of its seasonal means.
 
-use super::statistics::quantile;
+use crate::kernels::statistics::quantile;
 
 const LONGEST_PERIOD: usize = 400;
 const MOST_POINTS: usize = 5_000;

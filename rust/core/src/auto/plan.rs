@@ -4,9 +4,9 @@ use super::Options;
 use super::family::KEPT_CELLS;
 use super::history::History;
 use super::source::Input;
-use crate::budget::{require_memory, require_time};
-use crate::error::Result;
-use crate::rolling::Method;
+use crate::runtime::Result;
+use crate::runtime::budget::{require_memory, require_time};
+use crate::search::Method;
 
 const FEWEST_ORIGINS: usize = 3;
 const LONGEST_WINDOW: usize = 120;

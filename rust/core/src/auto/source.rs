@@ -2,10 +2,9 @@
 
 use super::history::View;
 use super::unit_root::Extrapolation;
-use crate::error::{Error, Result};
-use crate::job::Job;
-use crate::layout::Layout;
-use crate::rolling::{Method, Origin, Panel, Sweep};
+use crate::runtime::{Error, Job, Result};
+use crate::search::{Method, Origin, Panel, Sweep};
+use crate::trajectory::Layout;
 
 /// A component this much weaker than the first is rounding error, and its direction arbitrary.
 const ROUNDING: f64 = 1e-12;

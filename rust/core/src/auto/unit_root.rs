@@ -7,8 +7,7 @@
 use super::history::{History, View};
 use super::season::{self, Row, Tracker};
 use super::{outliers, weights};
-use crate::error::Result;
-use crate::job::Job;
+use crate::runtime::{Job, Result};
 
 const LEVEL_WINDOWS: [usize; LEVELS] = [1, 2, 3, 5, 8, 14, 28, 80];
 const LEVELS: usize = 8;

@@ -10,9 +10,8 @@ use super::PerSeries;
 use super::choices::{Estimator, Interval, Noise};
 use super::fit::{Decomposition, Embedding, Settings};
 use super::forecast::{Forecast, Request};
-use super::standardize::Moments;
-use crate::error::{Error, Result};
-use crate::{Job, budget};
+use crate::kernels::statistics::Moments;
+use crate::runtime::{Error, Job, Result, budget};
 
 /// Refits that measure how much of the noise a reconstruction absorbs.
 const PILOTS: usize = 16;

@@ -1,6 +1,6 @@
 //! The options that a caller picks by name.
 
-use crate::error::Error;
+use crate::runtime::Error;
 
 /// An enum that parses from the words given. Its first variant is the default.
 macro_rules! choice {

@@ -7,10 +7,10 @@ use faer::{Col, Mat, MatRef};
 use super::PerSeries;
 use super::choices::Estimator;
 use super::fit::Decomposition;
-use crate::error::Result;
-use crate::solver::Center;
-use crate::trajectory::Block;
-use crate::{Job, averaging, budget, orthogonal};
+use crate::kernels::orthogonal;
+use crate::runtime::{Job, Result, budget};
+use crate::svd::Center;
+use crate::trajectory::{Block, averaging};
 
 /// A unit vector this close to the span of others adds nothing to it but rounding error.
 const DEPENDENT: f64 = 1e-10;

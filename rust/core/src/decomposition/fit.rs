@@ -2,12 +2,11 @@
 
 use faer::MatRef;
 
-use super::standardize::Moments;
-use super::{PerSeries, replicate};
-use crate::error::{Error, Result, require_range};
-use crate::solver::{self, Center, Kind, Options, Plan, Triples};
-use crate::trajectory::Trajectory;
-use crate::{Job, Layout};
+use super::PerSeries;
+use crate::kernels::statistics::Moments;
+use crate::runtime::{Error, Job, Result, require_range};
+use crate::svd::{self, Center, Kind, Options, Plan, Triples, gram};
+use crate::trajectory::{Layout, Trajectory};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
@@ -53,18 +52,18 @@ impl Embedding {
     }
 
     pub fn plan(&self) -> Result<Plan> {
-        solver::plan(&self.trajectory, self.settings.options)
+        svd::plan(&self.trajectory, self.settings.options)
     }
 
     pub fn decompose(self, job: &Job) -> Result<Decomposition> {
-        let triples = solver::decompose(&self.trajectory, self.settings.options, job)?;
+        let triples = svd::decompose(&self.trajectory, self.settings.options, job)?;
         self.with_triples(triples)
     }
 
     /// `decompose` for a bootstrap replicate, where a few digits may be traded for speed.
     pub(super) fn decompose_replicate(self, job: &Job) -> Result<Decomposition> {
         let count = self.settings.options.components.filter(|_| self.settings.is_svd());
-        match count.map_or(Ok(None), |count| replicate::leading(&self.trajectory, count, job))? {
+        match count.map_or(Ok(None), |count| gram::leading(&self.trajectory, count, job))? {
             Some(triples) => self.with_triples(triples),
             None => self.decompose(job),
         }
@@ -77,7 +76,7 @@ impl Embedding {
             (trajectory.rows(), trajectory.columns(), triples.values.len());
         if triples.left.shape() != (rows, count)
             || triples.right.shape() != (columns, count)
-            || !(1..=solver::most_components(&trajectory, settings.options)).contains(&count)
+            || !(1..=svd::most_components(&trajectory, settings.options)).contains(&count)
         {
             return Err(Error::Invalid(
                 "the stored components do not fit the stored series: decompose it again".into(),
@@ -85,7 +84,7 @@ impl Embedding {
         }
         triples.values.iter_mut().for_each(|value| *value /= trajectory.scale());
         let largest = triples.values.iter().copied().fold(0.0, f64::max);
-        let rounding = crate::scale::rounding_level(largest, rows, columns);
+        let rounding = crate::kernels::scale::rounding_level(largest, rows, columns);
         Ok(Decomposition { settings, trajectory, moments, triples, rounding })
     }
 }
@@ -106,6 +105,11 @@ impl Decomposition {
         Embedding::new(series, settings)?.decompose(job)
     }
 
+    /// The window of each series. In the vertical layout a longer series has a longer one.
+    pub fn windows(&self) -> Vec<usize> {
+        self.trajectory.blocks().iter().map(|block| block.rows.len()).collect()
+    }
+
     /// How many components were computed.
     pub fn computed(&self) -> usize {
         self.triples.values.len()
@@ -113,7 +117,7 @@ impl Decomposition {
 
     /// How many the full decomposition has.
     pub fn most_components(&self) -> usize {
-        solver::most_components(&self.trajectory, self.settings.options)
+        svd::most_components(&self.trajectory, self.settings.options)
     }
 
     /// The points of all the series together.
@@ -174,7 +178,7 @@ impl Decomposition {
 
     /// About how many operations one refit takes, at the rate that the time budget assumes.
     pub(super) fn refit_operations(&self, settings: Settings) -> Result<f64> {
-        Ok(5e9 * solver::plan(&self.trajectory, settings.options)?.seconds)
+        Ok(5e9 * svd::plan(&self.trajectory, settings.options)?.seconds)
     }
 
     /// Undoes the scaling and standardising. The means belong to component 0.

@@ -7,8 +7,8 @@ use super::choices::{Base, Estimator, Method};
 use super::estimate::Estimate;
 use super::fit::Decomposition;
 use super::recurrence::{Recurrence, row_blocks};
-use crate::error::{Error, Result};
-use crate::{Job, Layout, budget};
+use crate::runtime::{Error, Job, Result, budget};
+use crate::trajectory::Layout;
 
 #[derive(Debug, Clone)]
 pub struct Request {

@@ -6,8 +6,7 @@
 use super::choices::{Estimator, Grouping};
 use super::fit::Decomposition;
 use super::periodogram::{Analyzer, Periodogram};
-use crate::Job;
-use crate::error::Result;
+use crate::runtime::{Job, Result};
 
 /// Components whose w-correlation reaches this are not separable.
 const LINKED: f64 = 0.5;

@@ -12,10 +12,8 @@ mod grouping;
 mod periodogram;
 mod perturbation;
 mod recurrence;
-mod replicate;
 mod roots;
 mod spectrum;
-mod standardize;
 mod wcorr;
 mod weighted;
 
@@ -24,7 +22,6 @@ pub use choices::{Base, Estimator, Grouping, Interval, Method, Noise};
 pub use fit::{Decomposition, Embedding, Settings};
 pub use forecast::{Forecast, Request, Weights};
 pub use grouping::Groups;
-pub(crate) use standardize::Moments;
 
 /// One vector of values for each series.
 pub type PerSeries = Vec<Vec<f64>>;

@@ -16,9 +16,9 @@ use faer::Mat;
 
 use super::estimate::{Estimate, gather, orthonormalize};
 use super::fit::Decomposition;
-use crate::error::{Error, Result};
+use crate::runtime::{Error, Job, Result, budget};
+use crate::svd;
 use crate::trajectory::Trajectory;
-use crate::{Job, budget, solver};
 
 impl Decomposition {
     pub(super) fn perturb<'a>(&self, plain: Estimate<'a>, job: &Job) -> Result<Estimate<'a>> {
@@ -41,9 +41,9 @@ impl Decomposition {
         let smooth = plain.series(self.trajectory.blocks(), job)?;
         let t = Trajectory::new(&smooth, self.settings.window, self.settings.layout)?;
         let times =
-            |vectors: &Mat<f64>| solver::multiply(&t, vectors.as_ref(), job).map(|m| m * t.scale());
+            |vectors: &Mat<f64>| svd::multiply(&t, vectors.as_ref(), job).map(|m| m * t.scale());
         let transposed_times = |vectors: &Mat<f64>| {
-            solver::multiply_transposed(&t, vectors.as_ref(), job).map(|m| m * t.scale())
+            svd::multiply_transposed(&t, vectors.as_ref(), job).map(|m| m * t.scale())
         };
         let over_s =
             |m: &Mat<f64>| Mat::from_fn(m.nrows(), rank, |i, j| m[(i, j)] / plain.terms[j].1);

@@ -9,9 +9,11 @@ use std::ops::Range;
 use faer::{Col, ColRef, Mat, MatRef};
 
 use super::PerSeries;
-use crate::error::{Error, Result};
-use crate::trajectory::Trajectory;
-use crate::{Job, Layout, VERTICALITY_TOLERANCE, dense, simd};
+use crate::VERTICALITY_TOLERANCE;
+use crate::kernels::simd;
+use crate::runtime::{Error, Job, Result};
+use crate::svd::dense;
+use crate::trajectory::{Layout, Trajectory};
 
 /// The shift loses digits as the square of the coefficients' norm. From here on it is refined once.
 const STEEP: f64 = 30.0;

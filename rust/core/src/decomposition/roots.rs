@@ -8,8 +8,7 @@ use faer::{Mat, MatRef, Par, c64};
 use super::choices::Estimator;
 use super::fit::Decomposition;
 use super::recurrence::row_blocks;
-use crate::error::{Error, Result};
-use crate::{Job, budget};
+use crate::runtime::{Error, Job, Result, budget};
 
 impl Decomposition {
     /// The eigenvalues of the least-squares shift within the subspace, largest first.

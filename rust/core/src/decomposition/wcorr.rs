@@ -4,8 +4,8 @@ use faer::Mat;
 
 use super::choices::Estimator;
 use super::fit::Decomposition;
-use crate::error::Result;
-use crate::{Job, averaging, budget};
+use crate::runtime::{Job, Result, budget};
+use crate::trajectory::averaging;
 
 impl Decomposition {
     /// Each time weighs as often as it occurs in X. A null component correlates with itself alone.

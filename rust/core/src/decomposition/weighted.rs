@@ -8,8 +8,7 @@ use super::PerSeries;
 use super::fit::{Decomposition, Embedding, Settings};
 use super::forecast::{Request, Weights};
 use super::recurrence::Recurrence;
-use crate::error::{Error, Result};
-use crate::{Job, budget};
+use crate::runtime::{Error, Job, Result, budget};
 
 /// One refit, in its own units.
 struct Origin {

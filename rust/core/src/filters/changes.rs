@@ -7,11 +7,11 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatRef, Par};
 
 use crate::decomposition::{Decomposition, Settings};
-use crate::error::{Error, Result, require_range};
-use crate::simd::dot;
-use crate::solver::{self, Options};
-use crate::trajectory::Trajectory;
-use crate::{Job, Layout, budget, scale};
+use crate::kernels::simd::dot;
+use crate::kernels::{scale, statistics};
+use crate::runtime::{Error, Job, Result, budget, require_range};
+use crate::svd::{self, Options};
+use crate::trajectory::{Layout, Trajectory};
 
 /// Squared distances below this share of the vectors' squared length are rounding.
 const ROUNDING: f64 = 1e-22;
@@ -71,7 +71,7 @@ pub fn detect(series: &[f64], request: Request, job: &Job) -> Result<Detection> 
     let first = Trajectory::new(&[&series[..base]], window, Layout::Horizontal)?;
     let afford = |rank: usize| {
         require_range("rank", rank, 1..=window - 1, || format!("for window={window}"))?;
-        let each = 5e9 * solver::plan(&first, Options::leading(rank))?.seconds
+        let each = 5e9 * svd::plan(&first, Options::leading(rank))?.seconds
             + 4.0 * (rank + 2) as f64 * base as f64 * window as f64;
         let what =
             || format!("change_points at {} positions with window={window}", positions.len());
@@ -145,7 +145,7 @@ impl Scan<'_> {
     fn remainders(&self, split: usize, end: usize, job: &Job) -> Result<Remainders> {
         let stretch = &self.series[split - self.base..end];
         let x = Trajectory::new(&[&stretch[..self.base]], self.window, Layout::Horizontal)?;
-        let triples = solver::decompose(&x, Options::leading(self.rank), job)?;
+        let triples = svd::decompose(&x, Options::leading(self.rank), job)?;
         // A vector of a zero singular value is arbitrary, and could hide a change.
         let least = ROUNDING.sqrt() * triples.values[0];
         let basis = triples.left.subcols(0, triples.values.partition_point(|&value| value > least));
@@ -174,7 +174,7 @@ impl Scan<'_> {
     fn ratio(&self, position: usize, job: &Job) -> Result<f64> {
         let outside = self.remainders(position, position + self.window, job)?;
         let (own, later) = outside.squared_lengths.split_at(self.base_vectors());
-        let mean = |squares: &[f64]| super::smoother::mean(squares) + outside.floor;
+        let mean = |squares: &[f64]| statistics::mean(squares) + outside.floor;
         Ok(mean(later) / mean(own))
     }
 

@@ -1,10 +1,10 @@
 //! Repeated reconstruction at one rank: of the missing values alone (gap filling), or of the whole
 //! series (Cadzow's iteration).
 
-use crate::error::{Error, Result, require_range};
-use crate::solver::{self, Options};
-use crate::trajectory::Trajectory;
-use crate::{Job, Layout, scale};
+use crate::kernels::scale;
+use crate::runtime::{Error, Job, Result, require_range};
+use crate::svd::{self, Options};
+use crate::trajectory::{Layout, Trajectory};
 
 /// A reconstruction is exact to about these shares of the series' spread and of its largest value.
 const SOLVER_NOISE: f64 = 1e-10;
@@ -73,7 +73,7 @@ impl Iteration {
         let (mut before, mut relative) = (f64::INFINITY, 0.0);
         for _ in 0..self.most_rounds {
             let x = Trajectory::new(&series, self.window, self.layout)?;
-            let triples = solver::decompose(&x, Options::leading(self.rank), job)?;
+            let triples = svd::decompose(&x, Options::leading(self.rank), job)?;
             let fitted = triples.reconstruct(x.blocks(), 0..self.rank, job)?;
             let mut largest = 0.0_f64;
             relative = 0.0_f64;

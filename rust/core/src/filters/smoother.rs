@@ -5,9 +5,11 @@
 
 use faer::Mat;
 
-use crate::error::{Error, Result, require_range};
-use crate::trajectory::{self, Trajectory};
-use crate::{Job, Layout, averaging, budget, dense, scale, solver};
+use crate::kernels::scale;
+use crate::kernels::statistics::mean;
+use crate::runtime::{Error, Job, Result, budget, require_range};
+use crate::svd::{self, dense};
+use crate::trajectory::{Layout, Trajectory, averaging, blocks};
 
 /// A residual this small, on data near 1, has no sign.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
@@ -72,7 +74,7 @@ pub fn smooth_differences(
     let basis = dense::left_svd(covariance.as_ref())?.left;
     let (basis, x) =
         (basis.subcols(0, rank), Trajectory::new(&[changes], period, Layout::Horizontal)?);
-    let scores = solver::multiply_transposed(&x, basis, job)?;
+    let scores = svd::multiply_transposed(&x, basis, job)?;
     let terms: Vec<_> = (0..rank).map(|index| (index, x.scale())).collect();
     let smooth = averaging::average(x.blocks(), basis, scores.as_ref(), &terms, job)?.concat();
     rescaled(smooth.into_iter().map(|value| value + drift).collect(), unit)
@@ -100,7 +102,7 @@ fn rescaled(mut values: Vec<f64>, unit: f64) -> Result<Vec<f64>> {
 
 fn trend(series: &[f64], window: usize, order: usize) -> Result<Vec<f64>> {
     if order == 0 {
-        let block = &trajectory::blocks(&[series.len()], window, Layout::Horizontal)?[0];
+        let block = &blocks(&[series.len()], window, Layout::Horizontal)?[0];
         let margin = vec![0.0; window - 1];
         let padded = [&margin[..], &window_sums(series, window), &margin].concat();
         let sums = window_sums(&padded, window).into_iter().zip(averaging::weights(block));
@@ -137,8 +139,4 @@ fn window_sums(values: &[f64], window: usize) -> Vec<f64> {
 
 fn differences(values: &[f64], lag: usize) -> Vec<f64> {
     values[lag..].iter().zip(values).map(|(later, earlier)| later - earlier).collect()
-}
-
-pub(super) fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
 }

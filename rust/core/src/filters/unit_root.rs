@@ -1,10 +1,10 @@
 //! Estimates from the leading triple, which a stochastic trend dominates.
 
-use super::smoother::mean;
-use crate::error::{Error, Result};
-use crate::solver::{self, Options};
-use crate::trajectory::Trajectory;
-use crate::{Job, Layout, scale};
+use crate::kernels::scale;
+use crate::kernels::statistics::mean;
+use crate::runtime::{Error, Job, Result};
+use crate::svd::{self, Options};
+use crate::trajectory::{Layout, Trajectory};
 
 /// Below this share of its largest possible size, a block's sum says that it has no common trend.
 const LEAST_LOADING: f64 = 1e-13;
@@ -15,7 +15,7 @@ pub fn drift(series: &[f64], window: usize, job: &Job) -> Result<f64> {
     let unit = scale::power_of_two(series);
     let walk: Vec<f64> = series.iter().map(|value| value / unit - series[0] / unit).collect();
     let x = Trajectory::new(&[&walk], window, Layout::Horizontal)?;
-    let value = solver::decompose(&x, Options::leading(1), job)?.values[0];
+    let value = svd::decompose(&x, Options::leading(1), job)?.values[0];
     let size = value * (3.0 / (window as f64 * (walk.len() as f64).powi(3))).sqrt();
     let direction: f64 = walk.iter().enumerate().map(|(t, value)| t as f64 * value).sum();
     Ok((size * unit).copysign(direction))
@@ -38,9 +38,9 @@ pub fn cointegration(
         shifted.into_iter().map(|value| value - centre).collect::<Vec<_>>()
     });
     let stacked = Trajectory::new(&pair, window, Layout::Vertical)?;
-    let triples = solver::decompose(&stacked, Options::leading(1), job)?;
+    let triples = svd::decompose(&stacked, Options::leading(1), job)?;
     // The left vector again, as X v: a block far smaller than the other keeps its own precision.
-    let loadings = solver::multiply(&stacked, triples.right.as_ref(), job)?;
+    let loadings = svd::multiply(&stacked, triples.right.as_ref(), job)?;
     let [above, below] =
         [0, 1].map(|i| &loadings.col_as_slice(0)[stacked.blocks()[i].rows.clone()]);
     let ratio = mean(above) / mean(below);

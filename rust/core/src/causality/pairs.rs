@@ -1,0 +1,220 @@
+//! Tunes the window and rank of many targets, each alone, with a partner, or with a placebo of it.
+
+use std::collections::hash_map::{Entry, HashMap};
+
+use super::placebo;
+use crate::kernels::statistics::Moments;
+use crate::runtime::budget::{require_memory, require_time};
+use crate::runtime::{Error, Job, Result, require_range};
+use crate::search::{Cell, Choice, Loss, Method, Panel, Search, default_windows};
+use crate::trajectory::Layout;
+
+const SHRINK: &str = "pass fewer series, `leads` or `placebos`, or fewer and shorter `windows`";
+/// A few large trials are cut into parts, so that every thread stays busy to the end.
+const PARTS_PER_THREAD: usize = 64;
+
+/// What all the trials of a study share.
+#[derive(Debug, Clone)]
+pub struct Study {
+    /// They start together.
+    pub series: Vec<Vec<f64>>,
+    pub layout: Layout,
+    /// `None` for each trial's default ones.
+    pub windows: Option<Vec<usize>>,
+    pub max_rank: usize,
+    pub test_size: usize,
+    pub horizons: Vec<usize>,
+    pub methods: Vec<Method>,
+    /// The season that placebos keep.
+    pub period: usize,
+    /// Whether a partner is brought to the target's mean and spread before the test span.
+    pub standardize: bool,
+}
+
+/// One search. `target` and `partner` index the study's series.
+#[derive(Debug, Clone, Copy)]
+pub struct Trial {
+    pub target: usize,
+    /// The points of the target that the search sees.
+    pub length: usize,
+    pub partner: Option<usize>,
+    pub lead: isize,
+    /// The rotation of the partner's placebo; 0 is the partner itself.
+    pub offset: usize,
+    /// Whether the partner is scored too, from the same decompositions.
+    pub mutual: bool,
+}
+
+/// One tuned model, whose forecasts are wanted.
+#[derive(Debug, Clone, Copy)]
+pub struct Model {
+    pub trial: Trial,
+    pub cell: Cell,
+    pub method: Method,
+    pub horizon: usize,
+}
+
+/// The best cell by series scored, then by method, then by horizon.
+pub type Choices = Vec<Option<Choice>>;
+
+impl Study {
+    /// The cells of least RMSE in each trial.
+    pub fn tune(&self, trials: &[Trial], job: &Job) -> Result<Vec<Choices>> {
+        job.announce(self.validate(trials, job.threads())? as u64);
+        let parts = (PARTS_PER_THREAD * job.threads()).div_ceil(trials.len().max(1));
+        let task = |_: &mut (), k: usize| self.tune_part(&trials[k / parts], k % parts, parts, job);
+        let partial = job.map(trials.len() * parts, || (), task)?;
+        let merge = |parts: &[Choices]| parts[1..].iter().fold(parts[0].clone(), keep_better);
+        Ok(partial.chunks(parts).map(merge).collect())
+    }
+
+    /// Each model's forecast from every origin of the test span, and then of `holdout` more.
+    pub fn forecasts(&self, models: &[Model], holdout: usize, job: &Job) -> Result<Vec<Vec<f64>>> {
+        let task = |_: &mut (), index: usize| {
+            let Model { trial, cell, method, horizon } = models[index];
+            self.check_trial(&trial, holdout)?;
+            let partner = self.prepared_partner(&trial, holdout);
+            let series = self.panel_series(&trial, partner.as_deref(), holdout);
+            let search = Search {
+                test_size: self.test_size + holdout,
+                horizons: &[horizon],
+                methods: &[method],
+                targets: 1,
+                ..self.search(&trial, &series, &[])
+            };
+            Ok(search.forecasts(cell.window, cell.rank..=cell.rank, job)?.swap_remove(0))
+        };
+        job.map(models.len(), || (), task)
+    }
+
+    /// Searches every `parts`-th window, the longest first.
+    fn tune_part(&self, trial: &Trial, part: usize, parts: usize, job: &Job) -> Result<Choices> {
+        let (horizons, scored) = (self.horizons.len(), 1 + usize::from(trial.mutual));
+        let mut best = vec![None; scored * self.methods.len() * horizons];
+        let windows = self.windows(trial);
+        if part >= windows.len() {
+            return Ok(best);
+        }
+        let partner = self.prepared_partner(trial, 0);
+        let series = self.panel_series(trial, partner.as_deref(), 0);
+        let search = self.search(trial, &series, &windows);
+        for &window in windows.iter().rev().skip(part).step_by(parts) {
+            let tables = search.window_losses(window, job)?;
+            let by_series = (0..scored).flat_map(|series| tables[series..].iter().step_by(scored));
+            let found = by_series.flat_map(|table| (0..horizons).map(|h| table.best(Some(h))));
+            best = keep_better(best, &found.collect());
+        }
+        Ok(best)
+    }
+
+    /// Checks every trial and the whole study's size. Returns its operations.
+    fn validate(&self, trials: &[Trial], threads: usize) -> Result<f64> {
+        let what = || format!("a study of {} searches", trials.len());
+        let cells = (2 * self.methods.len() * self.horizons.len()) as f64;
+        require_memory(12.0 * cells * trials.len() as f64, what, SHRINK)?;
+        // Trials of one shape cost the same, and there are few shapes.
+        let mut costs = HashMap::new();
+        let mut operations = 0.0;
+        for trial in trials {
+            self.check_trial(trial, 0)?;
+            let shape = (trial.length, trial.partner.is_some(), trial.lead, trial.mutual);
+            if let Entry::Vacant(slot) = costs.entry(shape) {
+                let series = self.panel_series(trial, self.raw_partner(trial), 0);
+                let windows = self.windows(trial);
+                let search = self.search(trial, &series, &windows);
+                search.validate(threads)?;
+                slot.insert(search.operations());
+            }
+            operations += costs[&shape];
+        }
+        require_time(operations, threads, what, SHRINK)?;
+        Ok(operations)
+    }
+
+    fn check_trial(&self, trial: &Trial, holdout: usize) -> Result<()> {
+        let last = self.series.len().saturating_sub(1);
+        require_range(
+            "series",
+            trial.target.max(trial.partner.unwrap_or(0)),
+            0..=last,
+            String::new,
+        )?;
+        let whole: Vec<&[f64]> =
+            [trial.target].iter().chain(&trial.partner).map(|&i| &self.series[i][..]).collect();
+        let usable = self.panel(trial, &whole).usable_length().saturating_sub(holdout);
+        require_range("length", trial.length, 1..=usable, String::new)?;
+        if trial.mutual && (trial.partner.is_none() || trial.offset != 0 || self.standardize) {
+            return Err(Error::Invalid("only a partner as it was given can be scored too".into()));
+        }
+        Ok(())
+    }
+
+    fn raw_partner(&self, trial: &Trial) -> Option<&[f64]> {
+        trial.partner.map(|index| &self.series[index][..])
+    }
+
+    /// The partner or its placebo, on the target's scale if the study asks for that.
+    fn prepared_partner(&self, trial: &Trial, holdout: usize) -> Option<Vec<f64>> {
+        // A rotation must not bring in points that the search may not see.
+        let seen = (trial.length + holdout).saturating_add_signed(trial.lead);
+        let given = &self.raw_partner(trial)?[..seen];
+        let mut partner = match trial.offset {
+            0 => given.to_vec(),
+            offset => placebo::rotated(given, self.period, offset),
+        };
+        if self.standardize {
+            let training = trial.length.saturating_sub(self.test_size);
+            let target = Moments::of(&self.series[trial.target][..training]);
+            let own = Moments::of(&partner[..training.saturating_add_signed(trial.lead.min(0))]);
+            for y in &mut partner {
+                *y = target.mean + own.standardize(*y) * target.deviation;
+            }
+        }
+        Some(partner)
+    }
+
+    fn panel_series<'a>(
+        &'a self,
+        trial: &Trial,
+        partner: Option<&'a [f64]>,
+        holdout: usize,
+    ) -> Vec<&'a [f64]> {
+        [&self.series[trial.target][..trial.length + holdout]].into_iter().chain(partner).collect()
+    }
+
+    fn panel<'a>(&self, trial: &Trial, series: &'a [&'a [f64]]) -> Panel<'a> {
+        Panel { series, lead: trial.lead, layout: self.layout }
+    }
+
+    fn windows(&self, trial: &Trial) -> Vec<usize> {
+        self.windows.clone().unwrap_or_else(|| {
+            let series = self.panel_series(trial, self.raw_partner(trial), 0);
+            default_windows(&self.panel(trial, &series), self.test_size)
+        })
+    }
+
+    fn search<'a>(
+        &'a self,
+        trial: &Trial,
+        series: &'a [&'a [f64]],
+        windows: &'a [usize],
+    ) -> Search<'a> {
+        Search {
+            panel: self.panel(trial, series),
+            windows,
+            max_rank: self.max_rank,
+            test_size: self.test_size,
+            horizons: &self.horizons,
+            methods: &self.methods,
+            targets: 1 + usize::from(trial.mutual),
+            loss: Loss::Rmse,
+        }
+    }
+}
+
+fn keep_better(mut best: Choices, others: &Choices) -> Choices {
+    for (own, other) in best.iter_mut().zip(others) {
+        *own = Choice::best(own.iter().chain(other).copied());
+    }
+    best
+}

@@ -1,0 +1,10 @@
+//! Arithmetic on plain slices and small matrices. Nothing here knows of SSA.
+
+pub mod buffer;
+pub mod direct;
+pub mod fft;
+pub mod lanes;
+pub mod orthogonal;
+pub mod scale;
+pub mod simd;
+pub mod statistics;

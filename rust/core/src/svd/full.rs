@@ -1,0 +1,85 @@
+//! The dense route: the SVD of the triangular factor of X, which is built from a few lagged vectors
+//! at a time. X X' is never formed, and X is never held.
+
+use std::ops::Range;
+
+use faer::Mat;
+
+use super::Spectrum;
+use super::dense::{self, triangle};
+use super::operator::Means;
+use crate::runtime::{Job, Result};
+use crate::trajectory::Trajectory;
+use crate::trajectory::hankel::Side;
+
+/// Lagged vectors that are copied out at a time.
+const BATCH: usize = 256;
+/// The long side is shared among threads in this many parts at most, whatever their number is.
+const MOST_PARTS: usize = 8;
+
+/// The leading `count` singular values, with their vectors on the `short` side.
+pub fn leading(
+    trajectory: &Trajectory,
+    means: &Means,
+    short: Side,
+    count: usize,
+    job: &Job,
+) -> Result<Spectrum> {
+    let (rows, columns) = (trajectory.rows(), trajectory.columns());
+    let (size, length) = (rows.min(columns), rows.max(columns));
+    let parts = (length / (16 * size).max(4 * BATCH)).clamp(1, MOST_PARTS);
+    let factor_part = |(): &mut (), part: usize| {
+        let mut factor = Mat::zeros(size, size);
+        let end = length * (part + 1) / parts;
+        for start in (length * part / parts..end).step_by(BATCH) {
+            job.check()?;
+            let lagged =
+                lagged_vectors(trajectory, means, short, size, start..end.min(start + BATCH));
+            triangle::absorb(&mut factor, lagged.as_ref());
+        }
+        Ok(factor)
+    };
+    let mut factors = job.map(parts, || (), factor_part)?;
+    let mut factor = factors.swap_remove(0);
+    for other in factors {
+        job.check()?;
+        triangle::absorb(&mut factor, other.transpose());
+    }
+    let dense::Svd { mut values, mut left, .. } = dense::left_svd(factor.as_ref())?;
+    values.truncate(count);
+    if count < size {
+        left = left.subcols(0, count).to_owned();
+    }
+    Ok(Spectrum { values, vectors: left })
+}
+
+/// The centred lagged vectors at these places along the long side, one a row.
+fn lagged_vectors(
+    trajectory: &Trajectory,
+    means: &Means,
+    short: Side,
+    size: usize,
+    places: Range<usize>,
+) -> Mat<f64> {
+    let mut matrix = Mat::zeros(places.len(), size);
+    for (block, series) in trajectory.blocks().iter().zip(trajectory.scaled_series()) {
+        let own = short.other().of(block);
+        let (from, to) = (own.start.max(places.start), own.end.min(places.end));
+        if from < to {
+            for (j, lagged) in short.of(block).zip(series[from - own.start..].windows(to - from)) {
+                matrix.col_as_slice_mut(j)[from - places.start..to - places.start]
+                    .copy_from_slice(lagged);
+            }
+        }
+    }
+    if !means.rows.is_empty() {
+        let at = |means: &[f64], index: usize| means.get(index).copied().unwrap_or(0.0);
+        for j in 0..size {
+            for (value, i) in matrix.col_as_slice_mut(j).iter_mut().zip(places.clone()) {
+                let (row, column) = if short == Side::Left { (j, i) } else { (i, j) };
+                *value = *value - means.rows[row] - at(&means.columns, column);
+            }
+        }
+    }
+    matrix
+}

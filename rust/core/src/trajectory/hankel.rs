@@ -1,0 +1,191 @@
+//! Products with a block-Hankel matrix that is never formed, two vectors at a time.
+//!
+//! The blocks share one side and follow each other along the other. A block much longer than the
+//! shared side is cut into panels, whose transforms are short enough to stay in the cache.
+
+use std::ops::Range;
+
+use super::matrix::Block;
+use crate::kernels::buffer::Buffer;
+use crate::kernels::direct;
+use crate::kernels::fft::Fourier;
+use crate::runtime::{Job, parallel};
+
+/// Entries of the matrix per point of the series, up to which direct sums beat the transform.
+const DIRECT_ENTRIES_PER_POINT: f64 = 100.0;
+/// A panel has at least this many points, and at least `PANEL_ASPECT` times the shared side.
+const PANEL_POINTS: usize = 8192;
+const PANEL_ASPECT: usize = 8;
+
+/// Whether direct sums are the quicker way to multiply by a Hankel matrix of this shape.
+pub fn is_small(rows: usize, columns: usize) -> bool {
+    rows as f64 * columns as f64 <= DIRECT_ENTRIES_PER_POINT * (rows + columns) as f64
+}
+
+/// The side of the matrix on which a vector lies.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    /// One entry per row.
+    Left,
+    /// One entry per column.
+    Right,
+}
+
+impl Side {
+    pub fn other(self) -> Self {
+        match self {
+            Self::Left => Self::Right,
+            Self::Right => Self::Left,
+        }
+    }
+
+    pub fn of(self, block: &Block) -> Range<usize> {
+        match self {
+            Self::Left => block.rows.clone(),
+            Self::Right => block.columns.clone(),
+        }
+    }
+}
+
+struct Panel<'a> {
+    series: &'a [f64],
+    /// Its place along the side that is not shared.
+    span: Range<usize>,
+    /// The index of its transform, and its spectrum; absent where direct sums are quicker.
+    spectrum: Option<(usize, Buffer)>,
+}
+
+pub struct Hankel<'a> {
+    whole: Block,
+    shared: Side,
+    panels: Vec<Panel<'a>>,
+    transforms: Vec<Fourier>,
+    /// One for each thread.
+    work: Vec<Buffer>,
+    /// Each panel's two contributions to the shared side.
+    partial: Vec<f64>,
+}
+
+impl<'a> Hankel<'a> {
+    pub fn new(series: &'a [Vec<f64>], blocks: &[Block], job: &Job) -> Self {
+        let last = &blocks[blocks.len() - 1];
+        let whole = Block { rows: 0..last.rows.end, columns: 0..last.columns.end };
+        let stacked =
+            last.rows.start > 0 || (blocks.len() == 1 && last.rows.end > last.columns.end);
+        let shared = if stacked { Side::Right } else { Side::Left };
+        let width = shared.of(&whole).len();
+        let step = PANEL_POINTS.max((PANEL_ASPECT * width).next_power_of_two()) - width + 1;
+        let (mut panels, mut transforms) = (Vec::new(), Vec::<Fourier>::new());
+        for (values, block) in series.iter().zip(blocks) {
+            let own = shared.other().of(block);
+            for start in own.clone().step_by(step) {
+                let span = start..own.end.min(start + step);
+                let series = &values[start - own.start..][..span.len() + width - 1];
+                let spectrum = (!is_small(width, span.len())).then(|| {
+                    let fits = series.len()..=series.len() * 3 / 2;
+                    let known = transforms.iter().position(|f| fits.contains(&f.size()));
+                    let index = known.unwrap_or_else(|| {
+                        transforms.push(Fourier::new(series.len()));
+                        transforms.len() - 1
+                    });
+                    (index, transforms[index].spectrum(series, job))
+                });
+                panels.push(Panel { series, span, spectrum });
+            }
+        }
+        let largest = transforms.iter().map(Fourier::size).max().unwrap_or(0);
+        let work = (0..job.threads().min(panels.len())).map(|_| Buffer::zeros(2 * largest));
+        let partial = vec![0.0; if panels.len() > 1 { 2 * width * panels.len() } else { 0 }];
+        Self { whole, shared, work: work.collect(), panels, transforms, partial }
+    }
+
+    pub fn length(&self, side: Side) -> usize {
+        side.of(&self.whole).len()
+    }
+
+    /// X times two right vectors if `onto` is the left side, else X' times two left vectors.
+    pub fn multiply(&mut self, onto: Side, input: [&[f64]; 2], output: [&mut [f64]; 2], job: &Job) {
+        let transforms = &self.transforms;
+        let apply =
+            |panel: &Panel, input: [&[f64]; 2], output: [&mut [f64]; 2], work: &mut [f64]| {
+                let Some((index, spectrum)) = &panel.spectrum else {
+                    return direct::correlate(panel.series, input, output);
+                };
+                let alone = job.nested();
+                let job = if panel.series.len() < parallel::WORTH_THREADS { &alone } else { job };
+                transforms[*index].correlate(spectrum, input, output, work, job);
+            };
+        if let [panel] = &self.panels[..] {
+            return apply(panel, input, output, &mut self.work[0]);
+        }
+        let [mut first, mut second] = output;
+        let width = self.shared.of(&self.whole).len();
+        let mut partials = self.partial.chunks_mut(2 * width);
+        let mut tasks = Vec::with_capacity(self.panels.len());
+        for (panel, partial) in self.panels.iter().zip(&mut partials) {
+            tasks.push(if onto == self.shared {
+                let (a, b) = partial.split_at_mut(width);
+                (panel, input.map(|vector| &vector[panel.span.clone()]), [a, b])
+            } else {
+                let own =
+                    [&mut first, &mut second].map(|rest| rest.split_off_mut(..panel.span.len()));
+                (panel, input, own.map(Option::unwrap_or_default))
+            });
+        }
+        let share = tasks.len().div_ceil(self.work.len());
+        let mut groups: Vec<_> = tasks.chunks_mut(share).zip(&mut self.work).collect();
+        parallel::for_each(job, &mut groups, &|(tasks, work)| {
+            for (panel, input, [a, b]) in tasks.iter_mut() {
+                apply(panel, *input, [a, b], work);
+            }
+        });
+        if onto == self.shared {
+            for (which, total) in [first, second].into_iter().enumerate() {
+                total.fill(0.0);
+                for partial in self.partial.chunks(width).skip(which).step_by(2) {
+                    total.iter_mut().zip(partial).for_each(|(total, part)| *total += part);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::trajectory::layout::Layout;
+    use crate::trajectory::matrix::Trajectory;
+
+    fn wiggle(length: usize, seed: usize) -> Vec<f64> {
+        (0..length).map(|t| (((t + seed) * (t + 3 * seed)) as f64).sin()).collect()
+    }
+
+    #[test]
+    fn products_equal_those_of_the_dense_matrix() {
+        let single = (3..40).chain((400..2300).step_by(127)).map(|n| (vec![n], n / 2 + 1));
+        let cut = [(vec![20_000], 5), (vec![20_000], 19_850), (vec![700, 9000, 305], 300)];
+        for (lengths, window) in single.chain(cut) {
+            let series: Vec<_> = lengths.iter().map(|&n| wiggle(n, n)).collect();
+            for layout in [Layout::Horizontal, Layout::Vertical] {
+                let (x, job) = (Trajectory::new(&series, window, layout).unwrap(), Job::new(2));
+                let mut hankel = Hankel::new(x.scaled_series(), x.blocks(), &job);
+                let dense = x.to_dense();
+                for (onto, matrix) in
+                    [(Side::Left, dense.as_ref()), (Side::Right, dense.transpose())]
+                {
+                    let input = [1, 2].map(|seed| wiggle(matrix.ncols(), seed));
+                    let [mut a, mut b] = [(); 2].map(|()| vec![f64::NAN; matrix.nrows()]);
+                    hankel.multiply(onto, [&input[0], &input[1]], [&mut a, &mut b], &job);
+                    for (input, output) in input.iter().zip([a, b]) {
+                        let expected = matrix * faer::ColRef::from_slice(input);
+                        let error = (faer::ColRef::from_slice(&output) - &expected).norm_l2();
+                        assert!(
+                            error <= 1e-13 * expected.norm_l2(),
+                            "{lengths:?} {window} {onto:?}"
+                        );
+                    }
+                }
+            }
+        }
+    }
+}
