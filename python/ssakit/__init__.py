@@ -5,14 +5,25 @@ Decompose with `SSA` or `MSSA`, forecast with `AutoSSA`, search every window and
 """
 
 import importlib
+import sys
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from ssakit import baselines, datasets, diagnostics, errors, evaluate
+from ssakit import _moved, baselines, datasets, diagnostics, errors, evaluate
 from ssakit._auto import AutoSSA, AutoSSACell, AutoSSAFit, AutoSSASummary
-from ssakit._backtest import Backtest, backtest
+from ssakit._backtest import Backtest, ManyForecasts, backtest, forecast_many
+from ssakit._causality import Causality, Indicators, causality, leading_indicators
 from ssakit._core import __version__
-from ssakit._decomposition import MSSA, SSA, Groups, Roots, SequentialSSA, sequential_ssa
+from ssakit._decomposition import (
+    MSSA,
+    SSA,
+    Groups,
+    MSSAModel,
+    Roots,
+    SequentialSSA,
+    SSAModel,
+    sequential_ssa,
+)
 from ssakit._filters import (
     ChangePoints,
     cadzow,
@@ -24,11 +35,8 @@ from ssakit._filters import (
     smooth_trend,
     smoothing_window,
 )
-from ssakit._forecast import Forecast
 from ssakit._grid import GridChoice, GridResult, grid_search
-from ssakit._many import ManyForecasts, forecast_many
-from ssakit._models import MSSAModel, SSAModel
-from ssakit._studies import Causality, Indicators, causality, leading_indicators
+from ssakit._results.forecast import Forecast
 
 __all__ = [
     "MSSA",
@@ -71,6 +79,10 @@ __all__ = [
     "smooth_trend",
     "smoothing_window",
 ]
+
+for _module in (sys.modules[__name__], baselines, diagnostics, evaluate):
+    _moved.publish(_module)
+_moved.keep_old_paths()
 
 # These serve optional packages, so they load on first use.
 _LAZY = ("adapters", "io", "plot")

@@ -12,7 +12,7 @@ import pytest
 
 from helpers import ROOT
 from public_calls import CALLS, call
-from ssakit._warn import own_filters
+from ssakit._base.warn import own_filters
 
 PRELUDE = "import os, pickle\nfrom public_calls import CALLS, call\n"
 

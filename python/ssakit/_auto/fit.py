@@ -5,17 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks, _core
+from ssakit import _core
 from ssakit._auto.intervals import bounds
 from ssakit._auto.summary import AutoSSACell, AutoSSASummary
-from ssakit._forecast import Forecast, make_forecast, warn_if_explosive
-from ssakit._inputs import Array, Labels
-from ssakit._result import Result
+from ssakit._base import checks
+from ssakit._inputs import Array, Labels, Rows
+from ssakit._results.display import Block
+from ssakit._results.forecast import Forecast, make_forecast, warn_if_explosive
+from ssakit._results.result import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AutoSSAFit(Result):
-    """What `AutoSSA.fit` returns: the chosen cells and their weights, ready to forecast."""
+    """What `AutoSSA.fit` returns: the chosen cells and their weights, ready to forecast.
+
+    `to_frame()` gives the cells of the summary, one a row.
+    """
 
     _summary: AutoSSASummary
     # The core's model: series, period, stable forecasts, members and spread.
@@ -56,14 +61,13 @@ class AutoSSAFit(Result):
         """The transforms, methods, windows and ranks chosen, with their weights."""
         return self._summary
 
-    def to_frame(self) -> Any:
-        """The cells of the summary, one a row."""
-        return self._summary.to_frame()
+    def _rows(self) -> Rows:
+        return self._summary._rows()
 
     def forecast(self, steps: int, *, level: float | None = None) -> Forecast:
         """The next `steps` values; with a `level` such as 0.9, also a prediction interval."""
-        steps = _checks.integer("steps", steps)
-        level = None if level is None else _checks.fraction("level", level)
+        steps = checks.integer("steps", steps)
+        level = None if level is None else checks.fraction("level", level)
         mean, spread, floor = self._predict(steps)
         warn_if_explosive(mean, [self._model[0]], "see summary(), and ask for fewer steps")
         lower, upper = (None, None) if level is None else bounds(mean, spread, floor, level)
@@ -85,6 +89,6 @@ class AutoSSAFit(Result):
         count = len(self._summary.cells)
         return f"AutoSSA, period {self.period}, {count} cell{'s' * (count > 1)}"
 
-    def __repr__(self) -> str:
-        fallbacks = "".join(f"\nfallback: {text}" for text in self.fallbacks)
-        return f"Fitted {self._describe()}; see summary(){fallbacks}"
+    def _blocks(self) -> list[Block]:
+        fallbacks = [f"fallback: {text}" for text in self.fallbacks]
+        return [f"Fitted {self._describe()}; see summary()", *fallbacks]

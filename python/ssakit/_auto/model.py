@@ -3,14 +3,15 @@
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import TYPE_CHECKING, Any, Literal
 
-from ssakit import _checks, _core
+from ssakit import _core
 from ssakit._auto.fit import AutoSSAFit
+from ssakit._base import checks
+from ssakit._base.frozen import Frozen
 from ssakit._inputs import read_one, resolve_period
-from ssakit._result import Result
 
 
 @dataclass(frozen=True, repr=False)
-class AutoSSA(Result):
+class AutoSSA(Frozen):
     """An SSA forecaster that chooses its own transform, method, windows and ranks.
 
     It scores many cells by their rolling errors, drops the explosive ones and takes a weighted
@@ -46,27 +47,25 @@ class AutoSSA(Result):
 
     def __post_init__(self) -> None:
         checked = vars(self)
-        _checks.choice("combine", self.combine, ("weighted", "best"))
-        _checks.threads(self.n_jobs)
+        checks.choice("combine", self.combine, ("weighted", "best"))
+        checks.threads(self.n_jobs)
         if self.period is not None:
-            checked["period"] = _checks.integer(
-                "period", self.period, context="(1 means no season)"
-            )
+            checked["period"] = checks.integer("period", self.period, context="(1 means no season)")
         if self.windows is not None:
-            checked["windows"] = _checks.integers("windows", self.windows, 2)
+            checked["windows"] = checks.integers("windows", self.windows, 2)
         if self.max_rank is not None:
-            checked["max_rank"] = _checks.integer("max_rank", self.max_rank)
+            checked["max_rank"] = checks.integer("max_rank", self.max_rank)
 
     def __repr__(self) -> str:
         given = (f for f in fields(self) if getattr(self, f.name) != f.default)
-        settings = ", ".join(f"{f.name}={_checks.show(getattr(self, f.name))}" for f in given)
+        settings = ", ".join(f"{f.name}={checks.show(getattr(self, f.name))}" for f in given)
         return f"AutoSSA({settings})"
 
     def fit(self, y: Any) -> AutoSSAFit:
         """Fit one series of at least 4 observed points, in which NaN marks a gap."""
         values, labels = read_one(y, allow_missing=True)
         period = resolve_period(self.period, values, labels)
-        outcome = _core.auto_fit(values, period, self._options(), _checks.threads(self.n_jobs))
+        outcome = _core.auto_fit(values, period, self._options(), checks.threads(self.n_jobs))
         return AutoSSAFit._from_core(outcome, labels)
 
     def _options(self) -> tuple[bool, tuple[int, ...] | None, int | None]:

@@ -1,16 +1,17 @@
 """What AutoSSA chose."""
 
 from dataclasses import dataclass, fields
-from typing import Any
 
-from ssakit._inputs import Labels, table
-from ssakit._result import Result
+from ssakit._base.frozen import Frozen
+from ssakit._inputs import Labels, Rows
+from ssakit._results.display import Block, Figure, Listing
+from ssakit._results.result import Result
 
 _CELLS_SHOWN = 10
 
 
 @dataclass(frozen=True)
-class AutoSSACell(Result):
+class AutoSSACell(Frozen):
     """One part of the forecast.
 
     `transform` is "levels", "differences" or "remainder" (what the unit-root cells leave over),
@@ -34,6 +35,8 @@ class AutoSSASummary(Result):
 
     `cells_tried` counts the cells of the grid, and `cells_dropped` those that were explosive or
     had no recurrence. Each was scored at the last `test_size` origins, 1 to `horizon` steps ahead.
+
+    `to_frame()` gives one row for each cell.
     """
 
     period: int
@@ -45,26 +48,21 @@ class AutoSSASummary(Result):
     cells_dropped: int
     _labels: Labels
 
-    def to_frame(self) -> Any:
-        """One row for each cell."""
+    def _rows(self) -> Rows:
         names = [field.name for field in fields(AutoSSACell)]
-        return table({n: [getattr(cell, n) for cell in self.cells] for n in names}, self._labels)
+        return Rows({n: [getattr(cell, n) for cell in self.cells] for n in names}, self._labels)
 
-    def __repr__(self) -> str:
+    def _blocks(self) -> list[Block]:
         season = f"period {self.period}" if self.period > 1 else "no season"
-        lines = [
+        shown = {name: column[:_CELLS_SHOWN] for name, column in self._rows().columns.items()}
+        shown["weight"] = [Figure(f"{weight:.3f}") for weight in shown["weight"]]
+        rest = [cell.weight for cell in self.cells[_CELLS_SHOWN:]]
+        return [
             f"AutoSSA: {season}; {self.cells_tried} cells of the grid tried, "
             f"{self.cells_dropped} dropped as explosive",
-            f"{'transform':<17}{'method':<11}{'window':>6}{'rank':>6}{'weight':>8}{'loss':>11}",
-        ]
-        lines += [
-            f"{c.transform:<17}{c.method:<11}{c.window:>6}{c.rank:>6}{c.weight:>8.3f}{c.loss:>11.4g}"
-            for c in self.cells[:_CELLS_SHOWN]
-        ]
-        if rest := self.cells[_CELLS_SHOWN:]:
-            lines.append(f"{f'and {len(rest)} more':<40}{sum(c.weight for c in rest):>8.3f}")
-        lines.append(
+            Listing.of(shown),
+            *[f"and {len(rest)} more, with a weight of {sum(rest):.3f}"] * bool(rest),
             f"loss: mean absolute error 1 to {self.horizon} steps from the last {self.test_size} "
-            "origins, tuned on those same points"
-        )
-        return "\n".join(lines + [f"fallback: {text}" for text in self.fallbacks])
+            "origins, tuned on those same points",
+            *(f"fallback: {text}" for text in self.fallbacks),
+        ]

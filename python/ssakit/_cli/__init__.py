@@ -6,11 +6,11 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from ssakit._base.messages import message_of
 from ssakit._cli import commands, output
 from ssakit._cli.data import load
 from ssakit._cli.parser import UsageError, build_parser
 from ssakit._cli.wording import as_flags
-from ssakit._inputs.frames import plain_tables
 from ssakit.errors import SSAError, SSAWarning
 
 __all__ = ["main"]
@@ -33,12 +33,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         output.check_targets(args)
         # Warnings wait for the result, so that a failure is a single line.
-        with warnings.catch_warnings(record=True) as doubts, plain_tables():
+        with warnings.catch_warnings(record=True) as doubts:
             warnings.simplefilter("always", SSAWarning)
             data = load(args)
             output.deliver(getattr(commands, args.command)(data, args), data, args)
-        for message in dict.fromkeys(str(doubt.message) for doubt in doubts):
-            _say("warning", as_flags(message, args))
+        for text in dict.fromkeys(as_flags(message_of(doubt.message), args) for doubt in doubts):
+            _say("warning", text)
     except KeyboardInterrupt:
         _say("stopped", "interrupted")
         return 130
@@ -50,6 +50,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         expected = isinstance(error, SSAError | UsageError | OSError)
         unexpected = f"unexpected {error!r}; --traceback shows where"
-        _say("error", as_flags(str(error), args) if expected else unexpected)
+        _say("error", as_flags(message_of(error), args) if expected else unexpected)
         return 2 if isinstance(error, UsageError) else 1
     return 0

@@ -1,18 +1,24 @@
 """One function for each command: from the chosen series to a report."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-import ssakit
-from ssakit import _checks, baselines, diagnostics, plot
+from ssakit import _backtest, _causality, baselines, diagnostics, plot
+from ssakit._auto import AutoSSA
+from ssakit._base import checks
+from ssakit._base.messages import message_of
+from ssakit._base.progress import progress_bar
 from ssakit._cli.data import Data, Series, complete, together
 from ssakit._cli.output import Columns, Report, cells, stack
 from ssakit._cli.parser import UsageError
-from ssakit._progress import progress_bar
-from ssakit._report import text_table
+from ssakit._decomposition import SSA, SSAModel
+from ssakit._grid import grid_search
+from ssakit._results.display import Block, Listing
+from ssakit._results.forecast import Forecast
 from ssakit.errors import InputError
 from ssakit.plot._canvas import panels, set_title
 
@@ -21,28 +27,20 @@ _HOLDOUT = 24
 _LONGEST_WINDOW = 120
 _LAST_ROWS = 12
 _MOST_GROUPS = 5
-# A wave is seasonal if its cycles in one season are this near to a whole number.
-_OFF_HARMONIC = 0.15
 
 
-def _text(table: Columns, rows: slice = slice(None)) -> str:
-    """A table of values in the data's units, which need more digits than statistics do."""
-    columns = [cells(column)[rows] for column in table.values()]
-    for i, column in enumerate(columns):
-        if isinstance(column[0], float):
-            largest = max((abs(value) for value in column if np.isfinite(value)), default=0)
-            digits = 5 - int(np.floor(np.log10(largest or 1)))
-            form = f".{max(digits, 0)}f" if -9 < digits < 12 else ".5e"
-            columns[i] = [format(value, form) for value in column]
-    headed = [[name, *map(str, column)] for name, column in zip(table, columns, strict=True)]
-    padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in headed]
-    return "\n".join("  ".join(row) for row in zip(*padded, strict=True))
+def _values(table: Columns, rows: slice = slice(None)) -> Listing:
+    """Values in the data's units, with the dates as --output writes them, and no row left out."""
+    columns = {name: cells(column)[rows] for name, column in table.items()}
+    return Listing.of(columns, most=sys.maxsize, data=True)
 
 
-def _forecast_text(series: Series, forecast: ssakit.Forecast) -> str:
-    interval = f", {100 * forecast.level:g}% {forecast.interval} interval" if forecast.level else ""
-    heading = f"Forecast of {series.full_name}\n{forecast.description}{interval}"
-    return f"{heading}\n{_text(forecast.to_frame())}"
+def _forecast_blocks(series: Series, forecast: Forecast) -> list[Block]:
+    return [
+        f"Forecast of {series.full_name}",
+        forecast._summary(),
+        _values(forecast._rows().columns),
+    ]
 
 
 def _is_fixed(args: Namespace) -> bool:
@@ -78,30 +76,27 @@ def _given(args: Namespace, names: str) -> dict[str, Any]:
 
 
 def forecast(data: Data, args: Namespace) -> Report:
-    steps, fixed = _checks.integer("horizon", args.horizon), _is_fixed(args)
-    results, texts = [], []
+    steps, fixed = checks.integer("horizon", args.horizon), _is_fixed(args)
+    results: list[Forecast] = []
+    blocks: list[Block] = []
     with progress_bar("forecast", args.progress) as draw:
         for series in data.targets:
             notes: Sequence[str] = ()
             try:
                 if fixed:
-                    ssa = ssakit.SSA(
-                        complete(series, args).columns, **_given(args, "window n_jobs")
-                    )
+                    ssa = SSA(complete(series, args).columns, **_given(args, "window n_jobs"))
                     options = _given(args, "rank method level seed n_jobs")
                     result = ssa.forecast(steps, progress=False, **options)
                 else:
                     known = complete(series, args) if args.fill else series
-                    model = ssakit.AutoSSA(**_given(args, "period n_jobs")).fit(known.columns)
+                    model = AutoSSA(**_given(args, "period n_jobs")).fit(known.columns)
                     result, notes = model.forecast(steps, level=args.level), model.fallbacks
             except InputError as error:
                 if len(data.targets) == 1:
                     raise
-                raise InputError(f"series {series.name!r}: {error}") from error
+                raise InputError(f"series {series.name!r}: " + message_of(error)) from error
             results.append(result)
-            texts.append(
-                "\n".join([_forecast_text(series, result), *(f"Note: {n}" for n in notes)])
-            )
+            blocks += ["", *_forecast_blocks(series, result), *(f"Note: {n}" for n in notes)]
             if draw:
                 draw(len(results) / len(data.targets))
 
@@ -113,22 +108,18 @@ def forecast(data: Data, args: Namespace) -> Report:
             set_title(ax, f"{series.full_name if alone else series.name}\n{result.description}")
         return axes
 
-    tables = {s.name: result.to_frame() for s, result in zip(data.targets, results, strict=True)}
-    return Report("\n\n".join(texts), {"forecast": stack(tables)}, picture)
+    tables = {
+        s.name: result._rows().columns for s, result in zip(data.targets, results, strict=True)
+    }
+    return Report(blocks[1:], {"forecast": stack(tables)}, picture)
 
 
-def _main_groups(ssa: ssakit.SSA, period: int) -> dict[str, list[int]]:
-    """Trend and season, as economists know them; without a season, the strongest cycles."""
-    found = ssa.auto_groups(trend_period=1.25 * period if period > 1 else None)
-    found.pop("noise", None)
-    if period == 1:
-        return dict(sorted(found.items(), key=lambda group: group[1][0])[:_MOST_GROUPS])
-    groups = {"trend": found.pop("trend", []), "seasonal": []}
-    for name, members in found.items():
-        harmonic = period / float(name.removeprefix("period "))
-        if abs(harmonic - round(harmonic)) <= _OFF_HARMONIC:
-            groups["seasonal"] = sorted(groups["seasonal"] + members)
-    return {name: members for name, members in groups.items() if members}
+def _main_groups(ssa: SSA, period: int) -> dict[str, list[int]]:
+    """Trend and season; without a season, as many of the strongest cycles as a plot can show."""
+    if period > 1:
+        return ssa.seasonal_groups(period=period)
+    found = [group for group in ssa.auto_groups().items() if group[0] != "noise"]
+    return dict(sorted(found, key=lambda group: group[1][0])[:_MOST_GROUPS])
 
 
 def decompose(data: Data, args: Namespace) -> Report:
@@ -137,29 +128,29 @@ def decompose(data: Data, args: Namespace) -> Report:
     if window is None:  # Whole seasons separate best.
         window = max(min(len(series.values) // 2, max(_LONGEST_WINDOW, 2 * period)), 2)
         window = window // period * period or window
-    ssa = ssakit.SSA(series.columns, window=window, n_jobs=args.n_jobs)
+    ssa = SSA(series.columns, window=window, n_jobs=args.n_jobs)
     chosen = _main_groups(ssa, period) if args.rank is None else ssa.auto_groups(args.rank)
     groups = ssa.reconstruct_groups(chosen)
     members = [" ".join(map(str, components)) for components in chosen.values()]
     sizes = [float(np.std(parts[0])) for parts in groups._parts.values()]
     summary: Columns = {"group": list(groups), "sd": sizes, "components": [*members, ""]}
-    table = groups.to_frame()
-    lines = [
+    table = groups._rows().columns
+    blocks: list[Block] = [
         f"Decomposition of {series.full_name}: {len(series.values)} points, window {window}",
-        text_table(list(summary), zip(*summary.values(), strict=True)),
+        Listing.of(summary),
         "\nThe last rows (--output writes all):",
-        _text(table, slice(-_LAST_ROWS, None)),
+        _values(table, slice(-_LAST_ROWS, None)),
     ]
     tables = {"series": table, "groups": summary}
-    return Report("\n".join(lines), tables, lambda: plot.reconstruction(groups))
+    return Report(blocks, tables, lambda: plot.reconstruction(groups))
 
 
 def search(data: Data, args: Namespace) -> Report:
     series = complete(data.only_target(), args)
     supports = [complete(other, args) for other in data.supports]
     if args.steps is not None:
-        _checks.integer("steps", args.steps)
-    grid = ssakit.grid_search(
+        checks.integer("steps", args.steps)
+    grid = grid_search(
         series.columns,
         support=together(supports) or None,
         **_origins([series, *supports], args),
@@ -167,14 +158,14 @@ def search(data: Data, args: Namespace) -> Report:
     )
     best = grid.best()
     result = grid.forecast(args.steps or int(max(grid.horizons)), n_jobs=args.n_jobs)
-    lines = [
+    blocks: list[Block] = [
         f"{series.full_name}, {len(series.values)} points",
-        repr(grid),
+        *grid._blocks(),
         f"\nChosen over all horizons: window L = {best.window}, rank r = {best.rank}\n",
-        _forecast_text(series, result),
+        *_forecast_blocks(series, result),
     ]
-    tables = {"choices": grid.to_frame(), "forecast": result.to_frame()}
-    return Report("\n".join(lines), tables, lambda: plot.loss_map(grid))
+    tables = {"choices": grid._rows().columns, "forecast": result._rows().columns}
+    return Report(blocks, tables, lambda: plot.loss_map(grid))
 
 
 def backtest(data: Data, args: Namespace) -> Report:
@@ -187,46 +178,50 @@ def backtest(data: Data, args: Namespace) -> Report:
     # A season that is not given is inferred anew at each origin, from its past alone.
     season = _given(args, "period")
     makers: dict[str, Callable[[], Any]] = {
-        "auto": lambda: ssakit.AutoSSA(**season, n_jobs=args.n_jobs),
-        "ssa": lambda: ssakit.SSAModel(**_given(args, "window rank method n_jobs")),
+        "auto": lambda: AutoSSA(**season, n_jobs=args.n_jobs),
+        "ssa": lambda: SSAModel(**_given(args, "window rank method n_jobs")),
         "naive": baselines.Naive,
         "seasonal-naive": lambda: baselines.SeasonalNaive(**season),
         "arima": lambda: baselines.ARIMA(**season),
         "holt-winters": lambda: baselines.HoltWinters(**season),
     }
     models = {name: makers[name]() for name in names}
-    run = ssakit.backtest(
+    run = _backtest.backtest(
         series.columns, models, progress=args.progress, **_origins([series], args)
     )
     table = run.compare(reference=args.reference or names[-1]) if len(names) > 1 else run.summary()
-    tables = {"comparison": table.to_frame(), "forecasts": run.to_frame()}
-    return Report(repr(table), tables, lambda: plot.error_distribution(run))
+    tables = {"comparison": table._rows().columns, "forecasts": run._rows().columns}
+    return Report(table._blocks(), tables, lambda: plot.error_distribution(run))
 
 
 def causality(data: Data, args: Namespace) -> Report:
     x, y = (complete(series, args) for series in (*data.targets, *data.supports))
-    test = ssakit.causality(
+    test = _causality.causality(
         x.columns,
         y.columns,
         **_origins([x, y], args),
         **_given(args, "horizon lead placebos windows max_rank method layout period seed"),
         **_given(args, "n_jobs progress"),
     )
-    return Report(repr(test), {"causality": test.to_frame()}, lambda: plot.placebos(test))
+    return Report(test._blocks(), {"causality": test._rows().columns}, lambda: plot.placebos(test))
 
 
 def indicators(data: Data, args: Namespace) -> Report:
     series = [complete(one, args) for one in data.targets]
-    study = ssakit.leading_indicators(
+    study = _causality.leading_indicators(
         together(series),
         leads=args.leads or [0],
         **_origins(series, args),
         **_given(args, "placebos windows max_rank layout period seed n_jobs progress"),
     )
-    return Report(repr(study), {"indicators": study.to_frame()}, lambda: plot.indicators(study))
+    return Report(
+        study._blocks(), {"indicators": study._rows().columns}, lambda: plot.indicators(study)
+    )
 
 
 def describe(data: Data, args: Namespace) -> Report:
     series = together([complete(one, args) for one in data.targets])
     table = diagnostics.describe(series, **_given(args, "period seed"))
-    return Report(repr(table), {"diagnostics": table.to_frame()}, lambda: plot.periodogram(series))
+    return Report(
+        table._blocks(), {"diagnostics": table._rows().columns}, lambda: plot.periodogram(series)
+    )

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from ssakit import datasets
+from ssakit._base.warn import warn
 from ssakit._cli.parser import UsageError
 from ssakit._inputs import Array, read_one, resolve_period
 from ssakit._inputs.frames import free_name
 from ssakit._inputs.indexes import instants_of
 from ssakit._inputs.spacing import Times
-from ssakit._warn import warn
 from ssakit.errors import InputError
 from ssakit.io import read_series
 from ssakit.io._dates import parse_date

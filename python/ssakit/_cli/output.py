@@ -17,11 +17,12 @@ from typing import Any
 
 import numpy as np
 
+from ssakit._base.optional import require
 from ssakit._cli.data import Data
 from ssakit._cli.parser import UsageError
-from ssakit._cli.wording import quoted_as_flags
+from ssakit._cli.wording import as_flags
 from ssakit._inputs import TimeAxis
-from ssakit._optional import require
+from ssakit._results.display import Block, as_text
 
 Columns = Mapping[str, Any]
 
@@ -31,9 +32,9 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 @dataclass(frozen=True)
 class Report:
-    """`text` is for people. CSV holds the first of `tables`, and JSON all. `draw` returns axes."""
+    """`blocks` are printed. CSV holds the first of `tables`, and JSON all. `draw` returns axes."""
 
-    text: str
+    blocks: list[Block]
     tables: dict[str, Columns]
     draw: Callable[[], Any] | None = None
 
@@ -102,14 +103,14 @@ def _rows(table: Columns, full_names: Mapping[str, str]) -> list[list[Any]]:
     return [[plain(value) for value in row] for row in rows]
 
 
-def _as_text(value: Any) -> Any:
+def _inert(value: Any) -> Any:
     """Keep a spreadsheet from running a name as a formula."""
     return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
 
 
 def _render(report: Report, form: str, data: Data, args: Namespace) -> str:
     if form == "table":
-        return quoted_as_flags(report.text, args) + "\n"
+        return as_flags(as_text(report.blocks), args) + "\n"
     names = {series.name: series.full_name for series in (*data.targets, *data.supports)}
     tables = {name: _rows(table, names) for name, table in report.tables.items()}
     if form == "json":
@@ -120,7 +121,7 @@ def _render(report: Report, form: str, data: Data, args: Namespace) -> str:
         return json.dumps(records, indent=2, ensure_ascii=False) + "\n"
     text = io.StringIO()
     rows = next(iter(tables.values()))
-    csv.writer(text, lineterminator="\n").writerows(map(_as_text, row) for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in rows)
     return text.getvalue()
 
 

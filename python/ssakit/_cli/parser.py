@@ -4,7 +4,7 @@ import argparse
 import textwrap
 from typing import Any, NoReturn
 
-from ssakit import __version__
+from ssakit._core import __version__
 from ssakit.io._timeline import FREQUENCIES
 
 MODELS = ("auto", "ssa", "naive", "seasonal-naive", "arima", "holt-winters")

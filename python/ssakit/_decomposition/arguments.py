@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
-from ssakit import _checks
+from ssakit._base import checks
 from ssakit.errors import InputError, InputTypeError
 
 Solver: TypeAlias = Literal["auto", "dense", "lanczos"]
@@ -56,7 +56,7 @@ def check_window(name: str, window: Any, lengths: tuple[int, ...]) -> int:
     if shortest < 3:
         raise InputError(f"a series of {shortest} points is too short: at least 3 are needed")
     which = "a series" if len(lengths) == 1 else f"{len(lengths)} series, with the shortest"
-    return _checks.integer(name, window, 2, shortest - 1, f"for {which} of {shortest} points")
+    return checks.integer(name, window, 2, shortest - 1, f"for {which} of {shortest} points")
 
 
 def check_settings(
@@ -71,12 +71,12 @@ def check_settings(
 ) -> Settings:
     return Settings(
         check_window("window", window, lengths),
-        _checks.choice("layout", layout, LAYOUTS),
-        _checks.flag("standardize", standardize),
-        None if n_components is None else _checks.integer("n_components", n_components),
-        _checks.choice("solver", solver, SOLVERS),
-        _checks.choice("kind", kind, KINDS),
-        "none" if center is None else _checks.choice("center", center, CENTERS),
+        checks.choice("layout", layout, LAYOUTS),
+        checks.flag("standardize", standardize),
+        None if n_components is None else checks.integer("n_components", n_components),
+        checks.choice("solver", solver, SOLVERS),
+        checks.choice("kind", kind, KINDS),
+        "none" if center is None else checks.choice("center", center, CENTERS),
     )
 
 
@@ -88,27 +88,27 @@ def check_selection(rank: Any, components: Any) -> Selection:
                 "no components are chosen: pass rank=r for the leading r (suggest_rank() offers "
                 "one), or components=[...]"
             )
-        return _checks.integer("rank", rank)
+        return checks.integer("rank", rank)
     if rank is not None:
         raise InputError(
-            f"rank={_checks.show(rank)} and components={_checks.show(components)} both choose "
+            f"rank={checks.show(rank)} and components={checks.show(components)} both choose "
             "the components: pass only one of them"
         )
-    return _checks.integers("components", components, 0)
+    return checks.integers("components", components, 0)
 
 
 def check_bootstrap(
     level: Any, replicates: Any, interval: Any, noise: Any, seed: Any
 ) -> Bootstrap | None:
     """None unless `level`, `replicates` or `interval` asks for a bootstrap."""
-    noise = _checks.choice("noise", noise, NOISES)
-    seed = _checks.seed(seed)
+    noise = checks.choice("noise", noise, NOISES)
+    seed = checks.seed(seed)
     if level is None and replicates is None and interval is None:
         return None
     return Bootstrap(
-        _REPLICATES if replicates is None else _checks.integer("replicates", replicates, 2),
-        _LEVEL if level is None else _checks.fraction("level", level),
-        "prediction" if interval is None else _checks.choice("interval", interval, INTERVALS),
+        _REPLICATES if replicates is None else checks.integer("replicates", replicates, 2),
+        _LEVEL if level is None else checks.fraction("level", level),
+        "prediction" if interval is None else checks.choice("interval", interval, INTERVALS),
         noise,
         seed,
     )

@@ -5,7 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
+from ssakit._base import checks
+from ssakit._base.messages import marked
+from ssakit._base.progress import progress_bar
+from ssakit._base.warn import warn
 from ssakit._decomposition import arguments
 from ssakit._decomposition.arguments import (
     Base,
@@ -19,24 +22,35 @@ from ssakit._decomposition.arguments import (
     check_bootstrap,
     check_selection,
 )
-from ssakit._decomposition.groups import RESIDUAL, Groups, check_groups, name_groups
+from ssakit._decomposition.groups import (
+    RESIDUAL,
+    Groups,
+    check_groups,
+    name_groups,
+    seasonal_components,
+)
 from ssakit._decomposition.roots import Roots
 from ssakit._decomposition.stored import StoredFit
-from ssakit._forecast import Forecast, make_forecast, warn_if_explosive
-from ssakit._inputs import Array, table
-from ssakit._progress import progress_bar
-from ssakit._warn import warn
+from ssakit._inputs import Array, Rows, resolve_period
+from ssakit._results.display import Block
+from ssakit._results.forecast import Forecast, make_forecast, warn_if_explosive
+from ssakit._results.result import Shown
+from ssakit.errors import InputError
 
 _MOST_CORRELATED = 50
+# Longer cycles than this many seasons count as trend. The margin allows for an estimated period.
+_TREND_SEASONS = 1.25
 # A bootstrap that loses more of its replicates than this gives a doubtful interval.
 _TOLERATED_FAILURES = 0.01
 
 
-class Decomposition(StoredFit):
+class Decomposition(StoredFit, Shown):
     """The components of a trajectory matrix, counted from 0.
 
     Methods choose them with `rank=r`, the leading r, or with `components=[...]`. Those beyond
     `numerical_rank` are rounding error, and count as zero.
+
+    `to_frame()` gives the spectrum: one row a component.
     """
 
     def suggest_rank(self) -> int:
@@ -56,7 +70,7 @@ class Decomposition(StoredFit):
         corrects the vectors, and needs `kind="basic"` without centring.
         """
         selection = check_selection(rank, components)
-        estimator = _checks.choice("estimator", estimator, arguments.ESTIMATORS)
+        estimator = checks.choice("estimator", estimator, arguments.ESTIMATORS)
         return self._labels.past(self._fit.reconstruct(selection, estimator, self._threads))
 
     def reconstruct_groups(self, groups: Mapping[str, Components]) -> Groups:
@@ -84,12 +98,28 @@ class Decomposition(StoredFit):
         are w-correlated. Cycles longer than `trend_period` count as trend; by default that is one
         and a half windows. `rank` defaults to `suggest_rank()`. Empty groups are left out.
         """
-        rank = self.suggest_rank() if rank is None else _checks.integer("rank", rank)
-        method = _checks.choice("method", method, arguments.GROUPINGS)
+        rank = self.suggest_rank() if rank is None else checks.integer("rank", rank)
+        method = checks.choice("method", method, arguments.GROUPINGS)
         if trend_period is None:
             trend_period = 1.5 * min(self.window, min(self._labels.lengths) - self.window + 1)
-        trend_period = _checks.real("trend_period", trend_period, 2)
+        trend_period = checks.real("trend_period", trend_period, 2)
         return name_groups(*self._fit.auto_groups(rank, method, trend_period, self._threads))
+
+    def seasonal_groups(
+        self, rank: int | None = None, *, period: int | None = None
+    ) -> dict[str, list[int]]:
+        """Sort the leading components into "trend" and "seasonal", as economists split a series."""
+        rank = self.suggest_rank() if rank is None else checks.integer("rank", rank)
+        period = resolve_period(period, self._values[0], self._labels)
+        if period == 1:
+            raise InputError(
+                "the series has no season: "
+                + marked("pass `period=2` or more, or let auto_groups() name its cycles")
+            )
+        trend_period = _TREND_SEASONS * period
+        trend, harmonics, _ = self._fit.auto_groups(rank, "frequency", trend_period, self._threads)
+        groups = {"trend": trend, "seasonal": seasonal_components(harmonics, period)}
+        return {name: members for name, members in groups.items() if members}
 
     def wcorr(self, rank: int | None = None, *, components: Components | None = None) -> Array:
         """The weighted correlations of the components, by default of the first 50.
@@ -153,15 +183,15 @@ class Decomposition(StoredFit):
             n_jobs: Threads; by default those of the decomposition.
             progress: Show a bar while refitting; by default on long runs in a terminal.
         """
-        steps = _checks.integer("steps", steps)
+        steps = checks.integer("steps", steps)
         selection = check_selection(rank, components)
         recipe = (
-            _checks.choice("method", method, arguments.METHODS),
-            _checks.choice("estimator", estimator, arguments.ESTIMATORS),
-            _checks.choice("base", base, arguments.BASES),
+            checks.choice("method", method, arguments.METHODS),
+            checks.choice("estimator", estimator, arguments.ESTIMATORS),
+            checks.choice("base", base, arguments.BASES),
         )
         bootstrap = check_bootstrap(level, replicates, interval, noise, seed)
-        threads = self._threads if n_jobs is None else _checks.threads(n_jobs)
+        threads = self._threads if n_jobs is None else checks.threads(n_jobs)
         request = selection, steps, recipe, bootstrap, threads
         if bootstrap is None and method != "weighted" and progress is None:
             mean, weighting, bands = self._fit.forecast(*request, None)
@@ -178,17 +208,16 @@ class Decomposition(StoredFit):
             _warn_of_failures(failed, bootstrap.replicates)
         return make_forecast(self._labels, mean, self._describe(selection, *recipe), **extras)
 
-    def to_frame(self) -> Any:
-        """The spectrum: one row a component."""
+    def _rows(self) -> Rows:
         columns = {
             "component": np.arange(self.n_components),
             "singular_value": self.singular_values,
             "contribution": self.contributions,
             "cumulative": np.cumsum(self.contributions),
         }
-        return table(columns, self._labels, index="component")
+        return Rows(columns, self._labels, keys="component")
 
-    def __repr__(self) -> str:
+    def _blocks(self) -> list[Block]:
         lengths = self._labels.lengths
         points = "-".join(map(str, sorted({min(lengths), max(lengths)})))
         several = f"{len(lengths)} series of " if len(lengths) > 1 else ""
@@ -199,10 +228,10 @@ class Decomposition(StoredFit):
         options += ["standardize=True"] * self.standardize
         shares = [f"{100 * share:.3g}%" for share in self.contributions[:6]]
         shares += ["..."] * (self.n_components > len(shares))
-        return (
+        return [
             f"{type(self).__name__}({', '.join(options)}): "
             f"{self.n_components} components contribute {', '.join(shares)}"
-        )
+        ]
 
     def _comparable(self, selection: Selection) -> tuple[Array, ...]:
         """The series that a forecast should resemble: without component 0 it has no level."""
@@ -214,7 +243,7 @@ class Decomposition(StoredFit):
         if isinstance(selection, int):
             text = f"rank {selection}"
         else:
-            text = f"components {_checks.show(list(selection))}"
+            text = f"components {checks.show(list(selection))}"
         if estimator != "least-squares":
             text += f", {estimator} estimator"
         if base == "original":
@@ -227,7 +256,7 @@ def _checked_weights(weights: Array, estimated: int) -> Array:
         warn(
             f"the last third of the data gives weights for {estimated} of the {len(weights)} "
             "steps, so the later ones have weight 1; forecast fewer steps, or use "
-            "method='recurrent'"
+            + marked("`method='recurrent'`")
         )
     return weights
 

@@ -6,12 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
-from ssakit._inputs import Array, Labels
-from ssakit._result import Result
+from ssakit._base import checks
+from ssakit._inputs import Array, Labels, Rows
+from ssakit._results.display import Block, Listing
+from ssakit._results.result import Result
 from ssakit.errors import InputError, InputTypeError
 
 RESIDUAL = "residual"
+# A wave is seasonal if its cycles in one season are this near to a whole number.
+_OFF_HARMONIC = 0.15
+
+# The period of a wave, and its components.
+Harmonics = list[tuple[float, list[int]]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,6 +25,8 @@ class Groups(Result, Mapping[str, Any]):
     """A mapping from each group's name to its series, in the container of the data.
 
     The last key is "residual". Unless groups overlap, the values add up to the data.
+
+    `to_frame()` gives one column a group and one row a date; several series are stacked.
     """
 
     _components: dict[str, tuple[int, ...]]
@@ -39,9 +47,9 @@ class Groups(Result, Mapping[str, Any]):
         """The data without the components of any group."""
         return self[RESIDUAL]
 
-    def to_frame(self) -> Any:
-        """One column a group and one row a date; several series are stacked."""
-        return self._labels.past_table(self._parts)
+    def _rows(self) -> Rows:
+        rows: Rows = self._labels.past_table(self._parts, Rows)
+        return rows
 
     def __getitem__(self, name: str) -> Any:
         return self._labels.past(self._parts[name])
@@ -55,33 +63,28 @@ class Groups(Result, Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._parts)
 
-    def __repr__(self) -> str:
-        width = max(map(len, self._parts))
-        lines = [f"Groups of {len(self._labels.names)} series"]
+    def _blocks(self) -> list[Block]:
+        rows = []
         for name, part in self._parts.items():
-            values = np.concatenate(part)
-            members = self._components.get(name)
-            lines.append(
-                f"{name:<{width}}  from {values.min():.4g} to {values.max():.4g}"
-                + ("" if members is None else f", components {_checks.show(list(members))}")
-            )
-        return "\n".join(lines)
+            values, members = np.concatenate(part), self._components.get(name)
+            components = "" if members is None else checks.show(list(members))
+            rows.append([name, values.min(), values.max(), components])
+        body = Listing(["group", "from", "to", "components"], rows)
+        return [f"Groups of {len(self._labels.names)} series", body]
 
 
 def check_groups(groups: Any) -> dict[str, tuple[int, ...]]:
     if not isinstance(groups, Mapping) or not all(isinstance(name, str) for name in groups):
         raise InputTypeError(
-            f"groups={_checks.show(groups)} is not a mapping from names to components: pass one "
+            f"groups={checks.show(groups)} is not a mapping from names to components: pass one "
             "such as {'trend': [0], 'annual': [1, 2]}"
         )
     if RESIDUAL in groups:
         raise InputError(f"the name {RESIDUAL!r} is kept for what no group holds: choose another")
-    return {name: _checks.integers(f"groups[{name!r}]", groups[name], 0) for name in groups}
+    return {name: checks.integers(f"groups[{name!r}]", groups[name], 0) for name in groups}
 
 
-def name_groups(
-    trend: list[int], harmonics: list[tuple[float, list[int]]], noise: list[int]
-) -> dict[str, list[int]]:
+def name_groups(trend: list[int], harmonics: Harmonics, noise: list[int]) -> dict[str, list[int]]:
     """Harmonics whose periods agree to three digits share a group."""
     groups = {"trend": trend}
     for period, members in harmonics:
@@ -89,3 +92,9 @@ def name_groups(
         groups[name] = sorted(groups.get(name, []) + members)
     groups["noise"] = noise
     return {name: members for name, members in groups.items() if members}
+
+
+def seasonal_components(harmonics: Harmonics, period: int) -> list[int]:
+    """The components of the waves that repeat after each season."""
+    cycles = ((period / length, members) for length, members in harmonics)
+    return sorted(i for n, members in cycles if abs(n - round(n)) <= _OFF_HARMONIC for i in members)

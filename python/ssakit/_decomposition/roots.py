@@ -1,13 +1,13 @@
 """The roots of a signal or of its recurrence."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ssakit._inputs import Array, Labels, table
-from ssakit._result import Result
+from ssakit._inputs import Array, Labels, Rows
+from ssakit._results.display import Block, Figure, Listing
+from ssakit._results.result import Result
 
 _SHOWN = 20
 
@@ -17,6 +17,8 @@ class Roots(Result):
     """Complex roots, largest modulus first. A root z stands for a term c * z**t of the signal.
 
     A wave has two conjugate roots, and so its period appears twice.
+
+    `to_frame()` gives one row a root.
     """
 
     roots: NDArray[np.complex128]
@@ -38,8 +40,7 @@ class Roots(Result):
         with np.errstate(divide="ignore", over="ignore"):
             return 1 / self.frequencies
 
-    def to_frame(self) -> Any:
-        """One row a root."""
+    def _rows(self) -> Rows:
         columns = {
             "period": self.periods,
             "frequency": self.frequencies,
@@ -47,10 +48,8 @@ class Roots(Result):
             "real": self.roots.real,
             "imag": self.roots.imag,
         }
-        return table(columns, self._labels)
+        return Rows(columns, self._labels)
 
-    def __repr__(self) -> str:
-        rows = zip(self.periods[:_SHOWN], self.moduli[:_SHOWN], strict=True)
-        lines = [f"{len(self.roots)} roots", f"{'period':>12}{'modulus':>12}"]
-        lines += [f"{period:12.5g}{modulus:12.6f}" for period, modulus in rows]
-        return "\n".join(lines + ["..."] * (len(self.roots) > _SHOWN))
+    def _blocks(self) -> list[Block]:
+        columns = {"period": self.periods, "modulus": [Figure(f"{m:.6f}") for m in self.moduli]}
+        return [f"{len(self.roots)} roots", Listing.of(columns, most=_SHOWN)]

@@ -3,17 +3,21 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ssakit import _checks
+from ssakit._base import checks
 from ssakit._decomposition.arguments import Method, check_window
-from ssakit._decomposition.models import SSA
-from ssakit._forecast import Forecast, make_forecast
-from ssakit._inputs import Array, Labels, read_one
-from ssakit._result import Result
+from ssakit._decomposition.ssa import SSA
+from ssakit._inputs import Array, Labels, Rows, read_one
+from ssakit._results.display import Block
+from ssakit._results.forecast import Forecast, make_forecast
+from ssakit._results.result import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SequentialSSA(Result):
-    """A series as trend + seasonal + residual, with the decomposition of each stage."""
+    """A series as trend + seasonal + residual, with the decomposition of each stage.
+
+    `to_frame()` gives the three parts, one row a date.
+    """
 
     trend_ssa: SSA
     trend_rank: int
@@ -44,9 +48,9 @@ class SequentialSSA(Result):
         mean = trend._columns["mean"] + seasonal._columns["mean"]
         return make_forecast(self._labels, mean, f"{method} sequential SSA, {self._stages()}")
 
-    def to_frame(self) -> Any:
-        """The three parts, one row a date."""
-        return self._labels.past_table(self._parts)
+    def _rows(self) -> Rows:
+        rows: Rows = self._labels.past_table(self._parts, Rows)
+        return rows
 
     def _stages(self) -> str:
         return (
@@ -54,8 +58,8 @@ class SequentialSSA(Result):
             f"seasonal at window {self.seasonal_ssa.window} and rank {self.rank}"
         )
 
-    def __repr__(self) -> str:
-        return f"SequentialSSA({self._labels.lengths[0]} points): {self._stages()}"
+    def _blocks(self) -> list[Block]:
+        return [f"SequentialSSA({self._labels.lengths[0]} points): {self._stages()}"]
 
 
 def sequential_ssa(
@@ -91,7 +95,7 @@ def sequential_ssa(
 
 def _check_rank(name: str, rank: Any, window: int, length: int) -> int:
     context = f"for a window of {window} and {length} points"
-    return _checks.integer(name, rank, 1, min(window, length - window + 1), context)
+    return checks.integer(name, rank, 1, min(window, length - window + 1), context)
 
 
 def _stage(

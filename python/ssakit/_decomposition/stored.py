@@ -2,12 +2,11 @@
 
 from typing import Any, NoReturn
 
-from ssakit import _checks, _core
+from ssakit import _core
+from ssakit._base import checks
+from ssakit._base.frozen import Stored
 from ssakit._decomposition.arguments import Settings
 from ssakit._inputs import Array, Labels
-from ssakit._result import stored_fields
-
-_FORMAT = 1
 
 
 def _locked(values: Array) -> Array:
@@ -15,7 +14,7 @@ def _locked(values: Array) -> Array:
     return values
 
 
-class StoredFit:
+class StoredFit(Stored):
     """The state of a decomposition, and the attributes that only read it."""
 
     _fit: _core.Fit
@@ -31,7 +30,7 @@ class StoredFit:
     ) -> None:
         if "_fit" in vars(self):
             self._refuse_change()
-        threads = _checks.threads(n_jobs)
+        threads = checks.threads(n_jobs)
         fit, solver = _core.Fit.decompose(values, settings, threads)
         self._keep(fit, values, labels, settings, solver, n_jobs, threads)
 
@@ -65,9 +64,9 @@ class StoredFit:
     def __delattr__(self, name: str) -> None:
         self._refuse_change()
 
-    def __getstate__(self) -> dict[str, Any]:
+    def _stored_fields(self) -> dict[str, Any]:
         # The vectors are stored, since another machine could turn a tied pair another way.
-        fields = {
+        return {
             "values": self._values,
             "labels": self._labels,
             "settings": self._settings._asdict(),
@@ -77,14 +76,12 @@ class StoredFit:
             "eigenvectors": self.eigenvectors,
             "factor_vectors": self.factor_vectors,
         }
-        return {"version": _FORMAT, "fields": fields}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        fields = stored_fields(type(self), state, _FORMAT)
+    def _restore_fields(self, fields: dict[str, Any]) -> None:
         values, settings = list(fields["values"]), Settings(**fields["settings"])
         triples = fields["singular_values"], fields["eigenvectors"], fields["factor_vectors"]
         fit, n_jobs = _core.Fit.restore(values, settings, *triples), fields["n_jobs"]
-        threads = _checks.threads(n_jobs)
+        threads = checks.threads(n_jobs)
         self._keep(fit, values, fields["labels"], settings, fields["solver"], n_jobs, threads)
 
     @property

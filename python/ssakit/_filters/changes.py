@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ssakit import _checks, _core
-from ssakit._inputs import Array, Labels, read_one, table
-from ssakit._progress import progress_bar
-from ssakit._result import Result
+from ssakit import _core
+from ssakit._base import checks
+from ssakit._base.progress import progress_bar
+from ssakit._inputs import Array, Labels, Rows, read_one
+from ssakit._results.display import Block
+from ssakit._results.result import Result
 
 _SHOWN_POINTS = 10
 
@@ -20,6 +22,9 @@ class ChangePoints(Result):
 
     `points` holds the position, from 0, of the first value of each new regime. `curve[i]` belongs
     to `positions[i]`; it is near 1 where nothing changes, and a change takes it above `threshold`.
+
+    `to_frame()` gives a row for each point of the series: its value, the curve, and whether it is a
+    change. The curve is NaN outside `positions`.
     """
 
     points: NDArray[np.int64]
@@ -37,27 +42,23 @@ class ChangePoints(Result):
         """The dates of `points`; their index values or positions if the series has no dates."""
         return self._labels.times().take(self.points).values
 
-    def to_frame(self) -> Any:
-        """A row for each point of the series: its value, the curve, and whether it is a change.
-
-        The curve is NaN outside `positions`.
-        """
+    def _rows(self) -> Rows:
         curve, change = np.full(len(self._values), np.nan), np.zeros(len(self._values), bool)
         curve[self.positions], change[self.points] = self.curve, True
         axis = self._labels.times()
         columns = {axis.title: axis, "value": self._values.copy(), "curve": curve, "change": change}
-        return table(columns, self._labels, index=axis.title)
+        return Rows(columns, self._labels, keys=axis.title)
 
-    def __repr__(self) -> str:
+    def _blocks(self) -> list[Block]:
         axis = self._labels.times()
         shown = [axis.text(point) for point in self.points[:_SHOWN_POINTS].tolist()]
         if len(self.points) > _SHOWN_POINTS:
             shown.append(f"and {len(self.points) - _SHOWN_POINTS} more")
-        return (
+        return [
             f"ChangePoints({', '.join(shown) or 'none'}; window {self.window}, rank {self.rank}, "
             f"base {self.base}; the curve peaks at {self.curve.max():.3g}, "
             f"threshold {self.threshold:.3g})"
-        )
+        ]
 
 
 def change_points(
@@ -85,17 +86,17 @@ def change_points(
     values, labels = read_one(y)
 
     def optional(name: str, value: int | None, low: int = 1) -> int | None:
-        return None if value is None else _checks.integer(name, value, low)
+        return None if value is None else checks.integer(name, value, low)
 
     arguments = (
         optional("window", window, 2),
         optional("rank", rank),
         optional("base", base),
         optional("step", step),
-        None if threshold is None else _checks.real("threshold", threshold, 1),
+        None if threshold is None else checks.real("threshold", threshold, 1),
     )
     with progress_bar("change points", progress) as draw:
-        found = _core.change_points(values, arguments, _checks.threads(n_jobs), draw)
+        found = _core.change_points(values, arguments, checks.threads(n_jobs), draw)
     (window, rank, base, threshold), positions, curve, points = found
     return ChangePoints(
         points=np.array(points, np.int64),

@@ -2,9 +2,10 @@
 
 from typing import Any, Literal
 
-from ssakit import _checks, _core
+from ssakit import _core
+from ssakit._base import checks
+from ssakit._base.warn import warn
 from ssakit._inputs import is_many, read_many, read_one
-from ssakit._warn import warn
 from ssakit.errors import ConvergenceWarning
 
 _MOST_ROUNDS = 1_000_000
@@ -68,13 +69,13 @@ def _iterate(
         values, labels = read_one(y, allow_missing=gaps_only)
         series = [values]
     arguments = (
-        _checks.integer("window", window, 2),
-        _checks.integer("rank", rank),
-        _checks.choice("layout", layout, ("horizontal", "vertical")),
-        _checks.real("tol", tol, 0),
-        _checks.integer("max_iter", max_iter, 1, _MOST_ROUNDS),
+        checks.integer("window", window, 2),
+        checks.integer("rank", rank),
+        checks.choice("layout", layout, ("horizontal", "vertical")),
+        checks.real("tol", tol, 0),
+        checks.integer("max_iter", max_iter, 1, _MOST_ROUNDS),
     )
-    limit, moved = _core.iterate_low_rank(series, gaps_only, arguments, _checks.threads(n_jobs))
+    limit, moved = _core.iterate_low_rank(series, gaps_only, arguments, checks.threads(n_jobs))
     if moved is not None:
         warn(
             f"{name} had not converged after max_iter={max_iter} rounds: the last moved a value "

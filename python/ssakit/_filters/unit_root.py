@@ -2,17 +2,18 @@
 
 from typing import Any, Literal
 
-from ssakit import _checks, _core
+from ssakit import _core
+from ssakit._base import checks
 from ssakit._inputs import read_aligned, read_one, resolve_period
 from ssakit.errors import InputError
 
 
 def _window(window: Any) -> int | None:
-    return None if window is None else _checks.integer("window", window, 2)
+    return None if window is None else checks.integer("window", window, 2)
 
 
 def _differences(differences: Any) -> int:
-    return _checks.integer("differences", differences, 0, 2)
+    return checks.integer("differences", differences, 0, 2)
 
 
 def smooth_trend(
@@ -27,7 +28,7 @@ def smooth_trend(
     """
     values, labels = read_one(y)
     if isinstance(window, str):
-        _checks.choice("window", window, ("auto",))
+        checks.choice("window", window, ("auto",))
         window = smoothing_window(values, differences=differences)
     return labels.past(_core.smooth_trend(values, _window(window), _differences(differences)))
 
@@ -38,7 +39,7 @@ def smoothing_window(y: Any, *, differences: int = 0, n_jobs: int | None = None)
     Windows from 2 to floor(sqrt(N)) are tried, and the smallest wins a tie.
     """
     values, _ = read_one(y)
-    return _core.smoothing_window(values, _differences(differences), _checks.threads(n_jobs))
+    return _core.smoothing_window(values, _differences(differences), checks.threads(n_jobs))
 
 
 def smooth_differences(y: Any, *, period: int | None = None, rank: int = 2) -> Any:
@@ -52,7 +53,7 @@ def smooth_differences(y: Any, *, period: int | None = None, rank: int = 2) -> A
     lag = resolve_period(period, values, labels)
     if period is None and lag == 1:
         raise InputError("y has no season that could be inferred: pass period, at least 2")
-    smooth = _core.smooth_differences(values, lag, _checks.integer("rank", rank))
+    smooth = _core.smooth_differences(values, lag, checks.integer("rank", rank))
     return labels.cut(lag).past(smooth)
 
 
@@ -79,5 +80,5 @@ def estimate_cointegration(
         raise InputError(f"x holds {len(others)} series: pass one")
     length = min(len(target), len(others[0]))
     return _core.estimate_cointegration(
-        target[:length], others[0][:length], _window(window), _checks.flag("intercept", intercept)
+        target[:length], others[0][:length], _window(window), checks.flag("intercept", intercept)
     )

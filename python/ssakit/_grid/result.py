@@ -1,19 +1,19 @@
 """What a search returns: the table of losses and the best cells."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ssakit import _checks
+from ssakit._base import checks
+from ssakit._base.messages import marked
+from ssakit._base.warn import warn
 from ssakit._decomposition import MSSA
-from ssakit._forecast import Forecast, make_forecast
-from ssakit._inputs import Array, Labels, table
-from ssakit._result import Result
-from ssakit._warn import warn
+from ssakit._inputs import Array, Labels, Rows, table
+from ssakit._results.display import Block, Listing
+from ssakit._results.forecast import Forecast, make_forecast
+from ssakit._results.result import Result
 from ssakit.errors import InputError, NoRecurrenceError
 
 
@@ -24,6 +24,8 @@ class GridChoice(Result):
     `loss` is tuned on the points that it scores, and `holdout_loss` is not. The naive losses are
     those of repeating the last known value, on the same points. Without a holdout, both holdout
     losses are None.
+
+    `to_frame()` gives the choice as one row.
     """
 
     horizon: int | None
@@ -34,20 +36,19 @@ class GridChoice(Result):
     holdout_loss: float | None
     naive_holdout_loss: float | None
 
-    def to_frame(self) -> Any:
-        """The choice as one row."""
-        return table(_columns([self]), index="horizon")
+    def _rows(self) -> Rows:
+        return Rows(_columns([self]), keys="horizon")
 
-    def __repr__(self) -> str:
+    def _blocks(self) -> list[Block]:
         where = "all horizons" if self.horizon is None else f"horizon {self.horizon}"
         held_out = "no holdout"
         if self.holdout_loss is not None:
             held_out = f"holdout {self.holdout_loss:.4g} (naive {self.naive_holdout_loss:.4g})"
-        return (
+        return [
             f"GridChoice(window {self.window}, rank {self.rank}, for {where}: "
             f"loss {self.loss:.4g}, tuned on the points that it scores "
             f"(naive {self.naive_loss:.4g}); {held_out})"
-        )
+        ]
 
 
 def _columns(choices: list[GridChoice]) -> dict[str, list[Any]]:
@@ -89,7 +90,7 @@ class GridResult(Result):
         A tie goes to the smaller window, then the smaller rank.
         """
         horizons = self.horizons.tolist()
-        if horizon is not None and _checks.integer("horizon", horizon) not in horizons:
+        if horizon is not None and checks.integer("horizon", horizon) not in horizons:
             raise InputError(f"horizon={horizon} was not searched: use one of {horizons}, or None")
         choice = self._choices[-1 if horizon is None else horizons.index(horizon)]
         if choice is None:
@@ -121,7 +122,8 @@ class GridResult(Result):
         if self._dropped:
             warn(
                 f"the forecast starts {self._dropped} point(s) before the end of y, where the "
-                f"support last has a lead of {self.lead}: pass a longer support or a smaller `lead`"
+                f"support last has a lead of {self.lead}: "
+                + marked("pass a longer support or a smaller `lead`")
             )
         columns: dict[str, Any] = {name: values[:, 0] for name, values in every._columns.items()}
         description = f"{self._model}, window {best.window}, rank {best.rank}"
@@ -129,14 +131,15 @@ class GridResult(Result):
 
     def to_frame(self, *, cells: bool = False) -> Any:
         """The best choice at each horizon and over all; with `cells`, every cell's loss instead."""
-        if not _checks.flag("cells", cells):
-            return table(self._choice_columns(), self._labels, index="horizon")
+        if not checks.flag("cells", cells):
+            return super().to_frame()
         i, j, k = np.nonzero(~np.isnan(self.loss))
         index = {"window": self.windows[i], "rank": self.ranks[j], "horizon": self.horizons[k]}
         return table({**index, "tuned_loss": self.loss[i, j, k]}, self._labels, index=list(index))
 
-    def _choice_columns(self) -> dict[str, list[Any]]:
-        return _columns([choice for choice in self._choices if choice])
+    def _rows(self) -> Rows:
+        columns = _columns([choice for choice in self._choices if choice])
+        return Rows(columns, self._labels, "horizon")
 
     @property
     def _model(self) -> str:
@@ -144,23 +147,19 @@ class GridResult(Result):
             return f"{self.method} SSA"
         return f"{self.method} {self.layout} MSSA at lead {self.lead}"
 
-    def __repr__(self) -> str:
-        lines = [
+    def _blocks(self) -> list[Block]:
+        title = (
             f"Search of {len(self.windows)} windows and ranks 1 to {len(self.ranks)}: "
             f"{self._model}, {self.loss_name} over {self.test_size} origins"
-        ]
+        )
         if not any(self._choices):
-            return lines[0] + "\nNo cell has a finite loss."
-        columns = [
-            [name.replace("_", " "), *(f"{v:.4g}" if isinstance(v, float) else str(v) for v in row)]
-            for name, row in self._choice_columns().items()
-        ]
-        padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
-        lines += ["  ".join(row) for row in zip(*padded, strict=True)]
-        lines.append("The best loss was tuned on the points that it scores: expect larger errors.")
-        lines.append(
+            return [title, "No cell has a finite loss."]
+        return [
+            title,
+            Listing.of({k.replace("_", " "): column for k, column in self._rows().columns.items()}),
+            "The best loss was tuned on the points that it scores: expect larger errors.",
             f"The holdout loss is on the last {self.holdout} points, which the search never saw."
             if self.holdout
-            else "Pass `holdout` to score the choice on points that the search never sees."
-        )
-        return "\n".join([*lines, "The naive forecast repeats the last known value."])
+            else marked("Pass `holdout` to score the choice on points that the search never sees."),
+            "The naive forecast repeats the last known value.",
+        ]

@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks, _core
+from ssakit import _core
+from ssakit._base import checks
+from ssakit._base.messages import marked
 from ssakit._inputs import Array
 from ssakit.errors import InputError, InputTypeError
 
@@ -21,7 +23,7 @@ LOSSES = ("rmse", "mae", "mape")
 def scorer(loss: Any) -> Score:
     """`loss` as a function of the actual values and the forecasts."""
     if not callable(loss):
-        return partial(_core.loss_of, _checks.choice("loss", loss, LOSSES))
+        return partial(_core.loss_of, checks.choice("loss", loss, LOSSES))
     takes_errors = _takes_errors(loss)
 
     def score(actual: Array, forecasts: Array) -> float:
@@ -34,7 +36,7 @@ def scorer(loss: Any) -> Score:
             )
         if not isinstance(value[()] if isinstance(value, np.ndarray) else value, numbers.Real):
             raise InputTypeError(
-                f"the loss returned {_checks.show(value)}: it must return one number"
+                f"the loss returned {checks.show(value)}: it must return one number"
             )
         return float(value)
 
@@ -61,8 +63,8 @@ def require_nonzero(scored: Array, first: int) -> None:
     zeros = np.flatnonzero(scored == 0)
     if len(zeros):
         raise InputError(
-            f"loss='mape' divides by y, which is 0 at position {first + zeros[0]}: "
-            "use 'rmse' or 'mae'"
+            marked(f"`loss='mape'` divides by y, which is 0 at position {first + zeros[0]}: ")
+            + "use 'rmse' or 'mae'"
         )
 
 

@@ -7,12 +7,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ssakit import _checks, _core
+from ssakit import _core
+from ssakit._base import checks
+from ssakit._base.messages import marked
+from ssakit._base.progress import progress_bar
+from ssakit._base.warn import warn
 from ssakit._grid import scoring
 from ssakit._grid.result import GridChoice, GridResult
 from ssakit._inputs import Array, read_aligned, read_one
-from ssakit._progress import progress_bar
-from ssakit._warn import warn
 from ssakit.errors import InputError
 
 
@@ -57,23 +59,25 @@ def grid_search(
         n_jobs: The threads; None for every core. The result does not depend on it.
         progress: Whether to draw a progress bar; by default, on long runs that someone watches.
     """
-    horizons = _checks.integers("horizons", horizons)
-    test_size = _checks.integer("test_size", test_size)
-    method = _checks.choice("method", method, ("recurrent", "vector"))
-    layout = _checks.choice("layout", layout, ("horizontal", "vertical"))
-    lead = _checks.integer("lead", lead, -_checks.LARGEST_INTEGER)
-    score, threads = scoring.scorer(loss), _checks.threads(n_jobs)
+    horizons = checks.integers("horizons", horizons)
+    test_size = checks.integer("test_size", test_size)
+    method = checks.choice("method", method, ("recurrent", "vector"))
+    layout = checks.choice("layout", layout, ("horizontal", "vertical"))
+    lead = checks.integer("lead", lead, -checks.LARGEST_INTEGER)
+    score, threads = scoring.scorer(loss), checks.threads(n_jobs)
     if support is not None:
         target, supports, labels, _ = read_aligned(y, support)
     elif lead:
-        raise InputError(f"lead={lead} is the lead of a support: pass `support`, or leave it out")
+        raise InputError(
+            marked(f"`lead={lead}` is the lead of a support: pass `support`, or leave it out")
+        )
     else:
         (target, labels), supports = read_one(y), []
     length = min([len(target), *(len(other) - lead for other in supports)])
     if min(length, length + lead) < 1:
         raise InputError(
-            f"lead={lead} leaves no points that y and its support share: it must be from "
-            f"{1 - len(target)} to {min(map(len, supports)) - 1}"
+            marked(f"`lead={lead}` leaves no points that y and its support share: it must be from ")
+            + f"{1 - len(target)} to {min(map(len, supports)) - 1}"
         )
     dropped, target = len(target) - length, target[:length]
     supports = [other[: length + lead] for other in supports]
@@ -85,8 +89,8 @@ def grid_search(
     )
     search = search_over(
         [seen, *supports],
-        windows=None if windows is None else _checks.integers("windows", windows, 2),
-        max_rank=None if max_rank is None else _checks.integer("max_rank", max_rank),
+        windows=None if windows is None else checks.integers("windows", windows, 2),
+        max_rank=None if max_rank is None else checks.integer("max_rank", max_rank),
         test_size=test_size,
     )
     if loss == "mape":
@@ -141,11 +145,11 @@ def grid_search(
 
 
 def _checked_holdout(holdout: Any, length: int, horizons: tuple[int, ...]) -> int:
-    count = _checks.integer("holdout", holdout, 0, length - 1, f"for a series of {length} points")
+    count = checks.integer("holdout", holdout, 0, length - 1, f"for a series of {length} points")
     if 0 < count < max(horizons):
         raise InputError(
-            f"holdout={count} leaves no error at horizon {max(horizons)}: "
-            f"pass 0, or at least {max(horizons)}"
+            marked(f"`holdout={count}` leaves no error at horizon {max(horizons)}: ")
+            + f"pass 0, or at least {max(horizons)}"
         )
     return count
 
@@ -166,6 +170,6 @@ def _holdout_losses(
         if not all(map(math.isfinite, losses[window, rank])):
             warn(
                 f"window {window} and rank {rank} have no finite forecast at some origin of the "
-                "holdout, so their holdout loss is not finite: lower `max_rank`"
+                + marked("holdout, so their holdout loss is not finite: lower `max_rank`")
             )
     return losses

@@ -1,15 +1,15 @@
-"""Making several series start together."""
+"""Reading series that belong together, and making them start together."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ssakit._base.samples import Array, require_headroom
 from ssakit._inputs.axis import TimeAxis
 from ssakit._inputs.labels import Labels
 from ssakit._inputs.read import read_many, read_one
 from ssakit._inputs.spacing import MONTH_END, Times, number_of
-from ssakit._inputs.values import Array
 from ssakit._inputs.zones import to_local
 from ssakit.errors import InputError
 
@@ -96,3 +96,34 @@ def read_aligned(
     (values,), labels = _drop([values], labels, drops[:1])
     others, other_labels = _drop(others, other_labels, drops[1:])
     return values, others, labels, other_labels
+
+
+def read_paired(**samples: Any) -> list[Array]:
+    """Samples that belong together point by point, such as two models' errors."""
+    read = {name: read_one(sample, name=name) for name, sample in samples.items()}
+    (first, (values, labels)), *others = read.items()
+    for name, (other, other_labels) in others:
+        if len(other) != len(values):
+            raise InputError(
+                f"{first} has {len(values)} values and {name} has {len(other)}: pass both for "
+                "the same points"
+            )
+        ours, theirs = labels.times(), other_labels.times()
+        dated = ours.values.dtype.kind == theirs.values.dtype.kind == "M"
+        if dated and not np.array_equal(ours.values, theirs.values):
+            raise InputError(
+                f"{first} runs from {ours.text(0)} and {name} from {theirs.text(0)}, on other "
+                "dates: pass both for the same dates"
+            )
+    return [values for values, _ in read.values()]
+
+
+def read_overlap(x: Any, y: Any) -> tuple[Array, Array]:
+    """Two series on the span that they share."""
+    first, others, _, _ = read_aligned(x, y, names=("x", "y"))
+    if len(others) != 1:
+        raise InputError(f"y holds {len(others)} series: pass one")
+    require_headroom(first, "x")
+    require_headroom(others[0], "y")
+    shared = min(len(first), len(others[0]))
+    return first[:shared], others[0][:shared]

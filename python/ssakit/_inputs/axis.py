@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ssakit._base.frozen import Frozen
+from ssakit._base.messages import marked
+from ssakit._base.optional import require
 from ssakit._inputs.spacing import Spacing, Times, advance, find_spacings, nearest_spacing
 from ssakit._inputs.zones import to_local, to_utc
-from ssakit._optional import require
-from ssakit._result import Result
 from ssakit.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TimeAxis(Result):
+class TimeAxis(Frozen):
     """When each value was observed.
 
     `kind` is how the caller wrote it: "datetime", "date", "period", "text" (ISO dates) or
@@ -99,13 +100,19 @@ class TimeAxis(Result):
             stride = (self.values[-1] - self.values[0]) / (len(self) - 1)
             return replace(self, values=self.values[-1] + stride * np.arange(1, steps + 1))
         if self.freq:
-            from ssakit._inputs.indexes import instants_of, to_pandas
-
-            last = to_pandas(self.take(slice(-1, None)))
             pandas = require("pandas", "continuing a pandas index")
-            ahead = pandas.date_range(last[0], periods=steps + 1, freq=last.freq)[1:]
-            return replace(self, values=instants_of(ahead).astype(self.values.dtype))
+            last = pandas.Timestamp(self.values[-1], tz="UTC").tz_convert(self.zone)
+            ahead = pandas.date_range(last, periods=steps + 1, freq=self.offset())[1:]
+            return replace(self, values=ahead.values.astype(self.values.dtype))
         return positions(len(self), len(self) + steps)
+
+    def offset(self) -> Any:
+        """The `freq` of the pandas index, with its calendar if it has one."""
+        if not self.calendar:
+            return self.freq
+        pandas, (mask, holidays) = require("pandas", "custom business days"), self.calendar
+        count = pandas.tseries.frequencies.to_offset(self.freq).n
+        return pandas.offsets.CustomBusinessDay(count, weekmask=mask, holidays=list(holidays))
 
     def after(self, spacing: Spacing, last: Times, steps: int) -> Times:
         """The `steps` times after each of `last`, as (len(last), steps)."""
@@ -152,8 +159,8 @@ def unevenness(axis: TimeAxis, local: Times) -> str:
     if due[0] < values[row + 1] and broken.sum() <= len(broken) / 2 + 1:
         return (
             f"has no row for {missing} (it jumps from {before} to {following}): add the missing "
-            "rows as NaN and fill them with ssakit.fill_gaps, or pass the values without their "
-            "dates to treat them as evenly spaced"
+            + marked("rows as NaN and fill them with `ssakit.fill_gaps`, or pass the values ")
+            + "without their dates to treat them as evenly spaced"
         )
     return (
         f"is not evenly spaced, first from {before} to {following}: resample it, or pass the "
@@ -177,5 +184,5 @@ def settle(
         axis = replace(axis, values=values, freq=axis.freq if axis.kind == "period" else None)
     (spacing,) = find_spacings(values, local, np.array([0, len(values)]), first_rule)
     if spacing is None:
-        raise InputError(f"{name} {unevenness(axis, local)}")
+        raise InputError(f"{name} " + unevenness(axis, local))
     return replace(axis, step=(spacing.rule, spacing.stride, spacing.anchor)), reverse

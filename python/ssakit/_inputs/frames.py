@@ -2,23 +2,17 @@
 
 import importlib.util
 import sys
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
+from ssakit._base.optional import require
+from ssakit._base.samples import Array
 from ssakit._inputs.axis import TimeAxis
 from ssakit._inputs.indexes import to_narwhals, to_numpy, to_pandas
-from ssakit._inputs.values import Array
-from ssakit._optional import require
-
-if TYPE_CHECKING:
-    from ssakit._inputs.labels import Labels
 
 _PURPOSE = "a result of this kind"
-_PLAIN = ContextVar("plain_tables", default=False)
 
 
 def build_series(library: str, values: Array, name: Any, axis: TimeAxis | None) -> Any:
@@ -80,29 +74,8 @@ def _installed(module: str) -> bool:
     return importlib.util.find_spec(module) is not None
 
 
-@contextmanager
-def plain_tables() -> Iterator[None]:
-    """Have `table` return its dict of columns, for a caller that only prints them."""
-    token = _PLAIN.set(True)
-    try:
-        yield
-    finally:
-        _PLAIN.reset(token)
-
-
-def table(
-    columns: Mapping[str, Any],
-    labels: "Labels | None" = None,
-    *,
-    index: str | Sequence[str] | None = None,
-) -> Any:
-    """A table in the caller's library: pandas, unless they passed polars or have only that.
-
-    A column is an array, a list or a `TimeAxis`. The `index` columns become pandas' index.
-    """
-    if _PLAIN.get():
-        return dict(columns)
-    library = labels.library if labels else "numpy"
+def build_table(library: str, columns: Mapping[str, Any], index: str | Sequence[str] | None) -> Any:
+    """A table of `library`; for NumPy data, of pandas, unless only polars is installed."""
     if library == "numpy":
         library = "polars" if not _installed("pandas") and _installed("polars") else "pandas"
     if library != "pandas":

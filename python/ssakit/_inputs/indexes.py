@@ -164,12 +164,7 @@ def to_pandas(axis: TimeAxis) -> Any:
         index = pd.DatetimeIndex(values, name=axis.name)
         if axis.zone is not None:
             index = index.tz_localize("UTC").tz_convert(axis.zone)
-        if axis.calendar:
-            count = pd.tseries.frequencies.to_offset(axis.freq).n
-            mask, holidays = axis.calendar
-            index.freq = pd.offsets.CustomBusinessDay(count, weekmask=mask, holidays=list(holidays))
-        elif axis.freq:
-            index.freq = axis.freq
+        index.freq = axis.offset()
         return index
     if axis.kind == "label" and len(values) and isinstance(values[0], tuple):
         several = isinstance(axis.name, tuple) and len(axis.name) == len(values[0])

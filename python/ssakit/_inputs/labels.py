@@ -1,19 +1,39 @@
 """What is remembered of the caller's container, to hand results back in its kind."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ssakit._base.frozen import Frozen
+from ssakit._base.samples import Array
 from ssakit._inputs.axis import TimeAxis, concatenate, positions
-from ssakit._inputs.frames import build_frame, build_series, free_name, table
-from ssakit._inputs.values import Array
-from ssakit._result import Result
+from ssakit._inputs.frames import build_frame, build_series, build_table, free_name
+
+
+class Rows(NamedTuple):
+    """A table as plain columns, which needs no pandas. It takes the arguments of `table`."""
+
+    columns: Mapping[str, Any]
+    labels: "Labels | None" = None
+    keys: str | Sequence[str] | None = None
+
+
+def table(
+    columns: Mapping[str, Any],
+    labels: "Labels | None" = None,
+    index: str | Sequence[str] | None = None,
+) -> Any:
+    """A table in the caller's library: pandas, unless they passed polars or have only that.
+
+    A column is an array, a list or a `TimeAxis`. The `index` columns become pandas' index.
+    """
+    return build_table(labels.library if labels else "numpy", columns, index)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Labels(Result):
+class Labels(Frozen):
     """The library, the kind of container, and each series' name, length and time axis.
 
     `container` is "series", "frame" (a 2-D array too), "list", "dict", or "columns" for a dict of
@@ -103,16 +123,17 @@ class Labels(Result):
             return build_series(self.library, block.reshape(steps), self.names[0], axis)
         return self._frame(block.reshape(steps, -1), axis)
 
-    def past_table(self, columns: Mapping[str, Any]) -> Any:
+    def past_table(self, columns: Mapping[str, Any], build: Callable[..., Any] = table) -> Any:
         """A table of columns shaped as `past` takes them; several series are stacked."""
         axes = [self.times(i) for i in range(len(self.names))]
-        return self._stack(axes, {k: np.concatenate(_columns(v)) for k, v in columns.items()})
+        joined = {name: np.concatenate(_columns(values)) for name, values in columns.items()}
+        return build(*self._stack(axes, joined))
 
-    def future_table(self, columns: Mapping[str, Any]) -> Any:
+    def future_table(self, columns: Mapping[str, Any], build: Callable[..., Any] = table) -> Any:
         """A table of columns shaped as `future` takes them; several series are stacked."""
         steps = len(next(iter(columns.values())))
         axes = [self.future_times(steps, i) for i in range(len(self.names))]
-        return self._stack(axes, {k: np.ravel(v, order="F") for k, v in columns.items()})
+        return build(*self._stack(axes, {k: np.ravel(v, order="F") for k, v in columns.items()}))
 
     def _frame(self, block: Array, axis: TimeAxis | None) -> Any:
         if self.library == "numpy" and self.container == "frame":
@@ -121,14 +142,14 @@ class Labels(Result):
         named = usable and all(name is not None for name in self.names)
         return build_frame(self.library, block, self.names if named else self.titles, axis)
 
-    def _stack(self, axes: list[TimeAxis], columns: dict[str, Any]) -> Any:
+    def _stack(self, axes: list[TimeAxis], columns: dict[str, Any]) -> Rows:
         time = free_name(axes[0].title, list(columns))
         if len(axes) == 1:
-            return table({time: axes[0], **columns}, self, index=time)
+            return Rows({time: axes[0], **columns}, self, time)
         series = free_name("series", [time, *columns])
         names = np.repeat(np.array(self.titles, dtype=object), [len(axis) for axis in axes])
         stacked = {series: names, time: concatenate(axes), **columns}
-        return table(stacked, self, index=[series, time])
+        return Rows(stacked, self, [series, time])
 
 
 def _columns(values: Any) -> list[Array]:

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ssakit._checks import show
+from ssakit._base.checks import show
+from ssakit._base.samples import Array
 from ssakit._inputs.axis import TimeAxis, positions, unevenness
 from ssakit._inputs.columns import library_of, narwhals_column, native, pandas_column, wrap
 from ssakit._inputs.indexes import from_narwhals, from_numpy, from_pandas
 from ssakit._inputs.labels import Labels
 from ssakit._inputs.read import unpack
 from ssakit._inputs.spacing import Integers, Spacing, Times, find_spacings
-from ssakit._inputs.values import Array, as_array, to_floats
+from ssakit._inputs.values import as_array, to_floats
 from ssakit.errors import InputError, InputTypeError
 
 

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ssakit._checks import show
+from ssakit._base.checks import show
+from ssakit._base.samples import Array
 from ssakit._inputs.axis import TimeAxis
 from ssakit._inputs.columns import library_of, narwhals_column, native, pandas_column, wrap
 from ssakit._inputs.indexes import checked, from_narwhals, from_numpy, read_index
 from ssakit._inputs.labels import Labels
-from ssakit._inputs.values import Array, as_array, check_size, check_values, to_floats
+from ssakit._inputs.values import as_array, check_size, check_values, to_floats
 from ssakit.errors import InputError
 
 

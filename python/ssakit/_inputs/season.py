@@ -2,15 +2,16 @@
 
 from typing import Any
 
-from ssakit import _checks, _core
+from ssakit import _core
+from ssakit._base import checks
+from ssakit._base.samples import Array
 from ssakit._inputs.labels import Labels
-from ssakit._inputs.values import Array
 
 
 def resolve_period(period: Any, values: Array, labels: Labels) -> int:
     """The caller's period, else that of the dates, else that of the values."""
     if period is not None:
-        return _checks.integer("period", period, context="(1 means no season)")
+        return checks.integer("period", period, context="(1 means no season)")
     return labels.period or infer_period(values)
 
 

@@ -3,15 +3,15 @@
 import os
 import sys
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ssakit._checks import show
+from ssakit._base.checks import show
+from ssakit._base.messages import marked
+from ssakit._base.samples import Array
 from ssakit.errors import InputError, InputTypeError, TooLargeError
-
-Array: TypeAlias = NDArray[np.float64]
 
 # Below this many values no machine is short of memory, and asking would slow the common case.
 _SURELY_FITS = 50_000_000
@@ -111,9 +111,9 @@ def check_values(
     if np.isinf(values[position]):
         raise InputError(
             f"{name} has an infinite value ({values[position]}) at {where}: correct it, or set it "
-            "to NaN and fill the gap with ssakit.fill_gaps"
+            + marked("to NaN and fill the gap with `ssakit.fill_gaps`")
         )
     raise InputError(
         f"{name} has a missing value (NaN) at {where}, {np.isnan(values).sum()} in all: fill gaps "
-        "with ssakit.fill_gaps, or cut them off if they lie at the ends"
+        + marked("with `ssakit.fill_gaps`, or cut them off if they lie at the ends")
     )

@@ -6,15 +6,15 @@ import numpy as np
 
 from ssakit._auto import AutoSSA
 from ssakit._auto.intervals import bounds
+from ssakit._base.frozen import Stored
+from ssakit._base.optional import require
 from ssakit._inputs import Array
-from ssakit._optional import require
-from ssakit._result import stored_fields
 
 BaseForecaster = require("sktime.forecasting.base", "SktimeAutoSSA").BaseForecaster
 pd = require("pandas", "SktimeAutoSSA")
 
 
-class SktimeAutoSSA(BaseForecaster):  # type: ignore[misc,valid-type]
+class SktimeAutoSSA(Stored, BaseForecaster):  # type: ignore[misc,valid-type]
     """Singular Spectrum Analysis that chooses its own transform, windows and ranks.
 
     It takes missing values, ignores exogenous data and predicts out of sample only.
@@ -45,7 +45,7 @@ class SktimeAutoSSA(BaseForecaster):  # type: ignore[misc,valid-type]
     [1.0, 5.0]
     """
 
-    _FORMAT = 1
+    __module__ = "ssakit.adapters"
     _tags: ClassVar[dict[str, Any]] = {
         "authors": "ssakit",
         "maintainers": "ssakit",
@@ -71,12 +71,6 @@ class SktimeAutoSSA(BaseForecaster):  # type: ignore[misc,valid-type]
         self.windows = windows
         self.max_rank = max_rank
         super().__init__()
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"version": self._FORMAT, "fields": dict(vars(self))}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(stored_fields(type(self), state, self._FORMAT))
 
     def _fit(self, y: Any, X: Any = None, fh: Any = None) -> "SktimeAutoSSA":
         settings = AutoSSA(

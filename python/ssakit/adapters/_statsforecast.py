@@ -7,17 +7,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ssakit import _checks
 from ssakit._auto import AutoSSA, AutoSSAFit
 from ssakit._auto.intervals import bounds
+from ssakit._base import checks
+from ssakit._base.frozen import Stored
 from ssakit._inputs import Array
-from ssakit._result import stored_fields
 from ssakit.errors import InputError
 
 Columns = dict[str, Array]
 
 
-class StatsForecastAutoSSA:
+class StatsForecastAutoSSA(Stored):
     """AutoSSA for `StatsForecast(models=[...])`. Exogenous columns are ignored.
 
     Parameters
@@ -38,8 +38,8 @@ class StatsForecastAutoSSA:
         After `fit`, the `AutoSSAFit`.
     """
 
+    __module__ = "ssakit.adapters"
     uses_exog = False
-    _FORMAT = 1
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class StatsForecastAutoSSA:
         prediction_intervals: Any = None,
     ) -> None:
         if season_length is not None:
-            _checks.integer("season_length", season_length, context="(1 means no season)")
+            checks.integer("season_length", season_length, context="(1 means no season)")
         self._settings = AutoSSA(
             season_length, combine=combine, windows=windows, max_rank=max_rank, n_jobs=1
         )
@@ -63,12 +63,6 @@ class StatsForecastAutoSSA:
 
     def __repr__(self) -> str:
         return str(self.alias)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"version": self._FORMAT, "fields": dict(vars(self))}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(stored_fields(type(self), state, self._FORMAT))
 
     @property
     def season_length(self) -> int | None:
@@ -87,7 +81,7 @@ class StatsForecastAutoSSA:
 
     def predict(self, h: int, X: Any = None, level: Sequence[float] | None = None) -> Columns:
         """`mean`, and `lo-` and `hi-` columns for each level, which is in percent."""
-        mean, spread, floor = self._fitted()._predict(_checks.integer("h", h))
+        mean, spread, floor = self._fitted()._predict(checks.integer("h", h))
         levels = _levels(level)
         if levels and self._scores is not None:
             return self._conformal_intervals(mean, self._scores, levels)
@@ -159,7 +153,7 @@ class StatsForecastAutoSSA:
 def _levels(level: Sequence[float] | None) -> list[float]:
     levels = [] if level is None else list(level)
     for percent in levels:
-        if not 0 < _checks.real("level", percent) < 100:
+        if not 0 < checks.real("level", percent) < 100:
             raise InputError(
                 f"level={percent} is out of range: pass a percentage between 0 and 100"
             )

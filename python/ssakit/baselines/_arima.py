@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
+from ssakit._base import checks
+from ssakit._base.optional import require
+from ssakit._base.samples import is_constant, require_length
+from ssakit._base.warn import warn
 from ssakit._inputs import Array, read_one, resolve_period
-from ssakit._optional import require
-from ssakit._recipe import Recipe, check_steps
-from ssakit._samples import is_constant, require_length
-from ssakit._warn import warn
+from ssakit._protocol.model import Recipe, check_steps
 from ssakit.baselines._fitting import Scale, fitting
 from ssakit.errors import ConvergenceError, ConvergenceWarning, InputError, TooLargeError
 
@@ -30,10 +30,10 @@ def _check_order(name: str, order: Any) -> Order:
     if not isinstance(order, tuple | list) or len(order) != 3:
         hint = " and give the season as period=" if name == "seasonal_order" else ""
         raise InputError(
-            f"{name}={_checks.show(order)} is not an order: pass three integers, such as "
+            f"{name}={checks.show(order)} is not an order: pass three integers, such as "
             f"(0, 1, 1){hint}"
         )
-    p, d, q = (_checks.integer(name, term, 0, _LONGEST_LAG) for term in order)
+    p, d, q = (checks.integer(name, term, 0, _LONGEST_LAG) for term in order)
     return p, d, q
 
 
@@ -138,7 +138,7 @@ class ARIMA(Recipe):
             if getattr(self, name) is not None:
                 self._store(**{name: _check_order(name, getattr(self, name))})
         self._store_optional_integers("period")
-        self._store(log=_checks.flag("log", self.log))
+        self._store(log=checks.flag("log", self.log))
 
     def _resolve(self, y: Any) -> tuple[Order, Order, int]:
         values, labels = read_one(y)

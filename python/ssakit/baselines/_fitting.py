@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ssakit._base.samples import require_headroom, root_mean_square
+from ssakit._base.warn import own_filters
 from ssakit._inputs import Array
-from ssakit._samples import require_headroom, root_mean_square
-from ssakit._warn import own_filters
 from ssakit.errors import ConvergenceError, InputError, SSAError
 
 

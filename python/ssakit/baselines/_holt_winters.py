@@ -5,12 +5,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ssakit import _checks
+from ssakit._base import checks
+from ssakit._base.optional import require
+from ssakit._base.samples import is_constant, require_length
+from ssakit._base.warn import warn
 from ssakit._inputs import read_one, resolve_period
-from ssakit._optional import require
-from ssakit._recipe import Recipe, check_steps
-from ssakit._samples import is_constant, require_length
-from ssakit._warn import warn
+from ssakit._protocol.model import Recipe, check_steps
 from ssakit.baselines._fitting import Scale, fitting, require_positive
 from ssakit.errors import ConvergenceWarning
 
@@ -29,8 +29,8 @@ class HoltWinters(Recipe):
     def __post_init__(self) -> None:
         self._store_optional_integers("period")
         if self.trend is not None:
-            _checks.choice("trend", self.trend, ("linear", "damped"))
-        _checks.choice("seasonal", self.seasonal, ("additive", "multiplicative"))
+            checks.choice("trend", self.trend, ("linear", "damped"))
+        checks.choice("seasonal", self.seasonal, ("additive", "multiplicative"))
 
     def __call__(self, y: Any, steps: int) -> Any:
         smoothing = require("statsmodels.tsa.holtwinters", "HoltWinters", "stats")

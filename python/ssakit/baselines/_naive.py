@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ssakit._base.samples import require_length
 from ssakit._inputs import read_one, resolve_period
-from ssakit._recipe import Recipe, check_steps
-from ssakit._samples import require_length
+from ssakit._protocol.model import Recipe, check_steps
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
+from ssakit._base import checks
+from ssakit._base.optional import require
+from ssakit._base.samples import require_length, require_variation
 from ssakit._inputs import read_aligned, resolve_period
-from ssakit._optional import require
-from ssakit._recipe import Recipe, check_steps
-from ssakit._samples import require_length, require_variation
+from ssakit._protocol.model import Recipe, check_steps
 from ssakit.baselines._fitting import Scale, fitting
 from ssakit.errors import InputError
 
@@ -31,7 +31,7 @@ class VAR(Recipe):
 
     def __post_init__(self) -> None:
         self._store_optional_integers("lags", "period")
-        self._store(log=_checks.flag("log", self.log))
+        self._store(log=checks.flag("log", self.log))
 
     def __call__(self, y: Any, steps: int, *, support: Any = None) -> Any:
         module = require("statsmodels.tsa.vector_ar.var_model", "VAR", "stats")

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ssakit import _checks
-from ssakit._optional import require
+from ssakit._base import checks
+from ssakit._base.optional import require
 
 __all__ = ["employment_us"]
 
@@ -25,7 +25,7 @@ def employment_us(backend: Literal["pandas", "polars", "numpy"] = "pandas") -> A
         "pandas" gives a frame indexed by date, and "polars" a frame with a `date` column.
         "numpy" needs neither: it gives a dict of arrays, with the dates under "date".
     """
-    library = _checks.choice("backend", backend, ("pandas", "polars", "numpy"))
+    library = checks.choice("backend", backend, ("pandas", "polars", "numpy"))
     text = Path(__file__).with_name("employment_us.csv").read_text(encoding="utf-8")
     header, *rows = (line.split(",") for line in text.splitlines())
     dates, *sectors = zip(*rows, strict=True)

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks, _core
-from ssakit._inputs import Array, Labels, read_one, table
-from ssakit._result import Result
-from ssakit._samples import is_constant, require_length, unit
+from ssakit import _core
+from ssakit._base import checks
+from ssakit._base.samples import is_constant, require_length, unit
+from ssakit._inputs import Array, Labels, Rows, read_one
+from ssakit._results.display import Block
+from ssakit._results.result import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -20,6 +22,8 @@ class Breaks(Result):
     `segment_ends` holds the number of points before each break, so `np.split(y, segment_ends)`
     gives the segments, and `means` holds their means. `bic[m]` is the criterion of the best `m`
     breaks.
+
+    `to_frame()` gives one row for each segment: its first and last date, its length and its mean.
     """
 
     segment_ends: tuple[int, ...]
@@ -33,8 +37,7 @@ class Breaks(Result):
         times = self._labels.times()
         return tuple(times.text(end - 1) for end in self.segment_ends)
 
-    def to_frame(self) -> Any:
-        """One row for each segment: its first and last date, its length and its mean."""
+    def _rows(self) -> Rows:
         times = self._labels.times()
         bounds = np.array([0, *self.segment_ends, len(times)])
         columns = {
@@ -43,11 +46,11 @@ class Breaks(Result):
             "n": np.diff(bounds),
             "mean": self.means.copy(),
         }
-        return table(columns, self._labels)
+        return Rows(columns, self._labels)
 
-    def __repr__(self) -> str:
+    def _blocks(self) -> list[Block]:
         where = f"breaks after {', '.join(self.dates)}" if self.segment_ends else "no break"
-        return f"Bai-Perron: {where}; means {', '.join(f'{mean:.4g}' for mean in self.means)}"
+        return [f"Bai-Perron: {where}; means {', '.join(f'{mean:.4g}' for mean in self.means)}"]
 
 
 def bai_perron(y: Any, *, min_segment: float = 0.15, max_breaks: int | None = None) -> Breaks:
@@ -60,12 +63,12 @@ def bai_perron(y: Any, *, min_segment: float = 0.15, max_breaks: int | None = No
     n = len(values)
     require_length(values, 4, "y", "the search for breaks")
     if isinstance(min_segment, numbers.Integral):
-        shortest = _checks.integer("min_segment", min_segment, 2, n // 2, f"for {n} points")
+        shortest = checks.integer("min_segment", min_segment, 2, n // 2, f"for {n} points")
     else:
-        shortest = max(int(_checks.real("min_segment", min_segment, 1e-9, 0.5) * n), 2)
+        shortest = max(int(checks.real("min_segment", min_segment, 1e-9, 0.5) * n), 2)
     most = n // shortest - 1
     if max_breaks is not None:
-        most = min(most, _checks.integer("max_breaks", max_breaks, 0))
+        most = min(most, checks.integer("max_breaks", max_breaks, 0))
     scale = unit(values)
     scaled = np.zeros(n) if is_constant(values) else values / scale
     errors, partitions = _core.mean_breaks(scaled, shortest, most)

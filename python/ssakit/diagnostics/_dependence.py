@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ssakit import _checks
-from ssakit._hypothesis import HypothesisTest
-from ssakit._inputs import Array, table
-from ssakit._result import Result
-from ssakit._samples import read_overlap, standardized
+from ssakit._base import checks
+from ssakit._base.samples import standardized
+from ssakit._inputs import Array, Rows, read_overlap
+from ssakit._results.display import Block
+from ssakit._results.hypothesis import HypothesisTest
+from ssakit._results.result import Result
 from ssakit.diagnostics._lags import differenced
 
 Differences = int | tuple[int, ...] | list[int]
@@ -35,7 +36,7 @@ def read_stationary_pair(
 
 def rotations(n: int, placebos: int, random: np.random.Generator) -> NDArray[np.int64]:
     """Distinct circular shifts of a stationary series, none of them small."""
-    placebos = _checks.integer("placebos", placebos, 1, _MOST_PLACEBOS)
+    placebos = checks.integer("placebos", placebos, 1, _MOST_PLACEBOS)
     gap = max(n // 20, 1)
     available = n - 2 * gap + 1
     return gap + random.choice(available, min(placebos, available), replace=False)
@@ -46,6 +47,8 @@ class CrossCorrelations(Result):
     """`correlations[i]` is that of x(t) with y(t - `lags[i]`): at a positive lag, y leads.
 
     Two independent white noises stay within plus or minus `band` at 95% of lags.
+
+    `to_frame()` gives one row for each lag.
     """
 
     lags: NDArray[np.int64]
@@ -62,15 +65,14 @@ class CrossCorrelations(Result):
         """The correlation at `peak_lag`."""
         return float(self.correlations[np.argmax(np.abs(self.correlations))])
 
-    def to_frame(self) -> Any:
-        """One row for each lag."""
-        return table({"lag": self.lags.copy(), "correlation": self.correlations.copy()})
+    def _rows(self) -> Rows:
+        return Rows({"lag": self.lags.copy(), "correlation": self.correlations.copy()})
 
-    def __repr__(self) -> str:
-        return (
+    def _blocks(self) -> list[Block]:
+        return [
             f"CrossCorrelations(lags {self.lags[0]}..{self.lags[-1]}, strongest {self.peak:.3f} "
             f"at lag {self.peak_lag}, band {self.band:.3f})"
-        )
+        ]
 
 
 def cross_correlations(
@@ -86,7 +88,7 @@ def cross_correlations(
     n = len(first)
     if max_lag is None:
         max_lag = min(12, n - 2)
-    max_lag = _checks.integer("max_lag", max_lag, 0, n - 2, f"for {n} shared points")
+    max_lag = checks.integer("max_lag", max_lag, 0, n - 2, f"for {n} shared points")
     products = signal.correlate(first, second)[n - 1 - max_lag : n + max_lag]
     return CrossCorrelations(
         lags=np.arange(-max_lag, max_lag + 1),
@@ -144,10 +146,10 @@ def mutual_information(
     The p-value ranks the pair among `placebos` copies in which y is shifted in a circle, so the
     series should be stationary and free of seasons: `differences` lists lags to difference at.
     """
-    random = np.random.default_rng(_checks.seed(seed))
+    random = np.random.default_rng(checks.seed(seed))
     first, second = read_stationary_pair(x, y, differences, 20, "mutual information")
     n = len(first)
-    neighbors = _checks.integer("neighbors", neighbors, 1, n // 2, f"for {n} shared points")
+    neighbors = checks.integer("neighbors", neighbors, 1, n // 2, f"for {n} shared points")
     linear = float(np.clip(first @ second / (n - 1), -1, 1))
     first, second = _normal_scores(first, random), _normal_scores(second, random)
     shifts = rotations(n, placebos, random)

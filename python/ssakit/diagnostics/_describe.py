@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
+from ssakit._base import checks
+from ssakit._base.samples import unit
 from ssakit._inputs import Array, align, read_many, resolve_period
-from ssakit._report import Table, columns_of
-from ssakit._samples import unit
+from ssakit._results.table import Table, columns_of
 from ssakit.diagnostics import _linearity, _normality
 from ssakit.diagnostics._breaks import bai_perron
 from ssakit.diagnostics._dependence import cross_correlations, mutual_information
@@ -71,7 +71,7 @@ def describe(
     p-value. Where a test cannot be run it is NaN, and `notes` says why.
     """
     series, labels = read_many(data)
-    white_neural = partial(_linearity.white_neural, seed=_checks.seed(seed))
+    white_neural = partial(_linearity.white_neural, seed=checks.seed(seed))
     linearity: dict[str, Callable[..., Any]] = {
         "mcleod_li": _linearity.mcleod_li,
         "tsay": _linearity.tsay,
@@ -121,7 +121,7 @@ def describe_pairs(
     series, labels = align(*read_many(data))
     if len(series) < 2:
         raise InputError("data holds one series, so it has no pairs: pass at least 2")
-    placebos, seed = _checks.integer("placebos", placebos), _checks.seed(seed)
+    placebos, seed = checks.integer("placebos", placebos), checks.seed(seed)
     season = max(resolve_period(period, v, labels.select(i)) for i, v in enumerate(series))
     changes = [
         _changes(values, season, in_percent(values, percent, title))

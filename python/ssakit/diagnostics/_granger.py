@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
+from ssakit._base import checks
 from ssakit._inputs import Array
 from ssakit.diagnostics import _lags
 from ssakit.diagnostics._dependence import Differences, read_stationary_pair, rotations
@@ -99,7 +99,7 @@ def nonlinear_granger(
     mean ratio of the second residual variance to the first, each corrected for its degrees of
     freedom. The p-value ranks it among `placebos` copies in which y is shifted in a circle.
     """
-    random = np.random.default_rng(_checks.seed(seed))
+    random = np.random.default_rng(checks.seed(seed))
     purpose = "the nonlinear Granger ratio"
     target, support = read_stationary_pair(x, y, differences, 30, purpose)
     chosen = _lags.check_lags(lags, len(target))
@@ -110,7 +110,7 @@ def nonlinear_granger(
     most = min(n, _MOST_NEIGHBORS)
     if neighbors is None:
         neighbors = min(max(min(n // 5, 200), 4 * terms), most)
-    neighbors = _checks.integer("neighbors", neighbors, terms + 2, most, f"for {n} usable points")
+    neighbors = checks.integer("neighbors", neighbors, terms + 2, most, f"for {n} usable points")
     _lags.require_regression(neighbors * min(n, _MOST_NEIGHBORHOODS), terms, purpose)
     own = _lags.lagged(target, chosen, start)
     statistic, *others = (

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
-from ssakit._inputs import Array, read_one, resolve_period, table
-from ssakit._result import Result
-from ssakit._samples import is_constant, require_headroom, require_length, spread, unit
+from ssakit._base import checks
+from ssakit._base.samples import is_constant, require_headroom, require_length, spread, unit
+from ssakit._inputs import Array, Rows, read_one, resolve_period
+from ssakit._results.display import Block
+from ssakit._results.result import Result
 from ssakit.errors import InputError
 
 
@@ -19,6 +20,8 @@ class Growth(Result):
     With `percent`, the first is 100 times the change in the logarithm and the second is the
     percentage change; otherwise both are differences. `seasonal_r2` is the share of the variance
     of one-step growth that seasonal means explain: 0 if there is no season or no variance.
+
+    `to_frame()` gives the statistics as a table of one row.
     """
 
     mean: float
@@ -29,16 +32,15 @@ class Growth(Result):
     period: int
     percent: bool
 
-    def to_frame(self) -> Any:
-        """The statistics as a table of one row."""
-        return table({field.name: [getattr(self, field.name)] for field in fields(self)})
+    def _rows(self) -> Rows:
+        return Rows({field.name: [getattr(self, field.name)] for field in fields(self)})
 
-    def __repr__(self) -> str:
+    def _blocks(self) -> list[Block]:
         sign = "%" if self.percent else ""
-        return (
+        return [
             f"Growth: {self.mean:.3g}{sign} a step (sd {self.sd:.3g}), {self.period_mean:.3g}{sign}"
             f" over {self.period} (sd {self.period_sd:.3g}), seasonal R^2 {self.seasonal_r2:.2f}"
-        )
+        ]
 
 
 def in_percent(values: Array, percent: bool | None, name: str = "y") -> bool:
@@ -47,7 +49,7 @@ def in_percent(values: Array, percent: bool | None, name: str = "y") -> bool:
     bad = np.flatnonzero(values <= 0)
     if percent is None:
         return not bad.size
-    if _checks.flag("percent", percent) and bad.size:
+    if checks.flag("percent", percent) and bad.size:
         raise InputError(
             f"{name} is {values[bad[0]]:g} at position {bad[0]}, so it has no growth in percent: "
             "pass percent=False"

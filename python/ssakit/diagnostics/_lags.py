@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
-from ssakit._hypothesis import HypothesisTest
+from ssakit._base import checks
+from ssakit._base.optional import require
+from ssakit._base.warn import own_filters
 from ssakit._inputs import Array
-from ssakit._optional import require
-from ssakit._warn import own_filters
+from ssakit._results.hypothesis import HypothesisTest
 from ssakit.errors import InputError, TooLargeError
 
 # A regression with more entries than this is a mistake, and would not stop on Ctrl-C.
@@ -32,8 +32,8 @@ def check_lags(lags: Any, length: int) -> tuple[int, ...]:
     context = f"for {length} points"
     most = max(length // 3, 1)
     if isinstance(lags, Iterable):
-        return tuple(sorted(_checks.integers("lags", lags, 1, most, context)))
-    return tuple(range(1, _checks.integer("lags", lags, 1, most, context) + 1))
+        return tuple(sorted(checks.integers("lags", lags, 1, most, context)))
+    return tuple(range(1, checks.integer("lags", lags, 1, most, context) + 1))
 
 
 def require_regression(rows: int, regressors: int, purpose: str) -> None:
@@ -105,6 +105,6 @@ def differenced(values: Array, differences: Any) -> Array:
     several = isinstance(differences, tuple | list | range) or getattr(differences, "ndim", 0) > 0
     for lag in differences if several else [differences]:
         most = max(len(values) - 1, 1)
-        lag = _checks.integer("differences", lag, 1, most, f"for {len(values)} points")
+        lag = checks.integer("differences", lag, 1, most, f"for {len(values)} points")
         values = values[lag:] - values[:-lag]
     return values

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
+from ssakit._base import checks
+from ssakit._base.optional import require
+from ssakit._base.samples import standardized
 from ssakit._inputs import Array, read_one
-from ssakit._optional import require
-from ssakit._samples import standardized
 from ssakit.diagnostics import _lags
 from ssakit.diagnostics._lags import LaggedTest
 
@@ -38,7 +38,7 @@ class Autoregression:
     def fit(cls, name: str, y: Any, lags: Lags, period: int | None) -> "Autoregression":
         values, labels = read_one(y)
         purpose = f"the {name} test"
-        season = (labels.period or 1) if period is None else _checks.integer("period", period)
+        season = (labels.period or 1) if period is None else checks.integer("period", period)
         least = _FEWEST_POINTS + (season if lags is None else 0)
         values = standardized(values, least, "y", purpose)
         chosen = _choose(values, season) if lags is None else _lags.check_lags(lags, len(values))
@@ -87,7 +87,7 @@ def mcleod_li(
     n = len(fit.response)
     if max_lag is None:
         max_lag = max(min(12, n // 5), 1)
-    max_lag = _checks.integer("max_lag", max_lag, 1, n - 2, f"for {n} residuals")
+    max_lag = checks.integer("max_lag", max_lag, 1, n - 2, f"for {n} residuals")
     squares = _lags.residuals(fit.response, fit.regressors) ** 2
     squares = standardized(squares, 2, "the size of the residuals", "the McLeod-Li test")
     statistics, pvalues = tools.q_stat(tools.acf(squares, nlags=max_lag, fft=True)[1:], n)
@@ -110,7 +110,7 @@ def tsay(y: Any, *, lags: Lags = None, period: int | None = None) -> LaggedTest:
 
 def reset(y: Any, *, lags: Lags = None, period: int | None = None, power: int = 3) -> LaggedTest:
     """Ramsey's RESET: an F test of the fitted values' powers, from the square up to `power`."""
-    power = _checks.integer("power", power, 2, 6)
+    power = checks.integer("power", power, 2, 6)
     fit = Autoregression.fit("RESET", y, lags, period)
     fitted = fit.response - _lags.residuals(fit.response, fit.regressors)
     # Standardised, so that the powers stay distinct when the fit is weak.
@@ -143,7 +143,7 @@ def white_neural(
     y: Any, *, lags: Lags = None, period: int | None = None, seed: int = 0
 ) -> LaggedTest:
     """White's neural network test: do hidden units with random weights explain the residuals?"""
-    random = np.random.default_rng(_checks.seed(seed))
+    random = np.random.default_rng(checks.seed(seed))
     fit = Autoregression.fit("White neural network", y, lags, period)
     shape = (len(fit.lags) + 1, _HIDDEN_UNITS)
     return neural_test(fit, random.uniform(-_WEIGHT_RANGE, _WEIGHT_RANGE, shape))

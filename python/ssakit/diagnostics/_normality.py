@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ssakit._hypothesis import HypothesisTest
+from ssakit._base.optional import require
+from ssakit._base.samples import standardized
+from ssakit._base.warn import own_filters
 from ssakit._inputs import Array, align, read_many, read_one
-from ssakit._optional import require
-from ssakit._samples import standardized
-from ssakit._warn import own_filters
+from ssakit._results.hypothesis import HypothesisTest
 from ssakit.errors import InputError
 
 _FEWEST = 8

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
-from ssakit._hypothesis import HypothesisTest
+from ssakit._base import checks
+from ssakit._base.samples import require_length, standardized
 from ssakit._inputs import Array, read_one, resolve_period
-from ssakit._samples import require_length, standardized
+from ssakit._results.hypothesis import HypothesisTest
 from ssakit.diagnostics import _lags
 from ssakit.errors import InputError
 
@@ -72,7 +72,7 @@ def ocsb(y: Any, *, period: int | None = None, lags: int = 0) -> SeasonalUnitRoo
         raise InputError("y has no season, so it has no seasonal unit root: pass period=2 or more")
     purpose = f"the OCSB test with period={period}"
     require_length(values, 3 * period + 4, "y", purpose)
-    lags = _checks.integer("lags", lags, 0, len(values) // 4, f"for {len(values)} points")
+    lags = checks.integer("lags", lags, 0, len(values) // 4, f"for {len(values)} points")
     values = standardized(values, 1, "y", purpose)
     response, control, tested = _terms(values, period)
     _lags.require_regression(len(response) - lags, lags + 2, purpose)

@@ -1,7 +1,7 @@
 """Measures and tests of forecast accuracy. An error is the actual value minus its forecast."""
 
-from ssakit._hypothesis import HypothesisTest
-from ssakit._report import Table
+from ssakit._results.hypothesis import HypothesisTest
+from ssakit._results.table import Table
 from ssakit.evaluate._accuracy import diebold_mariano, encompassing, kspa
 from ssakit.evaluate._compare import Comparison, compare
 from ssakit.evaluate._direction import (

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ssakit import _checks
-from ssakit._hypothesis import HypothesisTest
-from ssakit._inputs import Array, read_one
-from ssakit._samples import is_constant, read_paired, require_length, unit
-from ssakit._warn import own_filters, warn
+from ssakit._base import checks
+from ssakit._base.samples import is_constant, require_length, unit
+from ssakit._base.warn import own_filters, warn
+from ssakit._inputs import Array, read_one, read_paired
+from ssakit._results.hypothesis import HypothesisTest
 from ssakit.errors import InputError
 
 Alternative = Literal["two-sided", "less", "greater"]
@@ -100,16 +100,16 @@ def diebold_mariano(
     that neither model was tuned on these errors.
     """
     a, b = read_paired(errors_a=errors_a, errors_b=errors_b)
-    horizon = _checks.integer("horizon", horizon)
-    loss = _checks.choice("loss", loss, LOSSES)
-    alternative = _checks.choice("alternative", alternative, ALTERNATIVES)
+    horizon = checks.integer("horizon", horizon)
+    loss = checks.choice("loss", loss, LOSSES)
+    alternative = checks.choice("alternative", alternative, ALTERNATIVES)
     return _warned(loss_test(a, b, horizon, loss, alternative))
 
 
 def encompassing(errors_a: Any, errors_b: Any, *, horizon: int = 1) -> HypothesisTest:
     """Test whether A encompasses B. A small p-value says that B knows something that A does not."""
     a, b = read_paired(errors_a=errors_a, errors_b=errors_b)
-    return _warned(encompassing_test(a, b, _checks.integer("horizon", horizon)))
+    return _warned(encompassing_test(a, b, checks.integer("horizon", horizon)))
 
 
 def kspa(errors_a: Any, errors_b: Any, *, alternative: Alternative = "two-sided") -> HypothesisTest:
@@ -123,7 +123,7 @@ def kspa(errors_a: Any, errors_b: Any, *, alternative: Alternative = "two-sided"
     a, b = read_one(errors_a, name="errors_a")[0], read_one(errors_b, name="errors_b")[0]
     require_length(a, 2, "errors_a", "the KSPA test")
     require_length(b, 2, "errors_b", "the KSPA test")
-    alternative = _checks.choice("alternative", alternative, ALTERNATIVES)
+    alternative = checks.choice("alternative", alternative, ALTERNATIVES)
     # SciPy's sides describe the distribution function, which is higher for smaller errors.
     side = {"two-sided": "two-sided", "less": "greater", "greater": "less"}[alternative]
     with own_filters():

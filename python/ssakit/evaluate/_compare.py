@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
-from ssakit._inputs import Array, Labels
-from ssakit._report import MARKS_LEGEND, Table, columns_of, marks, text_table
-from ssakit._samples import read_paired
+from ssakit._base import checks
+from ssakit._inputs import Array, Labels, read_paired
+from ssakit._results.display import Block, Listing
+from ssakit._results.table import MARKS_LEGEND, Table, columns_of, marks
 from ssakit.errors import InputError, InputTypeError
 from ssakit.evaluate._accuracy import LOSSES, Loss, encompassing_test, kspa, loss_test
 from ssakit.evaluate._measures import mae, rmse, rrmse
@@ -86,7 +86,7 @@ class Comparison(Table):
         title = f"Averages over series, against {self.reference} (significant: at 5%)"
         return Table(title=title, _columns=columns_of(rows), _labels=self._labels)
 
-    def __repr__(self) -> str:
+    def _blocks(self) -> list[Block]:
         rivals = [i for i, model in enumerate(self.models) if model != self.reference]
         header = ["series", "h", *self.models]
         header += [f"{self.models[i]}/{self.reference}" for i in rivals]
@@ -105,7 +105,7 @@ class Comparison(Table):
         wins = [f"{np.sum(ratios[:, i] < 1)} of {len(ratios)}" for i in rivals]
         rows.append(["score", "", *[""] * len(self.models), *wins])
         legend = f"Diebold-Mariano: {MARKS_LEGEND}. KSPA: + p <= 0.05."
-        return "\n".join([self.title, text_table(header, rows), legend, *self.notes])
+        return [self.title, Listing(header, rows), legend, *self.notes]
 
 
 def _is_run(value: object) -> bool:
@@ -120,7 +120,7 @@ def _cases_of_models(series: str, errors: Mapping[Any, Any], horizon: int) -> It
     if len(tables) < 2:
         raise InputError(f"errors holds {len(tables)} model(s): a comparison needs at least 2")
     first, *others = tables
-    horizons = _checks.integers("horizons", list(tables[first]))
+    horizons = checks.integers("horizons", list(tables[first]))
     for model in others:
         if set(tables[model]) != set(horizons):
             raise InputError(
@@ -159,10 +159,10 @@ def compare(
     series; or a mapping from models to errors, each either `{horizon: errors}` or one series of
     errors at `horizon`. `loss` is that of the Diebold-Mariano test.
     """
-    loss = _checks.choice("loss", loss, LOSSES)
-    cases, labels = _read_cases(errors, _checks.integer("horizon", horizon))
+    loss = checks.choice("loss", loss, LOSSES)
+    cases, labels = _read_cases(errors, checks.integer("horizon", horizon))
     models = tuple(cases[0][2])
-    reference = models[0] if reference is None else _checks.choice("reference", reference, models)
+    reference = models[0] if reference is None else checks.choice("reference", reference, models)
     rows, notes = [], []
     for series, step, own in cases:
         if set(own) != set(models):

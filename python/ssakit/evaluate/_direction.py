@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ssakit import _checks
-from ssakit._hypothesis import HypothesisTest
-from ssakit._samples import read_paired, require_length
+from ssakit._base import checks
+from ssakit._base.samples import require_length
+from ssakit._inputs import read_paired
+from ssakit._results.hypothesis import HypothesisTest
 from ssakit.errors import InputError
 from ssakit.evaluate._accuracy import ALTERNATIVES, Alternative, tail_probability
 
@@ -33,7 +34,7 @@ def direction_hits(
     value `horizon` points earlier, so the first `horizon` forecasts are left out. A forecast of no
     change is right only if nothing changed.
     """
-    horizon = _checks.integer("horizon", horizon)
+    horizon = checks.integer("horizon", horizon)
     if last is None:
         values, forecasts = read_paired(actual=actual, forecast=forecast)
         require_length(values, horizon + 1, "actual", f"horizon={horizon} without last=")
@@ -61,7 +62,7 @@ def direction_of_change(
     """
     from scipy import stats
 
-    alternative = _checks.choice("alternative", alternative, ALTERNATIVES)
+    alternative = checks.choice("alternative", alternative, ALTERNATIVES)
     hits = direction_hits(actual, forecast, last=last, horizon=horizon)
     share = float(hits.mean())
     statistic = 2 * (share - 0.5) * math.sqrt(len(hits))
@@ -87,7 +88,7 @@ def compare_directions(
     from scipy import stats
 
     a, b = read_paired(hits_a=hits_a, hits_b=hits_b)
-    alternative = _checks.choice("alternative", alternative, ALTERNATIVES)
+    alternative = checks.choice("alternative", alternative, ALTERNATIVES)
     for name, hits in (("hits_a", a), ("hits_b", b)):
         if (other := np.flatnonzero((hits != 0) & (hits != 1))).size:
             raise InputError(

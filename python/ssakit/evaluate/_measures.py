@@ -4,16 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
-from ssakit._inputs import read_one
-from ssakit._samples import (
-    ratio,
-    read_paired,
-    require_headroom,
-    require_length,
-    root_mean_square,
-    unit,
-)
+from ssakit._base import checks
+from ssakit._base.samples import ratio, require_headroom, require_length, root_mean_square, unit
+from ssakit._inputs import read_one, read_paired
 from ssakit.errors import InputError
 
 
@@ -35,7 +28,7 @@ def mase(errors: Any, history: Any, *, period: int | None = None) -> float:
     Without `period`, it is the season of the dates of `history`, or 1 where there are none.
     """
     values, labels = read_one(history, name="history")
-    lag = (labels.period or 1) if period is None else _checks.integer("period", period)
+    lag = (labels.period or 1) if period is None else checks.integer("period", period)
     require_length(values, lag + 1, "history", f"MASE with period={lag}")
     require_headroom(values, "history")
     naive = mae(values[lag:] - values[:-lag])

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _checks
-from ssakit._inputs import Array, Labels, read_many, read_one, table
-from ssakit._report import Table, columns_of
-from ssakit._result import Result
-from ssakit._samples import read_paired, spread, unit
+from ssakit._base import checks
+from ssakit._base.samples import spread, unit
+from ssakit._inputs import Array, Labels, Rows, read_many, read_one, read_paired
+from ssakit._results.display import Block
+from ssakit._results.result import Result
+from ssakit._results.table import Table, columns_of
 from ssakit.errors import InputError, InputTypeError
 from ssakit.evaluate._measures import mae, rmse
 
@@ -36,7 +37,7 @@ def error_summary(errors: Any, *, absolute: bool = False) -> Table:
     `errors` is one series, or a mapping or frame with one for each model.
     """
     samples, labels = read_many(errors, name="errors")
-    if _checks.flag("absolute", absolute):
+    if checks.flag("absolute", absolute):
         samples = [np.abs(sample) for sample in samples]
     rows = [
         {"model": title, **summary_row(sample)}
@@ -51,6 +52,8 @@ class ErrorDistribution(Result):
     """An empirical distribution: a share `probabilities[i]` of errors is at most `values[i]`.
 
     Call it with a number to read off the share of errors that are no larger.
+
+    `to_frame()` gives one row for each distinct error.
     """
 
     values: Array
@@ -58,25 +61,24 @@ class ErrorDistribution(Result):
     _labels: Labels
 
     def __call__(self, value: float) -> float:
-        count = np.searchsorted(self.values, _checks.real("value", value), side="right")
+        count = np.searchsorted(self.values, checks.real("value", value), side="right")
         return float(self.probabilities[count - 1]) if count else 0.0
 
-    def to_frame(self) -> Any:
-        """One row for each distinct error."""
+    def _rows(self) -> Rows:
         columns = {"error": self.values.copy(), "probability": self.probabilities.copy()}
-        return table(columns, self._labels)
+        return Rows(columns, self._labels)
 
-    def __repr__(self) -> str:
+    def _blocks(self) -> list[Block]:
         shares = (0.25, 0.5, 0.75, 1.0)
         bounds = self.values[np.searchsorted(self.probabilities, shares)]
         points = (f"{p:.0%} up to {bound:.4g}" for p, bound in zip(shares, bounds, strict=True))
-        return f"ErrorDistribution({', '.join(points)})"
+        return [f"ErrorDistribution({', '.join(points)})"]
 
 
 def error_distribution(errors: Any, *, absolute: bool = True) -> ErrorDistribution:
     """The empirical distribution function of the errors; by default, of their absolute values."""
     sample, labels = read_one(errors, name="errors")
-    if _checks.flag("absolute", absolute):
+    if checks.flag("absolute", absolute):
         sample = np.abs(sample)
     values, counts = np.unique(sample, return_counts=True)
     probabilities = np.cumsum(counts) / len(sample)

@@ -4,8 +4,9 @@ import os
 from collections.abc import Sequence
 from typing import IO, Any, Literal
 
-from ssakit import _checks
-from ssakit._optional import require
+from ssakit._base import checks
+from ssakit._base.messages import message_of
+from ssakit._base.optional import require
 from ssakit.errors import InputError, InputTypeError
 from ssakit.io._sheet import read_content
 from ssakit.io._table import Options, read_table
@@ -68,9 +69,11 @@ def read_series(
     pandas = require("pandas", "read_series", "cli")
     for name, value in (("encoding", encoding), ("separator", separator)):
         if value is not None and not isinstance(value, str):
-            raise InputTypeError(f"{name}={_checks.show(value)} is not text: pass a string")
+            raise InputTypeError(checks.given(name, value) + " is not text: pass a string")
     if separator is not None and (len(separator) != 1 or separator in "\r\n\0"):
-        raise InputError(f"separator={_checks.show(separator)} cannot be used: pass one character")
+        raise InputError(
+            checks.given("separator", separator) + " cannot be used: pass one character"
+        )
     listed = isinstance(column, Sequence) and not isinstance(column, str)
     wanted = _each(column)
     if listed and not wanted:
@@ -80,13 +83,13 @@ def read_series(
         date_column=date_column
         if date_column is None or date_column is False
         else _key("date_column", date_column),
-        decimal=None if decimal is None else _checks.choice("decimal", decimal, (".", ",")),
-        dayfirst=None if dayfirst is None else _checks.flag("dayfirst", dayfirst),
+        decimal=None if decimal is None else checks.choice("decimal", decimal, (".", ",")),
+        dayfirst=None if dayfirst is None else checks.flag("dayfirst", dayfirst),
         frequency=None
         if frequency is None
-        else _checks.choice("frequency", frequency, [*FREQUENCIES]),
+        else checks.choice("frequency", frequency, [*FREQUENCIES]),
         missing=frozenset(str(mark).strip() for mark in _each(missing)),
-        allow_gaps=_checks.flag("allow_gaps", allow_gaps),
+        allow_gaps=checks.flag("allow_gaps", allow_gaps),
     )
     try:
         content = read_content(source)
@@ -98,7 +101,7 @@ def read_series(
         frame = read_table(cells, options, pandas)
     except InputError as error:
         path = os.fspath(source) if isinstance(source, str | os.PathLike) else "the file"
-        raise type(error)(f"cannot read {path[-200:]}: {error}") from error.__cause__
+        raise type(error)(f"cannot read {path[-200:]}: " + message_of(error)) from error.__cause__
     return frame.iloc[:, 0] if frame.shape[1] == 1 and not listed else frame
 
 
@@ -109,4 +112,4 @@ def _each(value: Any) -> list[Any]:
 
 
 def _key(name: str, value: Any) -> str | int:
-    return value if isinstance(value, str) else _checks.integer(name, value, 0)
+    return value if isinstance(value, str) else checks.integer(name, value, 0)

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ssakit._checks import show
-from ssakit._warn import warn
+from ssakit._base.checks import given, show
+from ssakit._base.messages import marked
+from ssakit._base.warn import warn
 from ssakit.errors import InputError
 from ssakit.io._dates import parse_date
 from ssakit.io._numbers import Number, is_missing, marks_shown, parse_number, to_values
@@ -63,7 +64,8 @@ def check_other_columns(sheet: Sheet, rows: list[int], columns: list[Column], ti
             if len(set(dates)) > len(dates) / 2 + 1 and dates != own:
                 raise InputError(
                     f"columns {time + 1} and {column.position + 1} hold different dates: choose "
-                    f"one, as with date_column={column.position}, and its series with column="
+                    + marked(f"one, as with `date_column={column.position}`, and its series ")
+                    + marked("with `column=`")
                 )
 
 
@@ -114,10 +116,13 @@ def _decimal_mark(sheet: Sheet, rows: list[int], column: Column, file_marks: set
     if usual is None and written == "." and sheet.separator != ";" and not plain:
         usual = "."
     if file_marks or usual is None:
-        raise InputError(f"{doubt}: pass decimal='.' or decimal=','")
+        raise InputError(doubt + marked(": pass `decimal='.'` or `decimal=','`"))
     if (sheet.separator, written) != (",", "."):
         value, wrong = (number.point, ",") if usual == "." else (number.comma, ".")
-        warn(f"{doubt}, and was read as {value:g}: pass decimal={wrong!r} if that is wrong")
+        warn(
+            doubt
+            + marked(f", and was read as {value:g}: pass `decimal={wrong!r}` if that is wrong")
+        )
     return usual
 
 
@@ -140,7 +145,8 @@ def column_values(
             cell = column.cells[column.junk[0]]
             raise InputError(
                 f"{where(column.junk[0])}: {show(cell)} is no number: correct it, or pass "
-                f"missing={show(cell)} if it marks a missing value"
+                + given("missing", cell)
+                + " if it marks a missing value"
             )
         mark = decimal or _decimal_mark(sheet, rows, column, file_marks)
         values = to_values(column.cells, column.numbers, mark, where)
@@ -149,7 +155,8 @@ def column_values(
             row = values.index(value)
             warn(
                 f"{where(row)}: {column.cells[row]} was read as a value: pass "
-                f"missing={column.cells[row]!r} if it marks a missing one"
+                + given("missing", column.cells[row])
+                + " if it marks a missing one"
             )
         result.append(values)
     return result

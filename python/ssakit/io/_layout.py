@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 
-from ssakit._checks import show
-from ssakit._warn import warn
+from ssakit._base.checks import show
+from ssakit._base.messages import marked
+from ssakit._base.warn import warn
 from ssakit.errors import InputError
 from ssakit.io._dates import fold, parse_date
 from ssakit.io._numbers import is_missing, parse_number
@@ -17,7 +18,9 @@ _UNIT_WORD = re.compile("(?:units?|einheit|unite)(?: multiplier)?:?")
 _SUMMARY = re.compile(r"(?:grand |sub)?(?:total|sum|average|mean|insgesamt|gesamt|moyenne)")
 _MISTYPED = re.compile(r"-?\d\S*|\S+ \d+[.,]\d+|-?inf", re.IGNORECASE)
 _DIGITS_AND_MARKS = re.compile(r"\d[\d\s.,;|/\"'-]{9,}")
-_FORMS = "write dates such as 2014-02-01, 2014M02 or 2014-Q1, or pass date_column=False for none"
+_FORMS = marked(
+    "write dates such as 2014-02-01, 2014M02 or 2014-Q1, or pass `date_column=False` for none"
+)
 
 
 def _has_numbers(cells: list[str], time: int | None) -> bool:
@@ -34,7 +37,7 @@ def dated_rows(sheet: Sheet, time: int) -> list[Dated]:
         if row is not None or not any(numeric):
             raise InputError(_no_numbers(sheet, row or 0))
         row = numeric.index(True)
-        raise InputError(f"{sheet.where(row)}: {show(sheet.rows[row][time])} is no date: {_FORMS}")
+        raise InputError(f"{sheet.where(row)}: {show(sheet.rows[row][time])} is no date: " + _FORMS)
     precisions = {stamp.precision for row in data if (stamp := stamps[row])}
     dated = [
         Dated(sheet.rows[row][time], stamp, row)
@@ -46,7 +49,7 @@ def dated_rows(sheet: Sheet, time: int) -> list[Dated]:
     for row, stamp in enumerate(stamps):
         if not stamp and _is_misdated(sheet, row, time, numeric[row], dated[0].row, dated[-1].row):
             label = sheet.rows[row][time]
-            raise InputError(f"{sheet.where(row)}: {show(label)} is no date: {_FORMS}")
+            raise InputError(f"{sheet.where(row)}: {show(label)} is no date: " + _FORMS)
     return dated
 
 
@@ -91,7 +94,7 @@ def _no_numbers(sheet: Sheet, row: int) -> str:
     cells = " | ".join(cell for cell in sheet.rows[row] if cell)[:80]
     return (
         f"it has no column of numbers ({sheet.where(row)} reads {cells!r}): pass a table of "
-        "dates and values, or its separator, such as separator=';'"
+        + marked("dates and values, or its separator, such as `separator=';'`")
     )
 
 

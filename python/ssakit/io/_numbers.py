@@ -5,7 +5,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ssakit._checks import show
+from ssakit._base.checks import show
+from ssakit._base.messages import marked
 from ssakit.errors import InputError
 
 MISSING_MARKS = frozenset(
@@ -101,7 +102,9 @@ def to_values(
     for row, number in enumerate(numbers):
         value = math.nan if number is None else number.point if decimal == "." else number.comma
         if value is None:
-            fault = f"is no number with decimal={decimal!r}: correct the cell, or that option"
+            fault: str = marked(
+                f"is no number with `decimal={decimal!r}`: correct the cell, or that option"
+            )
         elif number and number.unit not in ("", unit):
             fault = f"is in another unit than the {unit} above it: use one unit"
         elif number and number.bracketed and signed:
@@ -109,5 +112,5 @@ def to_values(
         else:
             values.append(-value if number and number.bracketed else value)
             continue
-        raise InputError(f"{where(row)}: {show(cells[row])} {fault}")
+        raise InputError(f"{where(row)}: {show(cells[row])} " + fault)
     return values

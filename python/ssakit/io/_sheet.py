@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ssakit._checks import show
+from ssakit._base.checks import show
 from ssakit.errors import InputError, InputTypeError, TooLargeError
 from ssakit.io._numbers import Exact
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ssakit._checks import show
+from ssakit._base.checks import show
 from ssakit._inputs.spacing import Times
 from ssakit.errors import InputError
 from ssakit.io import _layout

@@ -6,8 +6,9 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 
-from ssakit._checks import show
-from ssakit._warn import warn
+from ssakit._base.checks import given, show
+from ssakit._base.messages import marked
+from ssakit._base.warn import warn
 from ssakit.errors import InputError
 from ssakit.io._dates import parse_date
 from ssakit.io._numbers import parse_number
@@ -41,32 +42,38 @@ def decode(content: bytes, encoding: str | None) -> str:
     for start, kind in _NOT_TEXT.items():
         if content.startswith(start):
             raise InputError(f"it is {kind}: save the table as CSV or xlsx")
-    marked = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    declared = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     head = content[:400]
     if not marked and head.count(0) > len(head) / 4:
         bits = 32 if head.count(0) > 0.6 * len(head) else 16
-        marked = f"utf-{bits}-{'be' if head[::2].count(0) > head[1::2].count(0) else 'le'}"
+        declared = f"utf-{bits}-{'be' if head[::2].count(0) > head[1::2].count(0) else 'le'}"
     try:
-        return content.decode(encoding or marked or "utf-8")
+        return content.decode(encoding or declared or "utf-8")
     except LookupError:
-        raise InputError(f"encoding={show(encoding)} is unknown: try 'utf-8' or 'cp1252'") from None
+        raise InputError(
+            given("encoding", encoding) + " is unknown: try 'utf-8' or 'cp1252'"
+        ) from None
     except UnicodeError as error:
-        if encoding or marked:
+        if encoding or declared:
             raise InputError(
-                f"it is not text in {encoding or marked} ({error}): pass the right one as encoding="
+                f"it is not text in {encoding or declared} ({error}): "
+                + marked("pass the right one as `encoding=`")
             ) from None
     content = content.removeprefix(codecs.BOM_UTF8)
     damaged = content.decode("utf-8", "replace")
     if 2 * damaged.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", damaged)):
         line = damaged.count("\n", 0, damaged.index("\ufffd")) + 1
-        warn(f"line {line} has a byte that is not UTF-8: if that is not the file's, pass encoding=")
+        warn(
+            f"line {line} has a byte that is not UTF-8: "
+            + marked("if that is not the file's, pass `encoding=`")
+        )
         return damaged
     readings = {page: content.decode(page, "replace") for page in ("cp1252", "mac_roman", "cp850")}
     page = next((page for page, text in readings.items() if not _GARBLED.search(text)), None)
     if page != "cp1252" and b"\0" not in content:
         warn(
             f"the file is not UTF-8 and was read as {page or 'cp1252'}: if its names look wrong, "
-            "pass its code page, such as encoding='cp1250'"
+            + marked("pass its code page, such as `encoding='cp1250'`")
         )
     return readings[page or "cp1252"]
 
@@ -132,8 +139,8 @@ def _commas_or_decimals(lines: list[str]) -> str:
     if firsts[0].isdecimal() and firsts == [str(int(firsts[0]) + i) for i in range(len(firsts))]:
         return ","
     raise InputError(
-        f"{show(data[0])} may be two columns or one number: pass separator=',' for two, or "
-        "separator=';' for one"
+        f"{show(data[0])} may be two columns or one number: "
+        + marked("pass `separator=','` for two, or `separator=';'` for one")
     )
 
 
@@ -141,14 +148,18 @@ def read_text(text: str, separator: str | None) -> Sheet:
     """The cells of delimited text."""
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if text.count("\0") > 1 + len(text) / 1000:
-        raise InputError("it is not text: save the table as CSV or xlsx, or pass encoding=")
+        raise InputError(
+            marked("it is not text: save the table as CSV or xlsx, or pass `encoding=`")
+        )
     if re.match(r"\s*(<[?!a-zA-Z]|\{\s*\"|\[\s*[\[{])", text[:200]):
         raise InputError("it holds HTML, XML or JSON: save the table as CSV or xlsx")
     lines, first = io.StringIO(text.replace("\0", "\ufffd"), newline=None).readlines(), 1
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
         lines, first, separator = lines[1:], 2, separator or declared[1]
     if separator == '"':
-        raise InputError("the quote cannot be the separator: pass another, such as separator=';'")
+        raise InputError(
+            marked("the quote cannot be the separator: pass another, such as `separator=';'`")
+        )
     if separator is None:
         separator = _find_separator(lines)
     return build_sheet(_split(lines, separator, first), separator)

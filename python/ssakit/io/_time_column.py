@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from ssakit._checks import show
+from ssakit._base.checks import given
 from ssakit.errors import InputError
 from ssakit.io._dates import fold, parse_date, parse_part
 from ssakit.io._numbers import parse_number
@@ -183,7 +183,7 @@ def _named(sheet: Sheet, name: str | int) -> int:
     found = [n for n in range(width) if name == n or name in sheet.column(n)[:60]]
     if not found:
         raise InputError(
-            f"date_column={show(name)} is unknown: pass a heading, or a position below {width}"
+            given("date_column", name) + f" is unknown: pass a heading, or a position below {width}"
         )
     return found[0]
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssakit._checks import show
+from ssakit._base.checks import given, show
+from ssakit._base.messages import marked
 from ssakit._inputs.axis import TimeAxis
 from ssakit._inputs.spacing import Times, advance, find_spacings, nearest_spacing, number_of
 from ssakit.errors import InputError
@@ -58,12 +59,13 @@ def one_frequency(
             odd = next(row for row in rows if row.stamp.precision == rarest)
             raise InputError(
                 f"{where(odd.row)}: {show(odd.text)} stands among {' and '.join(found)} dates: "
-                f"correct it, or choose the rows with frequency={found[sizes.index(max(sizes))]!r}"
+                "correct it, or choose the rows with "
+                + given("frequency", found[sizes.index(max(sizes))])
             )
         frequency = found[0]
     if frequency not in found:
         raise InputError(
-            f"frequency={frequency!r} matches no row: the dates are written as "
+            given("frequency", frequency) + " matches no row: the dates are written as "
             f"{' and '.join(found)} ones; choose among those, or leave the option out"
         )
     return [row for row in rows if row.stamp.precision == FREQUENCIES[frequency]]
@@ -129,8 +131,10 @@ def read_times(rows: list[Dated], dayfirst: bool | None, where: Callable[[int], 
     valid = [times for times in readings if not isinstance(times, Dated)]
     if not valid:
         bad = max((r for r in readings if isinstance(r, Dated)), key=lambda row: row.row)
-        option = "" if dayfirst is None else f" with dayfirst={dayfirst}"
-        raise InputError(f"{where(bad.row)}: {show(bad.text)} is no valid date{option}: correct it")
+        option = "" if dayfirst is None else marked(f" with `dayfirst={dayfirst}`")
+        raise InputError(
+            f"{where(bad.row)}: {show(bad.text)} is no valid date" + option + ": correct it"
+        )
     if all(np.array_equal(times, valid[0]) for times in valid):
         return valid[0]
     absent = [_absent(times) for times in valid]
@@ -142,7 +146,7 @@ def read_times(rows: list[Dated], dayfirst: bool | None, where: Callable[[int], 
         row = rows[int(np.argmax(differ))]
         raise InputError(
             f"{where(row.row)}: {show(row.text)} may have the day or the month first, and the "
-            "spacing does not tell: pass dayfirst=True or dayfirst=False"
+            + marked("spacing does not tell: pass `dayfirst=True` or `dayfirst=False`")
         )
     return best[0]
 
@@ -167,9 +171,9 @@ def even_times(distinct: Times, allow_gaps: bool) -> Times:
             absent = TimeAxis("datetime", full).text(int(np.argmin(present)))
             raise InputError(
                 f"it has no row for {absent} ({(~present).sum()} absent in all): add the rows, or "
-                "pass allow_gaps=True to read them as missing values"
+                + marked("pass `allow_gaps=True` to read them as missing values")
             )
     raise InputError(
-        f"its dates are not evenly spaced, first {jump}: correct them, or pass date_column=False "
-        "to take the rows as they stand"
+        f"its dates are not evenly spaced, first {jump}: correct them, "
+        + marked("or pass `date_column=False` to take the rows as they stand")
     )

@@ -7,9 +7,10 @@ import warnings
 import zipfile
 from typing import Any
 
-from ssakit._checks import integer, show
-from ssakit._optional import require
-from ssakit._warn import own_filters
+from ssakit._base.checks import given, integer, show
+from ssakit._base.messages import argument
+from ssakit._base.optional import require
+from ssakit._base.warn import own_filters
 from ssakit.errors import InputError, SSAError, TooLargeError
 from ssakit.io._numbers import Exact, parse_number
 from ssakit.io._sheet import MOST_BYTES, Sheet, build_sheet
@@ -39,7 +40,7 @@ def _choose(workbook: Any, name: str | int | None) -> Sheet:
     titles = [worksheet.title for worksheet in workbook.worksheets]
     if isinstance(name, str):
         if name not in titles:
-            raise InputError(f"sheet={show(name)} is unknown: use one of {show(titles)}")
+            raise InputError(given("sheet", name) + f" is unknown: use one of {show(titles)}")
         return _read(workbook[name])
     if name is not None:
         return _read(workbook.worksheets[integer("sheet", name, 0, len(titles) - 1)])
@@ -62,7 +63,8 @@ def _choose(workbook: Any, name: str | int | None) -> Sheet:
         raise InputError("it is empty: pass a file with a column of numbers")
     if len(tables) > 1:
         raise InputError(
-            f"it has data on the sheets {show(tables)}: choose one, as with sheet={tables[0]!r}"
+            f"it has data on the sheets {show(tables)}: choose one, as with "
+            + argument("sheet", repr(tables[0]))
         )
     return sheets[tables[0]]
 

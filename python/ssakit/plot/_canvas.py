@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ssakit import _checks
+from ssakit._base import checks
+from ssakit._base.optional import require
 from ssakit._inputs import Array, Labels, TimeAxis, read_many
 from ssakit._inputs.zones import to_local
-from ssakit._optional import require
 from ssakit.errors import InputError, InputTypeError
 
 if TYPE_CHECKING:
@@ -130,15 +130,15 @@ def choose_series(labels: Labels, series: str | int | None) -> list[int]:
     if series is None:
         return list(range(len(titles)))
     if isinstance(series, str):
-        return [titles.index(_checks.choice("series", series, titles))]
-    return [_checks.integer("series", series, 0, len(titles) - 1)]
+        return [titles.index(checks.choice("series", series, titles))]
+    return [checks.integer("series", series, 0, len(titles) - 1)]
 
 
 def choose_horizons(horizon: int | None, horizons: Sequence[int]) -> list[int]:
     """The one horizon asked for, or all of them."""
     if horizon is None:
         return list(horizons)
-    if _checks.integer("horizon", horizon) not in horizons:
+    if checks.integer("horizon", horizon) not in horizons:
         raise InputError(f"horizon={horizon} was not run: use one of {list(horizons)}")
     return [int(horizon)]
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssakit import _checks
+from ssakit._base import checks
 from ssakit._decomposition.base import Decomposition
 from ssakit._decomposition.roots import Roots
 from ssakit._inputs import Array
@@ -24,10 +24,10 @@ def _chosen(ssa: Any, rank: Any, components: Any, default: int) -> list[int]:
     count, context = ssa.n_components, "(the components computed; n_components sets how many)"
     if components is None:
         rank = min(default, count) if rank is None else rank
-        return list(range(_checks.integer("rank", rank, 1, count, context)))
+        return list(range(checks.integer("rank", rank, 1, count, context)))
     if rank is not None:
         raise InputError("both rank and components are given: pass one of them")
-    return list(_checks.integers("components", components, 0, count - 1, context))
+    return list(checks.integers("components", components, 0, count - 1, context))
 
 
 def spectrum(ssa: Decomposition, *, rank: int | None = None, ax: Axes | None = None) -> Axes:

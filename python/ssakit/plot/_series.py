@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssakit import _checks
+from ssakit._base import checks
 from ssakit._decomposition.groups import Groups
 from ssakit._filters.changes import ChangePoints
-from ssakit._forecast import Forecast
+from ssakit._results.forecast import Forecast
 from ssakit.errors import InputError
 from ssakit.plot import _canvas
 from ssakit.plot._canvas import Panels
@@ -57,7 +57,7 @@ def forecast(
     _canvas.expect("forecast", forecast, Forecast, "forecast()")
     labels, steps = forecast._labels, forecast.steps
     chosen = _canvas.choose_series(labels, series)
-    last = max(6 * steps, 60) if last is None else _checks.integer("last", last)
+    last = max(6 * steps, 60) if last is None else checks.integer("last", last)
     past = (
         [] if history is None else _canvas.read_drawable(history, "history", allow_missing=True)[0]
     )
@@ -65,8 +65,8 @@ def forecast(
         len(past) != len(labels.lengths) or any(len(past[i]) < labels.lengths[i] for i in chosen)
     ):
         raise InputError(
-            f"history has series of lengths {_checks.show([len(v) for v in past])}, and the "
-            f"forecast continues {_checks.show(list(labels.lengths))}: pass the fitted data"
+            f"history has series of lengths {checks.show([len(v) for v in past])}, and the "
+            f"forecast continues {checks.show(list(labels.lengths))}: pass the fitted data"
         )
     ax, entries = _canvas.one_axes(ax), []
     alone = len(chosen) == 1

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ssakit._causality.causality_result import Causality
+from ssakit._causality.indicators_result import Indicators
 from ssakit._inputs import Array
-from ssakit._studies.causality_result import Causality
-from ssakit._studies.indicators_result import Indicators
 from ssakit.errors import InputError
 from ssakit.plot import _canvas
 from ssakit.plot._canvas import Panels

@@ -1,0 +1,175 @@
+"""The SSA test of whether one series helps to forecast another."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ssakit._base import checks
+from ssakit._base.progress import progress_bar
+from ssakit._base.samples import require_headroom, require_variation
+from ssakit._causality import pairs
+from ssakit._causality.causality_result import Causality, Direction
+from ssakit._causality.pairs import Method, Model, Study, Trial
+from ssakit._causality.placebos import draw_offsets, placebo_pvalue, shared_period
+from ssakit._decomposition.arguments import LAYOUTS, Layout
+from ssakit._inputs import Array, read_aligned
+from ssakit.errors import InputError
+
+# Every placebo repeats the search, so by default it visits a ladder of windows, not all of them.
+_LADDER = (2, 3, 4, 5, 6, 8, 10, 13, 18, 25)
+_LONGEST_DEFAULT_WINDOW = 64
+_FEWEST_TRAINING_POINTS = 6
+
+
+def causality(
+    x: Any,
+    y: Any,
+    *,
+    horizon: int = 1,
+    lead: int = 0,
+    test_size: int = 32,
+    period: int | None = None,
+    placebos: int = 199,
+    seed: int = 0,
+    windows: int | Iterable[int] | None = None,
+    max_rank: int | None = None,
+    method: Method = "recurrent",
+    layout: Layout = "vertical",
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Causality:
+    """Test whether `y` helps to forecast `x`; the result's `reverse` asks the opposite.
+
+    SSA of `x` and MSSA of both are each tuned on rolling forecasts of the last `test_size` points.
+    That favours MSSA even if the series are unrelated, so `pvalue` comes from repeating the search
+    with placebos: copies of `y` that keep its drift and seasonal pattern but lose its timing.
+
+    Args:
+        x: The series to forecast.
+        y: The series that may help. It is brought to the mean and spread that `x` has before the
+            test span. Dated series are aligned; others are taken to start together.
+        horizon: The steps ahead.
+        lead: When t points of `x` are known, `t + lead` of `y` are. `x` is cut to where `y` still
+            has that lead.
+        test_size: The number of origins; at least twice the horizon.
+        period: The season that placebos keep, or 1 for none; by default it is inferred.
+        placebos: How many to run. A series has fewer different ones than points; if that is too
+            few, all of them are used.
+        seed: Chooses the placebos.
+        windows: The window lengths; by default ten from 2 to 25, and those that span one, two
+            and three seasons, up to 64.
+        max_rank: The highest rank; by default every rank that can have a recurrence.
+        method: How to forecast.
+        layout: How MSSA joins the series. The horizontal layout shares only a subspace, never the
+            values of `y`, so it has far less power.
+        n_jobs: The threads; None for every core. The result does not depend on it.
+        progress: Whether to draw a progress bar; by default, on long runs that someone watches.
+    """
+    horizon = checks.integer("horizon", horizon)
+    lead = checks.integer("lead", lead, -checks.LARGEST_INTEGER)
+    test_size = checks.integer(
+        "test_size", test_size, 2 * horizon, context=f"to test forecasts at horizon={horizon}"
+    )
+    count, seed = checks.integer("placebos", placebos), checks.seed(seed)
+    threads = checks.threads(n_jobs)
+    first, others, labels, other_labels = read_aligned(x, y, names=("x", "y"))
+    if len(others) != 1:
+        raise InputError(
+            f"y holds {len(others)} series: pass one, or use leading_indicators to search several"
+        )
+    series = (first, others[0])
+    lengths = [min(len(series[i]), len(series[1 - i]) - lead) for i in (0, 1)]
+    training = _first_training_length(series, lengths, lead, test_size)
+    period = shared_period(period, series, [labels, other_labels])
+    study = Study(
+        series=series,
+        layout=checks.choice("layout", layout, LAYOUTS),
+        windows=_windows(windows, period, training),
+        max_rank=None if max_rank is None else checks.integer("max_rank", max_rank),
+        test_size=test_size,
+        horizons=(horizon,),
+        methods=(checks.choice("method", method, pairs.METHODS),),
+        period=period,
+        standardize=True,
+    )
+    offsets = draw_offsets(min(lengths) + lead, period, count, seed)
+    trials = [
+        [Trial(i, length), *(Trial(i, length, 1 - i, lead, offset) for offset in (0, *offsets))]
+        for i, length in enumerate(lengths)
+    ]
+    with progress_bar("causality", progress) as draw:
+        best = study.tune([*trials[0], *trials[1]], threads, draw).reshape(2, -1, 3)
+    names = _names(labels.names[0], other_labels.names[0])
+    forward, backward = (_direction(study, names[i], trials[i], best[i], threads) for i in (0, 1))
+    return Causality(
+        horizon=horizon,
+        lead=lead,
+        test_size=test_size,
+        period=period,
+        method=study.methods[0],
+        layout=study.layout,
+        windows=study.windows or (),
+        _own=forward,
+        _other=backward,
+        _labels=labels,
+    )
+
+
+def _first_training_length(
+    series: tuple[Array, Array], lengths: list[int], lead: int, test_size: int
+) -> int:
+    """The fewest points of either series that any fit sees. Both must vary there."""
+    shared = min(lengths) + min(lead, 0)
+    training = shared - test_size
+    if training < _FEWEST_TRAINING_POINTS:
+        raise InputError(
+            f"x and y share {max(shared, 0)} points at lead={lead}, and test_size={test_size} "
+            f"needs at least {test_size + _FEWEST_TRAINING_POINTS}: pass longer series, or a "
+            "smaller `test_size` or `lead`"
+        )
+    for name, values in zip("xy", series, strict=True):
+        require_headroom(values, name)
+        require_variation(values[:training], f"{name} before the test span", "the causality test")
+    return training
+
+
+def _windows(windows: Any, period: int, training: int) -> tuple[int, ...]:
+    if windows is not None:
+        return checks.integers("windows", windows, 2)
+    longest = min(training // 2, _LONGEST_DEFAULT_WINDOW)
+    # A recurrence reaches back one point less than its window.
+    candidates = {*_LADDER, *(seasons * period + 1 for seasons in (1, 2, 3))}
+    return tuple(sorted(window for window in candidates if window <= longest))
+
+
+def _names(first: Any, second: Any) -> tuple[str, str]:
+    names = "x" if first is None else str(first), "y" if second is None else str(second)
+    return names if names[0] != names[1] else ("x", "y")
+
+
+def _direction(
+    study: Study, name: str, trials: list[Trial], best: Array, threads: int
+) -> Direction:
+    """The outcome for one target, whose trials are: alone, with its partner, with each placebo."""
+    models = []
+    for trial, (loss, window, rank) in zip(trials[:2], best[:2], strict=True):
+        pairs.require_forecast(loss, name)
+        models.append(Model(trial, int(window), int(rank), study.methods[0], study.horizons[0]))
+    (alone, joint), horizon = models, study.horizons[0]
+    values = study.series[alone.trial.target]
+    known = values[: alone.trial.length][-study.test_size - 1 :]
+    actual = known[horizon:]
+    ssa, mssa = (
+        pairs.errors_of(actual, f[: len(actual)]) for f in study.forecasts(models, threads)
+    )
+    losses = pairs.without_rounding(best[:, 0], actual)
+    return Direction(
+        name=name,
+        values=values,
+        changes=actual - known[:-horizon],
+        ssa_cell=(alone.window, alone.rank),
+        mssa_cell=(joint.window, joint.rank),
+        ssa_errors=ssa,
+        mssa_errors=mssa,
+        placebo_losses=losses[2:],
+        pvalue=placebo_pvalue(losses[0], losses[1], losses[2:]),
+    )

@@ -1,0 +1,167 @@
+"""The search of Silva, Hassani and Heravi (2018) for each series' best partner."""
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from itertools import islice
+from typing import Any
+
+from ssakit._base import checks
+from ssakit._base.executor import check_executor, worker_threads
+from ssakit._base.progress import progress_bar
+from ssakit._base.samples import require_headroom, require_variation
+from ssakit._causality import pairs
+from ssakit._causality.indicators_result import Indicators
+from ssakit._causality.pairs import Method, Study
+from ssakit._causality.partners import Plan
+from ssakit._causality.placebos import draw_offsets, shared_period
+from ssakit._causality.tabulate import best_rows, candidate_columns
+from ssakit._decomposition.arguments import LAYOUTS, Layout
+from ssakit._inputs import Labels, align, read_many
+from ssakit._results.table import columns_of
+from ssakit.errors import InputError
+
+_FEWEST_TRAINING_POINTS = 4
+_MOST_NAMES = 100_000
+
+
+def leading_indicators(
+    data: Any,
+    *,
+    horizons: int | Iterable[int] = (1, 3, 6, 12),
+    test_size: int = 32,
+    leads: int | Iterable[int] = (0, -12),
+    methods: Method | Iterable[Method] = ("recurrent", "vector"),
+    targets: Any = None,
+    windows: int | Iterable[int] | None = None,
+    max_rank: int | None = None,
+    layout: Layout = "horizontal",
+    standardize: bool = False,
+    same_partner: bool = False,
+    holdout: int = 0,
+    placebos: int = 0,
+    period: int | None = None,
+    seed: int = 0,
+    n_jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Indicators:
+    """For every series, find the partner and lead with which MSSA forecasts it best.
+
+    The partner, lead, window and rank are all chosen on the points that they score, so MSSA
+    usually beats optimised SSA even among unrelated series. Pass `holdout` or `placebos` to learn
+    whether a gain is real.
+
+    Args:
+        data: Two or more series. They are cut to the span that they share.
+        horizons: The steps ahead to score.
+        test_size: The number of rolling origins.
+        leads: When t points of a target are known, `t + lead` of its partner are. The targets are
+            cut to where every lead is possible, so that all are scored on the same points.
+        methods: "recurrent", "vector" or both. Each has its own rows.
+        targets: The names or positions of the series to forecast; by default all.
+        windows: The window lengths; by default 2 up to half of the first training length.
+        max_rank: The highest rank; by default every rank that can have a recurrence.
+        layout: How MSSA joins a pair.
+        standardize: Whether to bring each partner to the mean and spread that its target has before
+            the test span. Use it if the units differ.
+        same_partner: Whether a target keeps one partner, that of least mean RMSE, for every horizon
+            and method, as in the paper's tables.
+        holdout: The number of last points to hide from the search. The choices are then scored on
+            rolling origins over them.
+        placebos: How often to repeat the whole search, the choice of partner included, with
+            partners that have lost their timing. Each repeat takes longer than the search itself.
+        period: The season that placebos keep, or 1 for none; by default it is inferred.
+        seed: Chooses the placebos.
+        n_jobs: The threads; None for every core. With an executor it is those of each task, by
+            default one. The result does not depend on it.
+        executor: Any `concurrent.futures.Executor` or a dask client, to run the searches on.
+        progress: Whether to draw a progress bar; by default, on long runs that someone watches.
+    """
+    test_size = checks.integer("test_size", test_size)
+    horizons = checks.integers("horizons", horizons, 1, test_size, "(the test_size)")
+    leads = checks.integers("leads", leads, -checks.LARGEST_INTEGER)
+    methods = tuple(checks.choice("methods", m, pairs.METHODS) for m in _listed("methods", methods))
+    holdout = checks.integer("holdout", holdout, 0)
+    if holdout:
+        checks.integer("holdout", holdout, max(horizons), context="(the longest horizon), or 0")
+    count, seed = checks.integer("placebos", placebos, 0), checks.seed(seed)
+    executor, threads = check_executor(executor), checks.threads(n_jobs)
+    series, labels = align(*read_many(data))
+    if len(series) < 2:
+        raise InputError("data holds one series, which has no partner: pass at least 2")
+    shared = min(map(len, series))
+    length = shared - max(*leads, 0) - holdout
+    training = length + min(*leads, 0) - test_size
+    if (missing := _FEWEST_TRAINING_POINTS - training) > 0:
+        raise InputError(
+            f"the series share {shared} points, and test_size={test_size}, holdout={holdout} and "
+            f"leads={checks.show(leads)} need at least {shared + missing}: pass longer series, "
+            "or make one of those smaller"
+        )
+    for title, values in zip(labels.titles, series, strict=True):
+        require_headroom(values, repr(title))
+        require_variation(
+            values[:training], f"{title!r} before the test span", "the search for partners"
+        )
+    if count or period is not None:
+        seen = [values[:length] for values in series]
+        period = shared_period(period, seen, [labels.select(i) for i in range(len(series))])
+    study = Study(
+        series=series,
+        layout=checks.choice("layout", layout, LAYOUTS),
+        windows=None if windows is None else checks.integers("windows", windows, 2),
+        max_rank=None if max_rank is None else checks.integer("max_rank", max_rank),
+        test_size=test_size,
+        horizons=horizons,
+        methods=tuple(dict.fromkeys(methods)),
+        period=period or 1,
+        standardize=checks.flag("standardize", standardize),
+    )
+    plan = Plan(
+        study=study,
+        names=labels.titles,
+        targets=range(len(series)) if targets is None else _positions(targets, labels),
+        length=length,
+        leads=leads,
+        offsets=draw_offsets(length + min(leads), study.period, count, seed) if count else [],
+        same_partner=checks.flag("same_partner", same_partner),
+    )
+    with progress_bar("indicators", progress) as draw:
+        searches = plan.run(worker_threads(n_jobs) if executor else threads, draw, executor)
+    return Indicators(
+        title=f"Best partners: {study.layout} MSSA against SSA, RMSE over {test_size} origins",
+        notes=_span_notes(labels, length + holdout),
+        test_size=test_size,
+        holdout=holdout,
+        placebos=len(plan.offsets),
+        _columns=columns_of(best_rows(plan, searches, holdout, threads)),
+        _candidates=candidate_columns(plan, searches),
+        _labels=labels,
+    )
+
+
+def _listed(name: str, values: Any) -> list[Any]:
+    single = isinstance(values, str) or not isinstance(values, Iterable)
+    listed = [values] if single or getattr(values, "ndim", 1) == 0 else values
+    if not (listed := list(islice(listed, _MOST_NAMES))):
+        raise InputError(f"{name} is empty: pass at least one")
+    return listed
+
+
+def _positions(targets: Any, labels: Labels) -> Sequence[int]:
+    """Where each target stands. A name is tried before a position."""
+    titles = labels.titles
+
+    def position(target: Any) -> int:
+        if isinstance(target, str) or str(target) in titles:
+            return titles.index(checks.choice("targets", str(target), titles))
+        return checks.integer("targets", target, 0, len(titles) - 1, "or the name of a series")
+
+    return tuple(dict.fromkeys(map(position, _listed("targets", targets))))
+
+
+def _span_notes(labels: Labels, used: int) -> tuple[str, ...]:
+    if used == max(labels.lengths):
+        return ()
+    last = labels.times().text(used - 1)
+    return (f"The targets end at {last}: after it, some partner or lead has no data.",)

@@ -1,0 +1,102 @@
+"""Which searches the choice of partners needs, and the choice itself."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssakit._causality.pairs import Study, Trial, without_rounding
+from ssakit._inputs import Array
+from ssakit.errors import TooLargeError
+
+# The tables of best cells hold this many rows at most.
+_MOST_RESULTS = 20_000_000
+_MOST_SEARCHES = 2_000_000
+
+
+class Searches(NamedTuple):
+    """The best (RMSE, window, rank) of each search, on the last axis.
+
+    `alone` is [target, method, horizon]. `paired` is [target, round, partner, lead, method,
+    horizon], where round 0 has the real partners and each later one their placebos. A target has an
+    infinite RMSE with itself.
+    """
+
+    alone: Array
+    paired: Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan:
+    """Every target against every other series, at each lead, and then against their placebos.
+
+    The placebos of a round share one offset, so they stay as related to each other as the real
+    partners are.
+    """
+
+    study: Study
+    names: Sequence[str]
+    targets: Sequence[int]
+    length: int
+    leads: Sequence[int]
+    offsets: Sequence[int]
+    same_partner: bool
+
+    def run(
+        self, threads: int, draw: Callable[[float], None] | None, executor: Executor | None
+    ) -> Searches:
+        shape = (len(self.targets), 1 + len(self.offsets), len(self.names), len(self.leads))
+        searches = np.prod(shape, dtype=float)
+        results = searches * len(self.study.methods) * len(self.study.horizons)
+        if searches > _MOST_SEARCHES or results > _MOST_RESULTS:
+            raise TooLargeError(
+                f"the study has {searches:,.0f} searches with {results:,.0f} results, too many to "
+                "keep: pass fewer `targets`, `leads`, `horizons` or `placebos`"
+            )
+        trials, places = self._pair_trials()
+        alone = [Trial(target, self.length) for target in self.targets]
+        best = self.study.tune([*trials, *alone], threads, draw, executor)
+        paired = np.full((*shape, *best.shape[1:]), np.inf)
+        paired[tuple(np.transpose(places))] = best[: len(places)]
+        found = Searches(best[len(places) :], paired)
+        for target, *tables in zip(self.targets, *found, strict=True):
+            actual = self.study.series[target][: self.length][-self.study.test_size :]
+            for table in tables:
+                table[..., 0] = without_rounding(table[..., 0], actual)
+        return found
+
+    def _pair_trials(self) -> tuple[list[Trial], list[tuple[int, int, int, int]]]:
+        """The trials, and the place in `Searches.paired` of each series that they score."""
+        rows = {target: row for row, target in enumerate(self.targets)}
+        trials, places = [], []
+        for target, (k, offset), partner, (d, lead) in product(
+            rows, enumerate((0, *self.offsets)), range(len(self.names)), enumerate(self.leads)
+        ):
+            mutual = lead == offset == 0 and partner in rows and not self.study.standardize
+            if partner == target or (mutual and partner < target):
+                continue
+            trials.append(Trial(target, self.length, partner, lead, offset, mutual))
+            places.append((rows[target], k, partner, d))
+            if mutual:
+                places.append((rows[partner], k, target, d))
+        return trials, places
+
+    def choose(self, losses: Array) -> NDArray[np.intp]:
+        """From one round's [partner, lead, method, horizon], each winner's flat (partner, lead)."""
+        if self.same_partner:
+            with np.errstate(over="ignore"):
+                means = losses.min(axis=1).mean(axis=(1, 2))
+            is_best = np.arange(len(losses)) == np.argmin(means)
+            losses = np.where(is_best[:, None, None, None], losses, np.inf)
+        winners: NDArray[np.intp] = losses.reshape(-1, *losses.shape[2:]).argmin(axis=0)
+        return winners
+
+    def least_losses(self, losses: Array) -> Array:
+        """The losses [method, horizon] of the winners that `choose` finds."""
+        flat = losses.reshape(-1, *losses.shape[2:])
+        least: Array = np.take_along_axis(flat, self.choose(losses)[None], axis=0)[0]
+        return least

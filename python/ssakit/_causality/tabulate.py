@@ -1,0 +1,127 @@
+"""The tables of a search for partners: the winners with their tests, and every candidate."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssakit import evaluate
+from ssakit._base.samples import ratio
+from ssakit._causality.pairs import Model, Trial, errors_of, require_forecast
+from ssakit._causality.partners import Plan, Searches
+from ssakit._causality.placebos import placebo_pvalue
+from ssakit._inputs import Array
+from ssakit.evaluate._compare import accuracy_tests
+
+
+class _Winner(NamedTuple):
+    """The best models of one target, horizon and method, and the RMSE of each round's best pair."""
+
+    alone: Model
+    joint: Model
+    losses: Array
+
+
+def _winners(plan: Plan, searches: Searches) -> Iterator[_Winner]:
+    study = plan.study
+    for target, alone, rounds in zip(plan.targets, *searches, strict=True):
+        chosen = plan.choose(rounds[0, ..., 0])
+        losses = np.array([plan.least_losses(each) for each in rounds[..., 0]])
+        for (h, horizon), (m, method) in product(
+            enumerate(study.horizons), enumerate(study.methods)
+        ):
+            partner, d = divmod(int(chosen[m, h]), len(plan.leads))
+            models = []
+            for trial, (loss, window, rank) in (
+                (Trial(target, plan.length), alone[m, h]),
+                (Trial(target, plan.length, partner, plan.leads[d]), rounds[0, partner, d, m, h]),
+            ):
+                require_forecast(loss, repr(plan.names[target]))
+                models.append(Model(trial, int(window), int(rank), method, horizon))
+            yield _Winner(models[0], models[1], losses[:, m, h])
+
+
+def best_rows(plan: Plan, searches: Searches, holdout: int, threads: int) -> list[dict[str, Any]]:
+    """One row for each target, horizon and method."""
+    winners = list(_winners(plan, searches))
+    models = [model for winner in winners for model in (winner.alone, winner.joint)]
+    forecasts = np.reshape(plan.study.forecasts(models, threads, holdout), (len(winners), 2, -1))
+    return [_row(plan, *each) for each in zip(winners, forecasts, strict=True)]
+
+
+def _row(plan: Plan, winner: _Winner, forecasts: Array) -> dict[str, Any]:
+    """`forecasts` are those of SSA and MSSA from each origin of the test span and the holdout."""
+    alone, joint, losses = winner
+    test_size, horizon = plan.study.test_size, joint.horizon
+    values = plan.study.series[joint.trial.target][plan.length - test_size :]
+
+    def errors(start: int, stop: int) -> list[Array]:
+        actual = values[start + horizon - 1 : stop]
+        return [errors_of(actual, own[start : start + len(actual)]) for own in forecasts]
+
+    ssa, mssa = errors(0, test_size)
+    tests = accuracy_tests(mssa, ssa, horizon)
+    notes = [tests.pop("note")]
+    row = {
+        "target": plan.names[joint.trial.target],
+        "horizon": horizon,
+        "method": joint.method,
+        "partner": plan.names[joint.trial.partner],
+        "lead": joint.trial.lead,
+        "window": joint.window,
+        "rank": joint.rank,
+        "mssa_rmse": evaluate.rmse(mssa),
+        "ssa_window": alone.window,
+        "ssa_rank": alone.rank,
+        "ssa_rmse": evaluate.rmse(ssa),
+        "rrmse": evaluate.rrmse(mssa, ssa),
+        **tests,
+    }
+    if forecasts.shape[1] > test_size:
+        row |= _holdout_columns(*errors(test_size, forecasts.shape[1]), horizon=horizon)
+        notes.append(row.pop("note"))
+    if plan.offsets:
+        ratios = np.array([ratio(loss, row["ssa_rmse"]) for loss in losses[1:]])
+        row["pvalue"] = placebo_pvalue(row["ssa_rmse"], losses[0], losses[1:])
+        row["placebo_rrmse"] = float(ratios.mean())
+        row["placebo_wins"] = float(np.mean(ratios < 1))
+    return row | {"note": "; ".join(filter(None, notes))}
+
+
+def _holdout_columns(ssa: Array, mssa: Array, *, horizon: int) -> dict[str, Any]:
+    alone, joint = (evaluate.rmse(e) if np.isfinite(e).all() else math.inf for e in (ssa, mssa))
+    pvalue, note = math.nan, "a model has no finite forecast at some origin"
+    if max(alone, joint) < math.inf:
+        tests = accuracy_tests(mssa, ssa, horizon)
+        pvalue, note = tests["dm_pvalue"], tests["note"]
+    return {
+        "holdout": 1.0 if alone == joint else ratio(joint, alone),
+        "holdout_mssa_rmse": joint,
+        "holdout_ssa_rmse": alone,
+        "holdout_dm_pvalue": pvalue,
+        "note": note and f"holdout: {note}",
+    }
+
+
+def candidate_columns(plan: Plan, searches: Searches) -> tuple[tuple[str, NDArray[Any]], ...]:
+    """One row for each target, partner, lead, method and horizon that has a forecast."""
+    real = searches.paired[:, 0]
+    row, partner, lead, method, horizon = places = np.nonzero(np.isfinite(real[..., 0]))
+    loss, window, rank = real[places].T
+    alone = searches.alone[row, method, horizon, 0]
+    names = np.array(plan.names)
+    columns = {
+        "target": names[list(plan.targets)][row],
+        "partner": names[partner],
+        "lead": np.array(plan.leads)[lead],
+        "horizon": np.array(plan.study.horizons)[horizon],
+        "method": np.array(plan.study.methods)[method],
+        "window": window.astype(np.int64),
+        "rank": rank.astype(np.int64),
+        "mssa_rmse": loss.copy(),
+        "rrmse": np.array([ratio(*each) for each in zip(loss, alone, strict=True)]),
+    }
+    return tuple(columns.items())

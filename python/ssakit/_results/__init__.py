@@ -1,0 +1,1 @@
+"""What results share: tables, their text and HTML, forecasts and statistical tests."""

@@ -1,0 +1,108 @@
+"""What a result shows: paragraphs and tables, as text for a terminal or HTML for a notebook."""
+
+import html
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ssakit._base.messages import Message
+from ssakit._inputs import TimeAxis
+
+# A longer table loses its middle.
+MOST_ROWS = 80
+_ELLIPSIS = "..."
+
+
+class Figure(str):
+    """A number that is already written out. It is aligned as numbers are."""
+
+
+def figures(values: Any) -> list[Figure]:
+    """Values in the data's units: six digits for the largest, and the same decimals for all."""
+    largest = max((abs(value) for value in values if np.isfinite(value)), default=0)
+    decimals = 5 - math.floor(math.log10(largest or 1))
+    form = f".{max(decimals, 0)}f" if -9 < decimals < 12 else ".5e"
+    return [Figure(format(value, form)) for value in values]
+
+
+def _written(value: object) -> str:
+    if isinstance(value, float | np.floating):
+        return Figure("-" if math.isnan(value) else f"{value:.4g}")
+    return value if isinstance(value, str) else Figure(value)
+
+
+class Listing(NamedTuple):
+    """A table to show. Text goes to the left, and numbers, at four digits, to the right."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+    @classmethod
+    def of(
+        cls, columns: Mapping[str, Any], *, most: int = MOST_ROWS, data: bool = False
+    ) -> "Listing":
+        """The first and last rows of `columns`. With `data`, numbers are written as `figures`."""
+        count = len(next(iter(columns.values())))
+        cut = count > most
+        kept = [*range(most // 2), *range(count - most // 2, count)] if cut else range(count)
+        shown: list[Any] = []
+        for column in columns.values():
+            read = column.text if isinstance(column, TimeAxis) else column.__getitem__
+            cells = [read(row) for row in kept]
+            shown.append(figures(cells) if data and isinstance(cells[0], float) else cells)
+        rows: list[Sequence[object]] = list(zip(*shown, strict=True))
+        rows[most // 2 : most // 2] = [[_ELLIPSIS] * len(shown)] * cut
+        return cls(list(columns), rows)
+
+    def _cells(self) -> tuple[list[list[str]], list[bool]]:
+        """The heading and the rows as text, and whether each column holds numbers."""
+        body = [[_written(value) for value in row] for row in self.rows]
+        numeric = [any(isinstance(row[i], Figure) for row in body) for i in range(len(self.header))]
+        return [list(map(str, self.header)), *body], numeric
+
+    def text(self) -> str:
+        cells, numeric = self._cells()
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        padding = [str.rjust if right else str.ljust for right in numeric]
+        return "\n".join(
+            "  ".join(
+                pad(cell, width) for pad, cell, width in zip(padding, row, widths, strict=True)
+            ).rstrip()
+            for row in cells
+        )
+
+    def html(self) -> str:
+        (header, *body), numeric = self._cells()
+        sides = ["right" if right else "left" for right in numeric]
+
+        def line(tag: str, row: list[str]) -> str:
+            cells = (
+                f'<{tag} style="text-align: {side}">{_escaped(cell)}</{tag}>'
+                for cell, side in zip(row, sides, strict=True)
+            )
+            return f"<tr>{''.join(cells)}</tr>"
+
+        rows = "".join(line("td", row) for row in body)
+        return f"<table><thead>{line('th', header)}</thead><tbody>{rows}</tbody></table>"
+
+
+Block: TypeAlias = str | Listing
+
+
+def _escaped(text: str) -> str:
+    return html.escape(text).replace("\n", "<br>")
+
+
+def as_text(blocks: Iterable[Block]) -> Message:
+    """One block below the other."""
+    texts = [block.text() if isinstance(block, Listing) else block for block in blocks]
+    return Message(*[part for text in texts for part in ("\n", text)][1:])
+
+
+def as_html(blocks: Iterable[Block]) -> str:
+    """The same as HTML. Every text is escaped, since names come from the user's data."""
+    parts = (b.html() if isinstance(b, Listing) else f"<p>{_escaped(b)}</p>" for b in blocks if b)
+    # The classes keep notebooks from reading two dollar signs in a name as a formula.
+    return f'<div class="ssakit tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
