@@ -44,7 +44,7 @@ def decode(content: bytes, encoding: str | None) -> str:
             raise InputError(f"it is {kind}: save the table as CSV or xlsx")
     declared = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     head = content[:400]
-    if not marked and head.count(0) > len(head) / 4:
+    if not declared and head.count(0) > len(head) / 4:
         bits = 32 if head.count(0) > 0.6 * len(head) else 16
         declared = f"utf-{bits}-{'be' if head[::2].count(0) > head[1::2].count(0) else 'le'}"
     try:
