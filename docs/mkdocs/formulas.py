@@ -1,0 +1,23 @@
+"""Turns `$...$` into MathML, which a browser draws without a script."""
+
+import html
+import logging
+import re
+
+from latex2mathml.converter import convert
+from mkdocs.structure.pages import Page
+
+# As pymdownx.arithmatex marks them.
+FORMULA = re.compile(r'<(span|div) class="arithmatex">\s*\\[(\[](.*?)\\[)\]]\s*</\1>', re.DOTALL)
+log = logging.getLogger("mkdocs.hooks.formulas")
+
+
+def on_page_content(content: str, page: Page, **_: object) -> str:
+    def render(found: re.Match[str]) -> str:
+        tag, latex = found[1], html.unescape(found[2])
+        mathml = convert(latex, display="block" if tag == "div" else "inline")
+        if "\\" in mathml:  # the converter passes on a command that it does not know
+            log.warning("%s: cannot render the formula %s", page.file.src_uri, latex)
+        return f'<{tag} class="formula">{mathml}</{tag}>'
+
+    return FORMULA.sub(render, content)
