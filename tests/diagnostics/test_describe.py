@@ -105,3 +105,24 @@ def test_a_series_does_not_granger_cause_itself():
 def test_bad_input(call, message):
     with pytest.raises((InputError, InputTypeError), match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("y", "period", "reason"),
+    [
+        (NOISE, 1, "ocsb: y has no season, so it has no seasonal unit root"),
+        (NOISE[:30], 12, "ocsb: y has 30 usable points, and the OCSB test with period=12 needs"),
+        (sine(100, 12), 12, "so the OCSB test with period=12 is undefined"),
+        (sine(100, 7), 1, "so the Tsay test has no errors to test"),
+    ],
+)
+def test_a_note_is_plain_text_with_the_cause_and_no_advice(y, period, reason):
+    note = diagnostics.describe(y, period=period).notes[1]
+    assert type(note) is str
+    assert reason in note
+    assert "pass " not in note
+
+
+def test_a_note_on_a_pair_has_no_advice():
+    note = diagnostics.describe_pairs([NOISE, 2 * NOISE], period=1, placebos=1).notes[1]
+    assert note.endswith("so the Doornik-Hansen test is undefined.")

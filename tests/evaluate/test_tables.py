@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pytest
 
-from ssakit import evaluate
+from ssakit import datasets, evaluate
 from ssakit.errors import InputError, InputTypeError
 
 
@@ -84,3 +84,11 @@ def test_compare_holds_the_tests_and_marks_them():
 def test_bad_comparisons(errors, options, message):
     with pytest.raises((InputError, InputTypeError), match=message):
         evaluate.compare(errors, **options)
+
+
+def test_mase_finds_the_season_with_or_without_dates():
+    history = datasets.employment_us()["utilities"].iloc[:-32]
+    seasonal = evaluate.mase([1.0], history, period=12)
+    assert evaluate.mase([1.0], history) == seasonal
+    assert evaluate.mase([1.0], history.to_numpy()) == seasonal
+    assert evaluate.mase([1.0], history, period=1) > 1.5 * seasonal

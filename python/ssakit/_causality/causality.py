@@ -4,18 +4,18 @@ from collections.abc import Iterable
 from typing import Any
 
 from ssakit._base import checks
+from ssakit._base.messages import marked
 from ssakit._base.progress import progress_bar
-from ssakit._base.samples import require_headroom, require_variation
 from ssakit._causality import pairs
 from ssakit._causality.causality_result import Causality, Direction
-from ssakit._causality.pairs import Method, Model, Study, Trial
+from ssakit._causality.pairs import Choice, Method, PairSearch, Trial
 from ssakit._causality.placebos import draw_offsets, placebo_pvalue, shared_period
 from ssakit._decomposition.arguments import LAYOUTS, Layout
 from ssakit._inputs import Array, read_aligned
 from ssakit.errors import InputError
 
-# Every placebo repeats the search, so by default it visits a ladder of windows, not all of them.
-_LADDER = (2, 3, 4, 5, 6, 8, 10, 13, 18, 25)
+# Every placebo repeats the search, so by default it tries these windows and the seasonal ones.
+_SHORT_WINDOWS = (2, 3, 4, 5, 6, 8, 10, 13, 18, 25)
 _LONGEST_DEFAULT_WINDOW = 64
 _FEWEST_TRAINING_POINTS = 6
 
@@ -66,9 +66,8 @@ def causality(
     """
     horizon = checks.integer("horizon", horizon)
     lead = checks.integer("lead", lead, -checks.LARGEST_INTEGER)
-    test_size = checks.integer(
-        "test_size", test_size, 2 * horizon, context=f"to test forecasts at horizon={horizon}"
-    )
+    context = marked(f"to test forecasts at `horizon={horizon}`")
+    test_size = checks.integer("test_size", test_size, 2 * horizon, context=context)
     count, seed = checks.integer("placebos", placebos), checks.seed(seed)
     threads = checks.threads(n_jobs)
     first, others, labels, other_labels = read_aligned(x, y, names=("x", "y"))
@@ -78,9 +77,10 @@ def causality(
         )
     series = (first, others[0])
     lengths = [min(len(series[i]), len(series[1 - i]) - lead) for i in (0, 1)]
-    training = _first_training_length(series, lengths, lead, test_size)
+    training = _first_training_length(min(lengths), lead, test_size)
+    pairs.require_usable(zip("xy", series, strict=True), training, "the causality test")
     period = shared_period(period, series, [labels, other_labels])
-    study = Study(
+    search = PairSearch(
         series=series,
         layout=checks.choice("layout", layout, LAYOUTS),
         windows=_windows(windows, period, training),
@@ -97,47 +97,42 @@ def causality(
         for i, length in enumerate(lengths)
     ]
     with progress_bar("causality", progress) as draw:
-        best = study.tune([*trials[0], *trials[1]], threads, draw).reshape(2, -1, 3)
+        best = search.tune([*trials[0], *trials[1]], threads, draw).reshape(2, -1, 3)
     names = _names(labels.names[0], other_labels.names[0])
-    forward, backward = (_direction(study, names[i], trials[i], best[i], threads) for i in (0, 1))
+    forward, backward = (_direction(search, names[i], trials[i], best[i], threads) for i in (0, 1))
     return Causality(
         horizon=horizon,
         lead=lead,
         test_size=test_size,
         period=period,
-        method=study.methods[0],
-        layout=study.layout,
-        windows=study.windows or (),
+        method=search.methods[0],
+        layout=search.layout,
+        windows=search.windows or (),
         _own=forward,
         _other=backward,
         _labels=labels,
     )
 
 
-def _first_training_length(
-    series: tuple[Array, Array], lengths: list[int], lead: int, test_size: int
-) -> int:
-    """The fewest points of either series that any fit sees. Both must vary there."""
-    shared = min(lengths) + min(lead, 0)
-    training = shared - test_size
-    if training < _FEWEST_TRAINING_POINTS:
-        raise InputError(
-            f"x and y share {max(shared, 0)} points at lead={lead}, and test_size={test_size} "
+def _first_training_length(length: int, lead: int, test_size: int) -> int:
+    """The fewest points of either series that any fit sees, if the shorter target has `length`."""
+    shared = length + min(lead, 0)
+    if shared - test_size < _FEWEST_TRAINING_POINTS:
+        text = (
+            f"x and y share {max(shared, 0)} points at `lead={lead}`, and `test_size={test_size}` "
             f"needs at least {test_size + _FEWEST_TRAINING_POINTS}: pass longer series, or a "
             "smaller `test_size` or `lead`"
         )
-    for name, values in zip("xy", series, strict=True):
-        require_headroom(values, name)
-        require_variation(values[:training], f"{name} before the test span", "the causality test")
-    return training
+        raise InputError(marked(text))
+    return shared - test_size
 
 
 def _windows(windows: Any, period: int, training: int) -> tuple[int, ...]:
     if windows is not None:
         return checks.integers("windows", windows, 2)
     longest = min(training // 2, _LONGEST_DEFAULT_WINDOW)
-    # A recurrence reaches back one point less than its window.
-    candidates = {*_LADDER, *(seasons * period + 1 for seasons in (1, 2, 3))}
+    # A recurrence has one lag fewer than its window.
+    candidates = {*_SHORT_WINDOWS, *(seasons * period + 1 for seasons in (1, 2, 3))}
     return tuple(sorted(window for window in candidates if window <= longest))
 
 
@@ -147,20 +142,16 @@ def _names(first: Any, second: Any) -> tuple[str, str]:
 
 
 def _direction(
-    study: Study, name: str, trials: list[Trial], best: Array, threads: int
+    search: PairSearch, name: str, trials: list[Trial], best: Array, threads: int
 ) -> Direction:
     """The outcome for one target, whose trials are: alone, with its partner, with each placebo."""
-    models = []
-    for trial, (loss, window, rank) in zip(trials[:2], best[:2], strict=True):
-        pairs.require_forecast(loss, name)
-        models.append(Model(trial, int(window), int(rank), study.methods[0], study.horizons[0]))
-    (alone, joint), horizon = models, study.horizons[0]
-    values = study.series[alone.trial.target]
-    known = values[: alone.trial.length][-study.test_size - 1 :]
+    (method,), (horizon,) = search.methods, search.horizons
+    alone, joint = (Choice.of(trials[i], best[i], method, horizon, name) for i in (0, 1))
+    values = search.series[alone.trial.target]
+    known = values[: alone.trial.length][-search.test_size - 1 :]
     actual = known[horizon:]
-    ssa, mssa = (
-        pairs.errors_of(actual, f[: len(actual)]) for f in study.forecasts(models, threads)
-    )
+    forecasts = search.forecasts([alone, joint], threads)
+    ssa, mssa = (pairs.errors_of(actual, own[: len(actual)]) for own in forecasts)
     losses = pairs.without_rounding(best[:, 0], actual)
     return Direction(
         name=name,

@@ -183,15 +183,8 @@ class Causality(Result):
         return diagnostics.nonlinear_granger(self._own.values, self._other.values, **options)
 
     def _row(self) -> dict[str, object]:
-        return {
-            "target": self.target,
-            "support": self.support,
-            "horizon": self.horizon,
-            "lead": self.lead,
-            "pvalue": self.pvalue,
-            "placebos": self.placebos,
-            "f_ratio": self.f_ratio,
-            "rrmse": self.rrmse,
+        own = ("target", "support", "horizon", "lead", "pvalue", "placebos", "f_ratio", "rrmse")
+        return {name: getattr(self, name) for name in own} | {
             "accuracy_pvalue": self.accuracy_test.pvalue,
             "d_ratio": self.d_ratio,
             "direction_pvalue": self.direction_test.pvalue,
@@ -219,8 +212,8 @@ class Causality(Result):
         change = (
             f"{'lowers' if self.rrmse <= 1 else 'raises'} the RMSE by {abs(1 - self.rrmse):.1%}"
         )
-        rivals = round(self.pvalue * (1 + self.placebos)) - 1
-        detail = f"It {change}, and {rivals} of {self.placebos} placebos did at least as well."
+        as_good = round(self.pvalue * (1 + self.placebos)) - 1
+        detail = f"It {change}, and {as_good} of {self.placebos} placebos did at least as well."
         if self.placebos < FEWEST_USEFUL:
             verdict = f"There are too few placebos to judge at the 5% level whether {claim}"
         elif self.pvalue > _LEVEL:

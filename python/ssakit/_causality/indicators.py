@@ -7,12 +7,12 @@ from typing import Any
 
 from ssakit._base import checks
 from ssakit._base.executor import check_executor, worker_threads
+from ssakit._base.messages import marked
 from ssakit._base.progress import progress_bar
-from ssakit._base.samples import require_headroom, require_variation
 from ssakit._causality import pairs
 from ssakit._causality.indicators_result import Indicators
-from ssakit._causality.pairs import Method, Study
-from ssakit._causality.partners import Plan
+from ssakit._causality.pairs import Method, PairSearch
+from ssakit._causality.partners import PartnerSearch
 from ssakit._causality.placebos import draw_offsets, shared_period
 from ssakit._causality.tabulate import best_rows, candidate_columns
 from ssakit._decomposition.arguments import LAYOUTS, Layout
@@ -78,7 +78,7 @@ def leading_indicators(
         progress: Whether to draw a progress bar; by default, on long runs that someone watches.
     """
     test_size = checks.integer("test_size", test_size)
-    horizons = checks.integers("horizons", horizons, 1, test_size, "(the test_size)")
+    horizons = checks.integers("horizons", horizons, 1, test_size, marked("(the `test_size`)"))
     leads = checks.integers("leads", leads, -checks.LARGEST_INTEGER)
     methods = tuple(checks.choice("methods", m, pairs.METHODS) for m in _listed("methods", methods))
     holdout = checks.integer("holdout", holdout, 0)
@@ -94,19 +94,16 @@ def leading_indicators(
     training = length + min(*leads, 0) - test_size
     if (missing := _FEWEST_TRAINING_POINTS - training) > 0:
         raise InputError(
-            f"the series share {shared} points, and test_size={test_size}, holdout={holdout} and "
-            f"leads={checks.show(leads)} need at least {shared + missing}: pass longer series, "
-            "or make one of those smaller"
+            marked(f"the series share {shared} points, and `test_size={test_size}`, ")
+            + marked(f"`holdout={holdout}` and `leads={checks.show(leads)}` need at least ")
+            + f"{shared + missing}: pass longer series, or make one of those smaller"
         )
-    for title, values in zip(labels.titles, series, strict=True):
-        require_headroom(values, repr(title))
-        require_variation(
-            values[:training], f"{title!r} before the test span", "the search for partners"
-        )
+    named = zip(map(repr, labels.titles), series, strict=True)
+    pairs.require_usable(named, training, "the search for partners")
     if count or period is not None:
         seen = [values[:length] for values in series]
         period = shared_period(period, seen, [labels.select(i) for i in range(len(series))])
-    study = Study(
+    pair_search = PairSearch(
         series=series,
         layout=checks.choice("layout", layout, LAYOUTS),
         windows=None if windows is None else checks.integers("windows", windows, 2),
@@ -117,25 +114,25 @@ def leading_indicators(
         period=period or 1,
         standardize=checks.flag("standardize", standardize),
     )
-    plan = Plan(
-        study=study,
+    search = PartnerSearch(
+        pairs=pair_search,
         names=labels.titles,
         targets=range(len(series)) if targets is None else _positions(targets, labels),
         length=length,
         leads=leads,
-        offsets=draw_offsets(length + min(leads), study.period, count, seed) if count else [],
+        offsets=draw_offsets(length + min(leads), pair_search.period, count, seed) if count else [],
         same_partner=checks.flag("same_partner", same_partner),
     )
     with progress_bar("indicators", progress) as draw:
-        searches = plan.run(worker_threads(n_jobs) if executor else threads, draw, executor)
+        best = search.run(worker_threads(n_jobs) if executor else threads, draw, executor)
     return Indicators(
-        title=f"Best partners: {study.layout} MSSA against SSA, RMSE over {test_size} origins",
+        title=f"Best partners: {layout} MSSA against SSA, RMSE over {test_size} origins",
         notes=_span_notes(labels, length + holdout),
         test_size=test_size,
         holdout=holdout,
-        placebos=len(plan.offsets),
-        _columns=columns_of(best_rows(plan, searches, holdout, threads)),
-        _candidates=candidate_columns(plan, searches),
+        placebos=len(search.offsets),
+        _columns=columns_of(best_rows(search, best, holdout, threads)),
+        _candidates=candidate_columns(search, best),
         _labels=labels,
     )
 

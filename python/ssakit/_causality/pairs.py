@@ -1,6 +1,6 @@
 """Searches over pairs of series: the way into the core, on threads or on an executor."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from ssakit import _core
 from ssakit._base.executor import run_tasks
-from ssakit._base.samples import root_mean_square, unit
+from ssakit._base.messages import marked
+from ssakit._base.samples import require_headroom, require_variation, root_mean_square, unit
 from ssakit._decomposition.arguments import Layout
 from ssakit._inputs import Array
 from ssakit.errors import NoRecurrenceError
@@ -41,7 +42,7 @@ class Trial(NamedTuple):
     mutual: bool = False
 
 
-class Model(NamedTuple):
+class Choice(NamedTuple):
     """The cell that a trial chose for one method and horizon."""
 
     trial: Trial
@@ -49,6 +50,23 @@ class Model(NamedTuple):
     rank: int
     method: str
     horizon: int
+
+    @classmethod
+    def of(cls, trial: Trial, best: Array, method: str, horizon: int, name: str) -> "Choice":
+        """From the trial's best (RMSE, window, rank). `name` is its target's, for the error."""
+        if not np.isfinite(best[0]):
+            raise NoRecurrenceError(
+                f"no window and rank forecast {name} from every origin: "
+                + marked("search longer `windows`, or check the series for a flat stretch")
+            )
+        return cls(trial, int(best[1]), int(best[2]), method, horizon)
+
+
+def require_usable(named: Iterable[tuple[str, Array]], training: int, purpose: str) -> None:
+    """Every series must vary in the first `training` points, which are all that one fit sees."""
+    for name, values in named:
+        require_headroom(values, name)
+        require_variation(values[:training], f"{name} before the test span", purpose)
 
 
 def without_rounding(losses: Array, actual: Array) -> Array:
@@ -59,27 +77,12 @@ def without_rounding(losses: Array, actual: Array) -> Array:
 def errors_of(actual: Array, forecasts: Array) -> Array:
     """Actual values minus forecasts; zeros if only rounding tells them apart."""
     errors = actual - forecasts
-    if np.isfinite(errors).all() and not without_rounding(
-        np.array(root_mean_square(errors)), actual
-    ):
-        return np.zeros_like(errors)
-    return errors
-
-
-def require_forecast(loss: float, name: str) -> None:
-    if not np.isfinite(loss):
-        raise NoRecurrenceError(
-            f"no window and rank forecast {name} from every origin: search longer `windows`, or "
-            "check the series for a flat stretch"
-        )
-
-
-def _rows(trials: Sequence[Trial]) -> NDArray[np.int64]:
-    return np.array(trials, dtype=np.int64)
+    exact = np.isfinite(errors).all() and root_mean_square(errors) <= _EXACT * unit(actual)
+    return np.zeros_like(errors) if exact else errors
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Study:
+class PairSearch:
     """What all trials share. It pickles, so that an executor's workers can run some of them."""
 
     series: Sequence[Array]
@@ -92,13 +95,10 @@ class Study:
     period: int
     standardize: bool
 
-    def _core(self) -> _core.PairStudy:
-        return _core.PairStudy(**vars(self))
-
     def _tune(
         self, rows: NDArray[np.int64], threads: int, draw: Callable[[float], None] | None = None
     ) -> Array:
-        return self._core().tune(rows, threads, draw)
+        return _core.PairStudy(**vars(self)).tune(rows, threads, draw)
 
     def tune(
         self,
@@ -111,7 +111,7 @@ class Study:
 
         A mutual trial takes two places. The RMSE is infinite where no cell has a forecast.
         """
-        rows = _rows(trials)
+        rows = np.array(trials, dtype=np.int64)
         if executor is None:
             best = self._tune(rows, threads, draw)
         else:
@@ -120,8 +120,8 @@ class Study:
             best = np.concatenate(run_tasks(tasks, executor, draw))
         return best.reshape(-1, len(self.methods), len(self.horizons), 3)
 
-    def forecasts(self, models: Sequence[Model], threads: int, holdout: int = 0) -> list[Array]:
-        """Each model's forecast from every origin of the test span, and then of the holdout."""
-        trials = _rows([model.trial for model in models])
-        cells = [(m.window, m.rank, m.method, m.horizon) for m in models]
-        return self._core().forecasts(trials, cells, holdout, threads)
+    def forecasts(self, choices: Sequence[Choice], threads: int, holdout: int = 0) -> list[Array]:
+        """Each choice's forecast from every origin of the test span, and then of the holdout."""
+        trials = np.array([choice.trial for choice in choices], dtype=np.int64)
+        cells = [(c.window, c.rank, c.method, c.horizon) for c in choices]
+        return _core.PairStudy(**vars(self)).forecasts(trials, cells, holdout, threads)

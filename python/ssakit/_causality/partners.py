@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ssakit._causality.pairs import Study, Trial, without_rounding
+from ssakit._base.messages import marked
+from ssakit._causality.pairs import PairSearch, Trial, without_rounding
 from ssakit._inputs import Array
 from ssakit.errors import TooLargeError
 
@@ -18,7 +19,7 @@ _MOST_RESULTS = 20_000_000
 _MOST_SEARCHES = 2_000_000
 
 
-class Searches(NamedTuple):
+class BestCells(NamedTuple):
     """The best (RMSE, window, rank) of each search, on the last axis.
 
     `alone` is [target, method, horizon]. `paired` is [target, round, partner, lead, method,
@@ -31,14 +32,14 @@ class Searches(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Plan:
+class PartnerSearch:
     """Every target against every other series, at each lead, and then against their placebos.
 
     The placebos of a round share one offset, so they stay as related to each other as the real
     partners are.
     """
 
-    study: Study
+    pairs: PairSearch
     names: Sequence[str]
     targets: Sequence[int]
     length: int
@@ -48,35 +49,35 @@ class Plan:
 
     def run(
         self, threads: int, draw: Callable[[float], None] | None, executor: Executor | None
-    ) -> Searches:
+    ) -> BestCells:
         shape = (len(self.targets), 1 + len(self.offsets), len(self.names), len(self.leads))
         searches = np.prod(shape, dtype=float)
-        results = searches * len(self.study.methods) * len(self.study.horizons)
+        results = searches * len(self.pairs.methods) * len(self.pairs.horizons)
         if searches > _MOST_SEARCHES or results > _MOST_RESULTS:
             raise TooLargeError(
                 f"the study has {searches:,.0f} searches with {results:,.0f} results, too many to "
-                "keep: pass fewer `targets`, `leads`, `horizons` or `placebos`"
+                "keep: " + marked("pass fewer `targets`, `leads`, `horizons` or `placebos`")
             )
         trials, places = self._pair_trials()
         alone = [Trial(target, self.length) for target in self.targets]
-        best = self.study.tune([*trials, *alone], threads, draw, executor)
+        best = self.pairs.tune([*trials, *alone], threads, draw, executor)
         paired = np.full((*shape, *best.shape[1:]), np.inf)
         paired[tuple(np.transpose(places))] = best[: len(places)]
-        found = Searches(best[len(places) :], paired)
+        found = BestCells(best[len(places) :], paired)
         for target, *tables in zip(self.targets, *found, strict=True):
-            actual = self.study.series[target][: self.length][-self.study.test_size :]
+            actual = self.pairs.series[target][: self.length][-self.pairs.test_size :]
             for table in tables:
                 table[..., 0] = without_rounding(table[..., 0], actual)
         return found
 
     def _pair_trials(self) -> tuple[list[Trial], list[tuple[int, int, int, int]]]:
-        """The trials, and the place in `Searches.paired` of each series that they score."""
+        """The trials, and the place in `BestCells.paired` of each series that they score."""
         rows = {target: row for row, target in enumerate(self.targets)}
         trials, places = [], []
         for target, (k, offset), partner, (d, lead) in product(
             rows, enumerate((0, *self.offsets)), range(len(self.names)), enumerate(self.leads)
         ):
-            mutual = lead == offset == 0 and partner in rows and not self.study.standardize
+            mutual = lead == offset == 0 and partner in rows and not self.pairs.standardize
             if partner == target or (mutual and partner < target):
                 continue
             trials.append(Trial(target, self.length, partner, lead, offset, mutual))

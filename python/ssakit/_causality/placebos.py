@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ssakit._base.messages import advising, marked
 from ssakit._base.warn import warn
 from ssakit._inputs import Array, Labels, resolve_period
+from ssakit.diagnostics._monte_carlo import monte_carlo_pvalue
 from ssakit.errors import InputError
 
 # The fewest that can give a p-value of 0.05.
 FEWEST_USEFUL = 19
-# A shock moved earlier is still known in time, so it must leave the reach of the shorter windows.
+# A shock moved earlier is still known in time, so it must leave the span of the shorter windows.
 # One moved later is soon useless. Wider gaps would set the real series apart from its placebos,
 # and then it comes first too often by chance.
 _LEAST_ADVANCE, _LEAST_DELAY = 12, 3
@@ -35,10 +37,9 @@ def draw_offsets(length: int, period: int, count: int, seed: int) -> list[int]:
     a bunch of them would count as more evidence than it is.
     """
     if length <= 2 * period:
-        raise InputError(
-            f"placebos with period={period} need at least {2 * period + 1} points of the "
-            f"supporting series, and {length} can be used: pass longer series or a shorter period"
-        )
+        cause = marked(f"placebos with `period={period}` need at least {2 * period + 1} points")
+        cause += f" of the supporting series, and {length} can be used"
+        raise InputError(advising(cause, marked("pass longer series or a shorter `period`")))
     changes = length - 1
     advance, delay = (max(min(gap, changes // 8), 1) for gap in (_LEAST_ADVANCE, _LEAST_DELAY))
     available = changes - advance - delay + 1
@@ -56,5 +57,4 @@ def placebo_pvalue(alone: float, loss: float, placebo_losses: Array) -> float:
 
     It is 1 if the loss `alone` is 0, since nothing can improve on an exact forecast.
     """
-    as_good = int(np.sum(placebo_losses <= loss * (1 + _TIE)))
-    return (1 + as_good) / (1 + len(placebo_losses)) if alone else 1.0
+    return monte_carlo_pvalue(placebo_losses <= loss * (1 + _TIE)) if alone else 1.0

@@ -10,53 +10,50 @@ from numpy.typing import NDArray
 
 from ssakit import evaluate
 from ssakit._base.samples import ratio
-from ssakit._causality.pairs import Model, Trial, errors_of, require_forecast
-from ssakit._causality.partners import Plan, Searches
+from ssakit._causality.pairs import Choice, Trial, errors_of
+from ssakit._causality.partners import BestCells, PartnerSearch
 from ssakit._causality.placebos import placebo_pvalue
 from ssakit._inputs import Array
 from ssakit.evaluate._compare import accuracy_tests
 
 
 class _Winner(NamedTuple):
-    """The best models of one target, horizon and method, and the RMSE of each round's best pair."""
+    """The best cells of one target, horizon and method, and the RMSE of each round's best pair."""
 
-    alone: Model
-    joint: Model
+    alone: Choice
+    joint: Choice
     losses: Array
 
 
-def _winners(plan: Plan, searches: Searches) -> Iterator[_Winner]:
-    study = plan.study
-    for target, alone, rounds in zip(plan.targets, *searches, strict=True):
-        chosen = plan.choose(rounds[0, ..., 0])
-        losses = np.array([plan.least_losses(each) for each in rounds[..., 0]])
-        for (h, horizon), (m, method) in product(
-            enumerate(study.horizons), enumerate(study.methods)
-        ):
-            partner, d = divmod(int(chosen[m, h]), len(plan.leads))
-            models = []
-            for trial, (loss, window, rank) in (
-                (Trial(target, plan.length), alone[m, h]),
-                (Trial(target, plan.length, partner, plan.leads[d]), rounds[0, partner, d, m, h]),
-            ):
-                require_forecast(loss, repr(plan.names[target]))
-                models.append(Model(trial, int(window), int(rank), method, horizon))
-            yield _Winner(models[0], models[1], losses[:, m, h])
+def _winners(search: PartnerSearch, best: BestCells) -> Iterator[_Winner]:
+    horizons, methods = search.pairs.horizons, search.pairs.methods
+    for target, alone, rounds in zip(search.targets, *best, strict=True):
+        chosen = search.choose(rounds[0, ..., 0])
+        losses = np.array([search.least_losses(each) for each in rounds[..., 0]])
+        for (h, horizon), (m, method) in product(enumerate(horizons), enumerate(methods)):
+            partner, d = divmod(int(chosen[m, h]), len(search.leads))
+            pair = Trial(target, search.length, partner, search.leads[d])
+            settings = method, horizon, repr(search.names[target])
+            ssa = Choice.of(Trial(target, search.length), alone[m, h], *settings)
+            mssa = Choice.of(pair, rounds[0, partner, d, m, h], *settings)
+            yield _Winner(ssa, mssa, losses[:, m, h])
 
 
-def best_rows(plan: Plan, searches: Searches, holdout: int, threads: int) -> list[dict[str, Any]]:
+def best_rows(
+    search: PartnerSearch, best: BestCells, holdout: int, threads: int
+) -> list[dict[str, Any]]:
     """One row for each target, horizon and method."""
-    winners = list(_winners(plan, searches))
-    models = [model for winner in winners for model in (winner.alone, winner.joint)]
-    forecasts = np.reshape(plan.study.forecasts(models, threads, holdout), (len(winners), 2, -1))
-    return [_row(plan, *each) for each in zip(winners, forecasts, strict=True)]
+    winners = list(_winners(search, best))
+    choices = [choice for winner in winners for choice in (winner.alone, winner.joint)]
+    forecasts = np.reshape(search.pairs.forecasts(choices, threads, holdout), (len(winners), 2, -1))
+    return [_row(search, *each) for each in zip(winners, forecasts, strict=True)]
 
 
-def _row(plan: Plan, winner: _Winner, forecasts: Array) -> dict[str, Any]:
+def _row(search: PartnerSearch, winner: _Winner, forecasts: Array) -> dict[str, Any]:
     """`forecasts` are those of SSA and MSSA from each origin of the test span and the holdout."""
     alone, joint, losses = winner
-    test_size, horizon = plan.study.test_size, joint.horizon
-    values = plan.study.series[joint.trial.target][plan.length - test_size :]
+    test_size, horizon = search.pairs.test_size, joint.horizon
+    values = search.pairs.series[joint.trial.target][search.length - test_size :]
 
     def errors(start: int, stop: int) -> list[Array]:
         actual = values[start + horizon - 1 : stop]
@@ -66,10 +63,10 @@ def _row(plan: Plan, winner: _Winner, forecasts: Array) -> dict[str, Any]:
     tests = accuracy_tests(mssa, ssa, horizon)
     notes = [tests.pop("note")]
     row = {
-        "target": plan.names[joint.trial.target],
+        "target": search.names[joint.trial.target],
         "horizon": horizon,
         "method": joint.method,
-        "partner": plan.names[joint.trial.partner],
+        "partner": search.names[joint.trial.partner],
         "lead": joint.trial.lead,
         "window": joint.window,
         "rank": joint.rank,
@@ -83,7 +80,7 @@ def _row(plan: Plan, winner: _Winner, forecasts: Array) -> dict[str, Any]:
     if forecasts.shape[1] > test_size:
         row |= _holdout_columns(*errors(test_size, forecasts.shape[1]), horizon=horizon)
         notes.append(row.pop("note"))
-    if plan.offsets:
+    if search.offsets:
         ratios = np.array([ratio(loss, row["ssa_rmse"]) for loss in losses[1:]])
         row["pvalue"] = placebo_pvalue(row["ssa_rmse"], losses[0], losses[1:])
         row["placebo_rrmse"] = float(ratios.mean())
@@ -106,19 +103,21 @@ def _holdout_columns(ssa: Array, mssa: Array, *, horizon: int) -> dict[str, Any]
     }
 
 
-def candidate_columns(plan: Plan, searches: Searches) -> tuple[tuple[str, NDArray[Any]], ...]:
+def candidate_columns(
+    search: PartnerSearch, best: BestCells
+) -> tuple[tuple[str, NDArray[Any]], ...]:
     """One row for each target, partner, lead, method and horizon that has a forecast."""
-    real = searches.paired[:, 0]
+    real = best.paired[:, 0]
     row, partner, lead, method, horizon = places = np.nonzero(np.isfinite(real[..., 0]))
     loss, window, rank = real[places].T
-    alone = searches.alone[row, method, horizon, 0]
-    names = np.array(plan.names)
+    alone = best.alone[row, method, horizon, 0]
+    names = np.array(search.names)
     columns = {
-        "target": names[list(plan.targets)][row],
+        "target": names[list(search.targets)][row],
         "partner": names[partner],
-        "lead": np.array(plan.leads)[lead],
-        "horizon": np.array(plan.study.horizons)[horizon],
-        "method": np.array(plan.study.methods)[method],
+        "lead": np.array(search.leads)[lead],
+        "horizon": np.array(search.pairs.horizons)[horizon],
+        "method": np.array(search.pairs.methods)[method],
         "window": window.astype(np.int64),
         "rank": rank.astype(np.int64),
         "mssa_rmse": loss.copy(),

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from ssakit import _core
 from ssakit._base import checks
+from ssakit._base.messages import marked
 from ssakit._base.warn import warn
 from ssakit._inputs import is_many, read_many, read_one
 from ssakit.errors import ConvergenceWarning
@@ -31,7 +32,7 @@ def fill_gaps(
     if `max_iter` rounds come first. `tol=0` runs exactly `max_iter` rounds. Returns the container
     that it was given.
     """
-    return _iterate("fill_gaps", y, window, rank, layout, tol, max_iter, n_jobs)
+    return _iterate(y, window, rank, layout, tol, max_iter, n_jobs, gaps_only=True)
 
 
 def cadzow(
@@ -49,11 +50,10 @@ def cadzow(
     Repeats the reconstruction on its own output. The arguments are those of `fill_gaps`; with
     `tol=0, max_iter=1` the result is the plain SSA reconstruction.
     """
-    return _iterate("cadzow", y, window, rank, layout, tol, max_iter, n_jobs)
+    return _iterate(y, window, rank, layout, tol, max_iter, n_jobs, gaps_only=False)
 
 
 def _iterate(
-    name: str,
     y: Any,
     window: int,
     rank: int,
@@ -61,9 +61,9 @@ def _iterate(
     tol: float,
     max_iter: int,
     n_jobs: int | None,
+    gaps_only: bool,
 ) -> Any:
-    gaps_only, many = name == "fill_gaps", is_many(y)
-    if many:
+    if many := is_many(y):
         series, labels = read_many(y, name="y", allow_missing=gaps_only)
     else:
         values, labels = read_one(y, allow_missing=gaps_only)
@@ -77,10 +77,10 @@ def _iterate(
     )
     limit, moved = _core.iterate_low_rank(series, gaps_only, arguments, checks.threads(n_jobs))
     if moved is not None:
-        warn(
-            f"{name} had not converged after max_iter={max_iter} rounds: the last moved a value "
-            f"by {moved:.2g} standard deviations, above tol={tol}; raise max_iter or tol, or "
-            "lower rank",
-            ConvergenceWarning,
+        text = (
+            f"{'fill_gaps' if gaps_only else 'cadzow'} had not converged after "
+            f"`max_iter={max_iter}` rounds: the last moved a value by {moved:.2g} standard "
+            f"deviations, above `tol={tol}`; raise max_iter or tol, or lower `rank`"
         )
+        warn(marked(text), ConvergenceWarning)
     return labels.past(limit if many else limit[0])

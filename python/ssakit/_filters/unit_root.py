@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from ssakit import _core
 from ssakit._base import checks
+from ssakit._base.messages import marked
 from ssakit._inputs import read_aligned, read_one, resolve_period
 from ssakit.errors import InputError
 
@@ -52,7 +53,7 @@ def smooth_differences(y: Any, *, period: int | None = None, rank: int = 2) -> A
     values, labels = read_one(y)
     lag = resolve_period(period, values, labels)
     if period is None and lag == 1:
-        raise InputError("y has no season that could be inferred: pass period, at least 2")
+        raise InputError(marked("y has no season that could be inferred: pass `period=2` or more"))
     smooth = _core.smooth_differences(values, lag, checks.integer("rank", rank))
     return labels.cut(lag).past(smooth)
 

@@ -8,42 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssakit._base import checks
-from ssakit._base.samples import standardized
-from ssakit._inputs import Array, Rows, read_overlap
+from ssakit._inputs import Array, Rows
 from ssakit._results.display import Block
-from ssakit._results.hypothesis import HypothesisTest
 from ssakit._results.result import Result
-from ssakit.diagnostics._lags import differenced
-
-Differences = int | tuple[int, ...] | list[int]
-
-_MOST_PLACEBOS = 100_000
-
-
-def read_stationary_pair(
-    x: Any, y: Any, differences: Differences, least: int, purpose: str
-) -> tuple[Array, Array]:
-    """Two series on their shared span, differenced at the given lags and standardised."""
-    first, second = read_overlap(x, y)
-    length = len(first)
-    first, second = differenced(first, differences), differenced(second, differences)
-    after = " after differencing" if len(first) < length else ""
-    return (
-        standardized(first, least, f"x{after}", purpose),
-        standardized(second, least, f"y{after}", purpose),
-    )
-
-
-def rotations(n: int, placebos: int, random: np.random.Generator) -> NDArray[np.int64]:
-    """Distinct circular shifts of a stationary series, none of them small."""
-    placebos = checks.integer("placebos", placebos, 1, _MOST_PLACEBOS)
-    gap = max(n // 20, 1)
-    available = n - 2 * gap + 1
-    return gap + random.choice(available, min(placebos, available), replace=False)
+from ssakit.diagnostics._differences import (
+    Differenced,
+    DifferencedTest,
+    Differences,
+    read_stationary_pair,
+)
+from ssakit.diagnostics._monte_carlo import circular_shifts, monte_carlo_pvalue
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class CrossCorrelations(Result):
+class CrossCorrelations(Differenced, Result):
     """`correlations[i]` is that of x(t) with y(t - `lags[i]`): at a positive lag, y leads.
 
     Two independent white noises stay within plus or minus `band` at 95% of lags.
@@ -54,6 +32,7 @@ class CrossCorrelations(Result):
     lags: NDArray[np.int64]
     correlations: Array
     band: float
+    differences: tuple[int, ...] | None
 
     @property
     def peak_lag(self) -> int:
@@ -71,7 +50,8 @@ class CrossCorrelations(Result):
     def _blocks(self) -> list[Block]:
         return [
             f"CrossCorrelations(lags {self.lags[0]}..{self.lags[-1]}, strongest {self.peak:.3f} "
-            f"at lag {self.peak_lag}, band {self.band:.3f})"
+            f"at lag {self.peak_lag}, band {self.band:.3f}, "
+            f"differences {self._differences_in_words()})"
         ]
 
 
@@ -84,7 +64,7 @@ def cross_correlations(
     """
     from scipy import signal
 
-    first, second = read_stationary_pair(x, y, differences, 3, "a cross-correlation")
+    first, second, taken = read_stationary_pair(x, y, differences, 3, "a cross-correlation")
     n = len(first)
     if max_lag is None:
         max_lag = min(12, n - 2)
@@ -94,11 +74,12 @@ def cross_correlations(
         lags=np.arange(-max_lag, max_lag + 1),
         correlations=products / (n - 1),
         band=1.959964 / math.sqrt(n),
+        differences=taken,
     )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class MutualInformation(HypothesisTest):
+class MutualInformation(DifferencedTest):
     """`statistic` is the mutual information I, in nats, and `correlation` is sqrt(1 - exp(-2 I)).
 
     For a normal pair, `correlation` estimates the size of `linear_correlation`.
@@ -106,6 +87,7 @@ class MutualInformation(HypothesisTest):
 
     correlation: float
     linear_correlation: float
+    differences: tuple[int, ...] | None
 
 
 def _information(first: Array, second: Array, neighbors: int) -> float:
@@ -147,21 +129,22 @@ def mutual_information(
     series should be stationary and free of seasons: `differences` lists lags to difference at.
     """
     random = np.random.default_rng(checks.seed(seed))
-    first, second = read_stationary_pair(x, y, differences, 20, "mutual information")
+    first, second, taken = read_stationary_pair(x, y, differences, 20, "mutual information")
     n = len(first)
     neighbors = checks.integer("neighbors", neighbors, 1, n // 2, f"for {n} shared points")
     linear = float(np.clip(first @ second / (n - 1), -1, 1))
     first, second = _normal_scores(first, random), _normal_scores(second, random)
-    shifts = rotations(n, placebos, random)
+    shifts = circular_shifts(n, placebos, random)
     estimate = _information(first, second, neighbors)
-    as_large = sum(_information(first, np.roll(second, k), neighbors) >= estimate for k in shifts)
+    as_large = [_information(first, np.roll(second, k), neighbors) >= estimate for k in shifts]
     information = max(estimate, 0.0)
     return MutualInformation(
         name="mutual information",
         null="x and y are independent",
         statistic=information,
-        pvalue=(1 + as_large) / (1 + len(shifts)),
+        pvalue=monte_carlo_pvalue(as_large),
         n=n,
         correlation=math.sqrt(-math.expm1(-2 * information)) if information else 0.0,
         linear_correlation=linear,
+        differences=taken,
     )

@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from ssakit._base import checks
+from ssakit._base.messages import cause_of
 from ssakit._base.samples import unit
 from ssakit._inputs import Array, align, read_many, resolve_period
 from ssakit._results.table import Table, columns_of
-from ssakit.diagnostics import _linearity, _normality
+from ssakit.diagnostics import _normality
 from ssakit.diagnostics._breaks import bai_perron
 from ssakit.diagnostics._dependence import cross_correlations, mutual_information
 from ssakit.diagnostics._growth import growth, in_percent, period_growth
+from ssakit.diagnostics._linearity import mcleod_li, reset, tsay, white_neural
 from ssakit.diagnostics._unit_root import ocsb
 from ssakit.errors import InputError
 
@@ -39,7 +41,7 @@ class _Row:
         try:
             result = compute()
         except InputError as error:
-            self._reasons.append(f"{', '.join(attributes)}: {str(error).partition(': ')[0]}")
+            self._reasons.append(f"{', '.join(attributes)}: {cause_of(error)}")
             self._cells.update(dict.fromkeys(attributes, math.nan))
         else:
             self._cells.update({k: getattr(result, name) for k, name in attributes.items()})
@@ -71,13 +73,7 @@ def describe(
     p-value. Where a test cannot be run it is NaN, and `notes` says why.
     """
     series, labels = read_many(data)
-    white_neural = partial(_linearity.white_neural, seed=checks.seed(seed))
-    linearity: dict[str, Callable[..., Any]] = {
-        "mcleod_li": _linearity.mcleod_li,
-        "tsay": _linearity.tsay,
-        "reset": _linearity.reset,
-        "white_neural": white_neural,
-    }
+    seed = checks.seed(seed)
     rows = []
     for i, (title, values) in enumerate(zip(labels.titles, series, strict=True)):
         own = labels.select(i)
@@ -95,8 +91,9 @@ def describe(
         )
         for test in _NORMALITY:
             row.add(partial(test, changes), **{test.__name__: "pvalue"})
-        for name, linear in linearity.items():
-            row.add(partial(linear, changes, period=season), **{name: "pvalue"})
+        for linear in (mcleod_li, tsay, reset):
+            row.add(partial(linear, changes, period=season), **{linear.__name__: "pvalue"})
+        row.add(partial(white_neural, changes, period=season, seed=seed), white_neural="pvalue")
         row.add(partial(ocsb, values, period=season), ocsb="pvalue")
         dates = bai_perron(own.past(values)).dates if len(values) >= 4 else ()
         rows.append(row.finish(breaks=" ".join(dates) or "none"))

@@ -7,28 +7,15 @@ import numpy as np
 from ssakit._base import checks
 from ssakit._inputs import Array
 from ssakit.diagnostics import _lags
-from ssakit.diagnostics._dependence import Differences, read_stationary_pair, rotations
-from ssakit.diagnostics._lags import LaggedTest
+from ssakit.diagnostics._differences import Differences, read_stationary_pair
+from ssakit.diagnostics._lags import Autoregression, LaggedTest
+from ssakit.diagnostics._monte_carlo import circular_shifts, monte_carlo_pvalue
 
+_NULL = "the past of y does not help to predict x"
 _MOST_CHOSEN_LAGS = 12
 # The ratio is an average over neighbourhoods, and more of them add cost but no precision.
 _MOST_NEIGHBORHOODS = 500
 _MOST_NEIGHBORS = 2000
-
-
-def _choose(x: Array, y: Array) -> tuple[int, ...]:
-    """The order that BIC prefers for a vector autoregression of the pair."""
-    most = max(min(_MOST_CHOSEN_LAGS, len(x) // 10), 1)
-    both = np.column_stack([x, y])[most:]
-    n = len(both)
-
-    def criterion(count: int) -> float:
-        lags = range(1, count + 1)
-        past = _lags.with_constant(_lags.lagged(x, lags, most), _lags.lagged(y, lags, most))
-        errors = _lags.residuals(both, past)
-        return float(n * np.linalg.slogdet(errors.T @ errors)[1] + 4 * count * np.log(n))
-
-    return tuple(range(1, min(range(1, most + 1), key=criterion) + 1))
 
 
 def granger(
@@ -39,35 +26,24 @@ def granger(
     `lags` is a count or the lags themselves; without it, BIC chooses up to 12. The series should be
     stationary: `differences` lists lags to difference at, such as (1, 12).
     """
-    purpose = "the Granger test"
-    target, support = read_stationary_pair(x, y, differences, 10, purpose)
-    chosen = _choose(target, support) if lags is None else _lags.check_lags(lags, len(target))
-    start = max(chosen)
-    response = target[start:]
-    _lags.require_regression(len(response), 2 * len(chosen) + 1, purpose)
-    own = _lags.with_constant(_lags.lagged(target, chosen, start))
-    _lags.require_noise(response, own, purpose)
-    other = _lags.lagged(support, chosen, start)
-    statistic, pvalue, note = _lags.added_terms_test(response, own, other, purpose)
-    return LaggedTest(
-        name="Granger",
-        null="the past of y does not help to predict x",
-        statistic=statistic,
-        pvalue=pvalue,
-        n=len(response),
-        note=note,
-        lags=chosen,
-    )
+    target, support, taken = read_stationary_pair(x, y, differences, 10, "the Granger test")
+    if lags is None:
+        lags = _lags.choose_lags([target, support], _MOST_CHOSEN_LAGS)
+    else:
+        lags = _lags.check_lags(lags, len(target))
+    fit = Autoregression("Granger", target, lags, series=2, differences=taken)
+    _lags.require_noise(fit.response, fit.regressors, fit.purpose)
+    return fit.f_test(_NULL, _lags.lagged(support, lags, max(lags)))
 
 
-def _local_ratio(response: Array, own: Array, other: Array, neighbors: int) -> float:
+def _local_ratio(fit: Autoregression, other: Array, neighbors: int) -> float:
     """The mean, over neighbourhoods of the joint past, of the ratio of two residual variances."""
     from scipy import spatial
 
-    joint = np.column_stack([own, other])
+    joint = np.column_stack([fit.past, other])
     centres = joint[:: -(-len(joint) // _MOST_NEIGHBORHOODS)]
     near = spatial.KDTree(joint).query(centres, neighbors)[1]
-    local = np.column_stack([joint, response])[near]
+    local = np.column_stack([joint, fit.response])[near]
     local -= local.mean(axis=1, keepdims=True)
     products = local.transpose(0, 2, 1) @ local
 
@@ -79,7 +55,7 @@ def _local_ratio(response: Array, own: Array, other: Array, neighbors: int) -> f
         floored: Array = np.maximum(errors / (neighbors - terms - 1), 1e-10)
         return floored
 
-    return float(np.mean(variances(joint.shape[1]) / variances(own.shape[1])))
+    return float(np.mean(variances(joint.shape[1]) / variances(len(fit.lags))))
 
 
 def nonlinear_granger(
@@ -100,28 +76,18 @@ def nonlinear_granger(
     freedom. The p-value ranks it among `placebos` copies in which y is shifted in a circle.
     """
     random = np.random.default_rng(checks.seed(seed))
-    purpose = "the nonlinear Granger ratio"
-    target, support = read_stationary_pair(x, y, differences, 30, purpose)
-    chosen = _lags.check_lags(lags, len(target))
-    start, terms = max(chosen), 2 * len(chosen) + 1
-    response = target[start:]
-    n = len(response)
-    _lags.require_regression(n, terms, purpose)
+    purpose = "the nonlinear Granger test"
+    target, support, taken = read_stationary_pair(x, y, differences, 30, purpose)
+    lags = _lags.check_lags(lags, len(target))
+    fit = Autoregression("nonlinear Granger", target, lags, series=2, differences=taken)
+    n, terms = len(fit.response), 2 * len(lags) + 1
     most = min(n, _MOST_NEIGHBORS)
     if neighbors is None:
         neighbors = min(max(min(n // 5, 200), 4 * terms), most)
     neighbors = checks.integer("neighbors", neighbors, terms + 2, most, f"for {n} usable points")
     _lags.require_regression(neighbors * min(n, _MOST_NEIGHBORHOODS), terms, purpose)
-    own = _lags.lagged(target, chosen, start)
     statistic, *others = (
-        _local_ratio(response, own, _lags.lagged(np.roll(support, k), chosen, start), neighbors)
-        for k in (0, *rotations(len(support), placebos, random))
+        _local_ratio(fit, _lags.lagged(np.roll(support, k), lags, max(lags)), neighbors)
+        for k in (0, *circular_shifts(len(support), placebos, random))
     )
-    return LaggedTest(
-        name="nonlinear Granger",
-        null="the past of y does not help to predict x",
-        statistic=statistic,
-        pvalue=(1 + sum(other <= statistic for other in others)) / (1 + len(others)),
-        n=n,
-        lags=chosen,
-    )
+    return fit.result(_NULL, statistic, monte_carlo_pvalue(np.array(others) <= statistic))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ssakit._base import checks
+from ssakit._base.messages import advising, marked
 from ssakit._base.samples import is_constant, require_headroom, require_length, spread, unit
 from ssakit._inputs import Array, Rows, read_one, resolve_period
 from ssakit._results.display import Block
@@ -50,10 +51,8 @@ def in_percent(values: Array, percent: bool | None, name: str = "y") -> bool:
     if percent is None:
         return not bad.size
     if checks.flag("percent", percent) and bad.size:
-        raise InputError(
-            f"{name} is {values[bad[0]]:g} at position {bad[0]}, so it has no growth in percent: "
-            "pass percent=False"
-        )
+        cause = f"{name} is {values[bad[0]]:g} at position {bad[0]}, so it has no growth in percent"
+        raise InputError(advising(cause, marked("pass `percent=False`")))
     return bool(percent)
 
 
@@ -75,7 +74,7 @@ def growth(y: Any, *, period: int | None = None, percent: bool | None = None) ->
     """Growth statistics and the seasonal R^2; in percent by default if `y` is positive."""
     values, labels = read_one(y)
     period = resolve_period(period, values, labels)
-    require_length(values, 2 * period + 1, "y", f"growth with period={period}")
+    require_length(values, 2 * period + 1, "y", marked(f"growth with `period={period}`"))
     percent = in_percent(values, percent)
     changes = 100 * np.log(values[1:] / values[:-1]) if percent else np.diff(values)
     over_period = period_growth(values, period, percent)

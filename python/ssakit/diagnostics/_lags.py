@@ -9,22 +9,29 @@ from typing import Any
 import numpy as np
 
 from ssakit._base import checks
+from ssakit._base.messages import advising
 from ssakit._base.optional import require
+from ssakit._base.samples import standardized
 from ssakit._base.warn import own_filters
-from ssakit._inputs import Array
-from ssakit._results.hypothesis import HypothesisTest
+from ssakit._inputs import Array, read_one, resolve_period
+from ssakit.diagnostics._differences import DifferencedTest
 from ssakit.errors import InputError, TooLargeError
+
+Lags = int | tuple[int, ...] | list[int] | None
 
 # A regression with more entries than this is a mistake, and would not stop on Ctrl-C.
 _LARGEST_REGRESSION = 20_000_000
 _MOST_REGRESSORS = 500
+_MOST_CHOSEN_LAGS = 6
+_FEWEST_POINTS = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class LaggedTest(HypothesisTest):
+class LaggedTest(DifferencedTest):
     """A test on a regression with these `lags`."""
 
     lags: tuple[int, ...]
+    differences: tuple[int, ...] | None
 
 
 def check_lags(lags: Any, length: int) -> tuple[int, ...]:
@@ -38,15 +45,11 @@ def check_lags(lags: Any, length: int) -> tuple[int, ...]:
 
 def require_regression(rows: int, regressors: int, purpose: str) -> None:
     if rows < regressors + 3:
-        raise InputError(
-            f"{purpose} has {regressors} regressors and only {rows} usable points: pass a longer "
-            "series or fewer lags"
-        )
+        cause = purpose + f" has {regressors} regressors and only {rows} usable points"
+        raise InputError(advising(cause, "pass a longer series or fewer lags"))
     if regressors > _MOST_REGRESSORS or rows * regressors > _LARGEST_REGRESSION:
-        raise TooLargeError(
-            f"{purpose} would regress {rows:,} points on {regressors:,} terms: pass fewer lags or "
-            "a shorter series"
-        )
+        cause = purpose + f" would regress {rows:,} points on {regressors:,} terms"
+        raise TooLargeError(advising(cause, "pass fewer lags or a shorter series"))
 
 
 def lagged(values: Array, lags: Sequence[int], start: int) -> Array:
@@ -69,42 +72,87 @@ def squared_error(response: Array, regressors: Array) -> float:
     return float(np.sum(residuals(response, regressors) ** 2))
 
 
-def added_terms_test(
-    response: Array, regressors: Array, terms: Array, purpose: str
-) -> tuple[float, float, str]:
-    """The F statistic and p-value of more terms in a regression, and a note if they add nothing."""
-    ols = require("statsmodels.regression.linear_model", purpose, "stats").OLS
-    full = np.column_stack([regressors, terms])
-    require_regression(len(full), full.shape[1], purpose)
-    # Terms that repeat others are harmless: the degrees of freedom count only the rest.
-    with own_filters(), np.errstate(divide="ignore"):
-        warnings.filterwarnings("ignore", ".*rank-deficient")
-        restricted, extended = ols(response, regressors).fit(), ols(response, full).fit()
-        if extended.df_resid >= restricted.df_resid:
-            return 0.0, 1.0, "the added terms only repeat the others"
-        statistic, pvalue, _ = extended.compare_f_test(restricted)
-    return float(statistic), float(pvalue), ""
-
-
-def bic(response: Array, regressors: Array) -> float:
-    n, terms = regressors.shape
-    misfit = math.log(max(squared_error(response, regressors), 1e-300))
-    return float(n * misfit + terms * math.log(n))
-
-
 def require_noise(response: Array, regressors: Array, purpose: str) -> None:
     if squared_error(response, regressors) <= 1e-20 * float(response @ response):
-        raise InputError(
-            f"the lags predict the series exactly, so {purpose} has no errors to test: pass a "
-            "series with noise"
+        cause = "the lags predict the series exactly, so " + purpose + " has no errors to test"
+        raise InputError(advising(cause, "pass a series with noise"))
+
+
+def choose_lags(series: Sequence[Array], limit: int, period: int = 1) -> tuple[int, ...]:
+    """The lags that BIC prefers for an autoregression of the series: 1 to some order, and `period`.
+
+    The order is at most `limit`, and a tenth of the length.
+    """
+    most = max(min(limit, len(series[0]) // 10), 1)
+    start = max(most, period)
+    response = np.column_stack(series)[start:]
+    n = len(response)
+
+    def bic(lags: tuple[int, ...]) -> float:
+        errors = residuals(response, with_constant(*(lagged(s, lags, start) for s in series)))
+        misfit = max(np.linalg.slogdet(errors.T @ errors)[1], math.log(1e-300))
+        return float(n * misfit + len(series) ** 2 * len(lags) * math.log(n))
+
+    return min((tuple(sorted({*range(1, k + 1), period})) for k in range(1, most + 1)), key=bic)
+
+
+class Autoregression:
+    """The regression of a series on its own lags, which the test `name` examines.
+
+    `series` counts those whose lags the test will use, and `differences` is what it reports.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        values: Array,
+        lags: tuple[int, ...],
+        series: int = 1,
+        differences: tuple[int, ...] = (),
+    ) -> None:
+        self.name, self.lags, self.differences = name, lags, differences
+        self.purpose = f"the {name} test"
+        self.response = values[max(lags) :]
+        require_regression(len(self.response), series * len(lags) + 1, self.purpose)
+        self.past = lagged(values, lags, max(lags))
+        self.regressors = with_constant(self.past)
+
+    @classmethod
+    def fit(cls, name: str, y: Any, lags: Lags, period: int | None) -> "Autoregression":
+        """From the arguments of a linearity test."""
+        values, labels = read_one(y)
+        period = resolve_period(period, values, labels)
+        least = _FEWEST_POINTS + (period if lags is None else 0)
+        values = standardized(values, least, "y", f"the {name} test")
+        if lags is None:
+            lags = choose_lags([values], _MOST_CHOSEN_LAGS, period)
+        else:
+            lags = check_lags(lags, len(values))
+        fit = cls(name, values, lags)
+        require_noise(fit.response, fit.regressors, fit.purpose)
+        return fit
+
+    def result(self, null: str, statistic: float, pvalue: float, note: str = "") -> LaggedTest:
+        return LaggedTest(
+            name=self.name,
+            null=null,
+            statistic=float(statistic),
+            pvalue=float(pvalue),
+            n=len(self.response),
+            note=note,
+            lags=self.lags,
+            differences=self.differences,
         )
 
-
-def differenced(values: Array, differences: Any) -> Array:
-    """The series after a difference at each of the given lags, such as (1, 12)."""
-    several = isinstance(differences, tuple | list | range) or getattr(differences, "ndim", 0) > 0
-    for lag in differences if several else [differences]:
-        most = max(len(values) - 1, 1)
-        lag = checks.integer("differences", lag, 1, most, f"for {len(values)} points")
-        values = values[lag:] - values[:-lag]
-    return values
+    def f_test(self, null: str, terms: Array) -> LaggedTest:
+        """The F test that more terms do not improve the regression."""
+        ols = require("statsmodels.regression.linear_model", self.purpose, "stats").OLS
+        full = np.column_stack([self.regressors, terms])
+        require_regression(len(full), full.shape[1], self.purpose)
+        # Terms that repeat others are harmless: the degrees of freedom count only the rest.
+        with own_filters(), np.errstate(divide="ignore"):
+            warnings.filterwarnings("ignore", ".*rank-deficient")
+            restricted, extended = (ols(self.response, x).fit() for x in (self.regressors, full))
+            if extended.df_resid >= restricted.df_resid:
+                return self.result(null, 0.0, 1.0, "the added terms only repeat the others")
+            return self.result(null, *extended.compare_f_test(restricted)[:2])

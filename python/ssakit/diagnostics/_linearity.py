@@ -1,11 +1,6 @@
-"""Tests that a linear autoregression leaves no structure behind.
-
-Each takes a stationary series, such as seasonal differences. `lags` is a count or the lags
-themselves; without it, BIC chooses up to 6, and the lag of `period` is always added.
-"""
+"""Tests that a linear autoregression leaves no structure behind."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,66 +8,13 @@ import numpy as np
 from ssakit._base import checks
 from ssakit._base.optional import require
 from ssakit._base.samples import standardized
-from ssakit._inputs import Array, read_one
+from ssakit._inputs import Array
 from ssakit.diagnostics import _lags
-from ssakit.diagnostics._lags import LaggedTest
+from ssakit.diagnostics._lags import Autoregression, LaggedTest, Lags
 
-Lags = int | tuple[int, ...] | list[int] | None
-
-_MOST_CHOSEN_LAGS = 6
-_FEWEST_POINTS = 20
+_LINEAR = "the mean is linear in the lags"
 # The settings of Lee, White and Granger (1993).
 _HIDDEN_UNITS, _KEPT_COMPONENTS, _WEIGHT_RANGE = 10, 2, 2.0
-
-
-@dataclass(frozen=True)
-class Autoregression:
-    """The linear fit that a test examines."""
-
-    name: str
-    lags: tuple[int, ...]
-    response: Array
-    past: Array
-
-    @classmethod
-    def fit(cls, name: str, y: Any, lags: Lags, period: int | None) -> "Autoregression":
-        values, labels = read_one(y)
-        purpose = f"the {name} test"
-        season = (labels.period or 1) if period is None else checks.integer("period", period)
-        least = _FEWEST_POINTS + (season if lags is None else 0)
-        values = standardized(values, least, "y", purpose)
-        chosen = _choose(values, season) if lags is None else _lags.check_lags(lags, len(values))
-        start = max(chosen)
-        _lags.require_regression(len(values) - start, len(chosen) + 1, purpose)
-        fit = cls(name, chosen, values[start:], _lags.lagged(values, chosen, start))
-        _lags.require_noise(fit.response, fit.regressors, purpose)
-        return fit
-
-    @property
-    def regressors(self) -> Array:
-        return _lags.with_constant(self.past)
-
-    def result(self, null: str, statistic: float, pvalue: float, note: str = "") -> LaggedTest:
-        return LaggedTest(
-            name=self.name,
-            null=null,
-            statistic=float(statistic),
-            pvalue=float(pvalue),
-            n=len(self.response),
-            note=note,
-            lags=self.lags,
-        )
-
-
-def _choose(values: Array, period: int) -> tuple[int, ...]:
-    most = min(_MOST_CHOSEN_LAGS, len(values) // 10)
-    start = max(most, period)
-    candidates = [tuple(sorted({*range(1, count + 1), period})) for count in range(1, most + 1)]
-
-    def criterion(lags: tuple[int, ...]) -> float:
-        return _lags.bic(values[start:], _lags.with_constant(_lags.lagged(values, lags, start)))
-
-    return min(candidates, key=criterion)
 
 
 def mcleod_li(
@@ -89,23 +31,18 @@ def mcleod_li(
         max_lag = max(min(12, n // 5), 1)
     max_lag = checks.integer("max_lag", max_lag, 1, n - 2, f"for {n} residuals")
     squares = _lags.residuals(fit.response, fit.regressors) ** 2
-    squares = standardized(squares, 2, "the size of the residuals", "the McLeod-Li test")
+    squares = standardized(squares, 2, "the size of the residuals", fit.purpose)
     statistics, pvalues = tools.q_stat(tools.acf(squares, nlags=max_lag, fft=True)[1:], n)
     return fit.result("the squared residuals are uncorrelated", statistics[-1], pvalues[-1])
-
-
-def _added_terms_test(fit: Autoregression, terms: Array) -> LaggedTest:
-    test = _lags.added_terms_test(fit.response, fit.regressors, terms, f"the {fit.name} test")
-    return fit.result("the mean is linear in the lags", *test)
 
 
 def tsay(y: Any, *, lags: Lags = None, period: int | None = None) -> LaggedTest:
     """Tsay's test: an F test of all squares and products of the lags."""
     fit = Autoregression.fit("Tsay", y, lags, period)
     count = len(fit.lags)
-    _lags.require_regression(len(fit.response), (count + 1) * (count + 2) // 2, "the Tsay test")
+    _lags.require_regression(len(fit.response), (count + 1) * (count + 2) // 2, fit.purpose)
     first, second = np.triu_indices(count)
-    return _added_terms_test(fit, fit.past[:, first] * fit.past[:, second])
+    return fit.f_test(_LINEAR, fit.past[:, first] * fit.past[:, second])
 
 
 def reset(y: Any, *, lags: Lags = None, period: int | None = None, power: int = 3) -> LaggedTest:
@@ -115,7 +52,7 @@ def reset(y: Any, *, lags: Lags = None, period: int | None = None, power: int = 
     fitted = fit.response - _lags.residuals(fit.response, fit.regressors)
     # Standardised, so that the powers stay distinct when the fit is weak.
     fitted = (fitted - fitted.mean()) / (fitted.std() or 1.0)
-    return _added_terms_test(fit, fitted[:, None] ** np.arange(2, power + 1))
+    return fit.f_test(_LINEAR, fitted[:, None] ** np.arange(2, power + 1))
 
 
 def neural_test(fit: Autoregression, weights: Array) -> LaggedTest:
@@ -131,12 +68,12 @@ def neural_test(fit: Autoregression, weights: Array) -> LaggedTest:
     # The first principal component is nearly linear in the lags, so it is skipped.
     components = np.linalg.svd(scaled(hidden), full_matrices=False)[0][:, 1 : 1 + _KEPT_COMPONENTS]
     full = np.column_stack([fit.regressors, components])
-    _lags.require_regression(len(full), full.shape[1], f"the {fit.name} test")
+    _lags.require_regression(len(full), full.shape[1], fit.purpose)
     before = _lags.squared_error(fit.response, fit.regressors)
     after = max(_lags.squared_error(fit.response, full), 1e-300)
     statistic = len(fit.response) * max(math.log(before / after), 0.0)
     pvalue = stats.chi2.sf(statistic, _KEPT_COMPONENTS)
-    return fit.result("the mean is linear in the lags", statistic, pvalue)
+    return fit.result(_LINEAR, statistic, pvalue)
 
 
 def white_neural(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ssakit._base.messages import advising
 from ssakit._base.optional import require
 from ssakit._base.samples import standardized
 from ssakit._base.warn import own_filters
@@ -114,19 +115,13 @@ def doornik_hansen(data: Any) -> HypothesisTest:
 
     series, labels = align(*read_many(data))
     n = min(map(len, series))
-    least = max(_FEWEST, len(series) + 2)
-    sample = np.column_stack(
-        [
-            standardized(values[:n], least, title, "the Doornik-Hansen test")
-            for title, values in zip(labels.titles, series, strict=True)
-        ]
-    )
+    least, purpose = max(_FEWEST, len(series) + 2), "the Doornik-Hansen test"
+    named = zip(labels.titles, series, strict=True)
+    sample = np.column_stack([standardized(y[:n], least, title, purpose) for title, y in named])
     left, singular_values, right = np.linalg.svd(sample, full_matrices=False)
     if singular_values[-1] < 1e-8 * singular_values[0]:
-        raise InputError(
-            "one series is a linear combination of the others, so the Doornik-Hansen test is "
-            "undefined: leave it out"
-        )
+        cause = f"one series is a linear combination of the others, so {purpose} is undefined"
+        raise InputError(advising(cause, "leave it out"))
     # The sample times the inverse square root of its correlation matrix.
     uncorrelated = math.sqrt(n) * left @ right
     skewness, kurtosis = (uncorrelated**3).mean(axis=0), (uncorrelated**4).mean(axis=0)

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from ssakit._base import checks
+from ssakit._base.messages import advising, marked
 from ssakit._base.samples import require_length, standardized
 from ssakit._inputs import Array, read_one, resolve_period
 from ssakit._results.hypothesis import HypothesisTest
 from ssakit.diagnostics import _lags
+from ssakit.diagnostics._monte_carlo import monte_carlo_pvalue
 from ssakit.errors import InputError
 
 _SIMULATIONS = 9999
@@ -69,15 +71,17 @@ def ocsb(y: Any, *, period: int | None = None, lags: int = 0) -> SeasonalUnitRoo
     values, labels = read_one(y)
     period = resolve_period(period, values, labels)
     if period == 1:
-        raise InputError("y has no season, so it has no seasonal unit root: pass period=2 or more")
-    purpose = f"the OCSB test with period={period}"
+        cause = "y has no season, so it has no seasonal unit root"
+        raise InputError(advising(cause, marked("pass `period=2` or more")))
+    purpose = marked(f"the OCSB test with `period={period}`")
     require_length(values, 3 * period + 4, "y", purpose)
     lags = checks.integer("lags", lags, 0, len(values) // 4, f"for {len(values)} points")
     values = standardized(values, 1, "y", purpose)
     response, control, tested = _terms(values, period)
     _lags.require_regression(len(response) - lags, lags + 2, purpose)
     if np.abs(response).max() < 1e-10:
-        raise InputError(f"y repeats exactly, so {purpose} is undefined: pass a series with noise")
+        cause = "y repeats exactly, so " + purpose + " is undefined"
+        raise InputError(advising(cause, "pass a series with noise"))
     own = _lags.lagged(response, range(1, lags + 1), lags)
     if lags:
         # Both predictors pass through the filter that whitens the double difference.
@@ -98,7 +102,7 @@ def ocsb(y: Any, *, period: int | None = None, lags: int = 0) -> SeasonalUnitRoo
         name="OCSB",
         null="the series has a seasonal unit root",
         statistic=statistic,
-        pvalue=float((1 + np.sum(null <= statistic)) / (1 + len(null))),
+        pvalue=monte_carlo_pvalue(null <= statistic),
         n=len(response),
         critical_value=critical_value,
         unit_root=statistic >= critical_value,

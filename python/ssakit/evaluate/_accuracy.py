@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ssakit._base import checks
+from ssakit._base.messages import advising, marked
 from ssakit._base.samples import is_constant, require_length, unit
 from ssakit._base.warn import own_filters, warn
 from ssakit._inputs import Array, read_one, read_paired
@@ -41,10 +42,9 @@ def _mean_test(
 
     n = len(differences)
     if n <= horizon:
-        raise InputError(
-            f"the {name} test at horizon={horizon} needs at least {horizon + 1} errors and got "
-            f"{n}: use a longer test span or a shorter horizon"
-        )
+        cause = f"the {name} test at `horizon={horizon}` needs at least {horizon + 1} errors"
+        fix = marked("use a longer test span or a shorter `horizon`")
+        raise InputError(advising(marked(f"{cause} and got {n}"), fix))
     if not differences.any():
         note = "the two losses are identical at every point"
         return HypothesisTest(name=name, null=null, statistic=0.0, pvalue=1.0, n=n, note=note)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssakit._base import checks
+from ssakit._base.messages import marked
 from ssakit._base.samples import require_length
 from ssakit._inputs import read_paired
 from ssakit._results.hypothesis import HypothesisTest
@@ -35,12 +36,11 @@ def direction_hits(
     change is right only if nothing changed.
     """
     horizon = checks.integer("horizon", horizon)
+    values, forecasts = read_paired(actual=actual, forecast=forecast)
     if last is None:
-        values, forecasts = read_paired(actual=actual, forecast=forecast)
-        require_length(values, horizon + 1, "actual", f"horizon={horizon} without last=")
+        require_length(values, horizon + 1, "actual", marked(f"`horizon={horizon}` without last="))
         values, forecasts, known = values[horizon:], forecasts[horizon:], values[:-horizon]
     else:
-        values, forecasts = read_paired(actual=actual, forecast=forecast)
         # Its dates are those of the origins, so only its length has to agree.
         known = read_paired(actual=values, last=last)[1]
     hits: NDArray[np.bool_] = np.sign(values - known) == np.sign(forecasts - known)

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ssakit._base import checks
+from ssakit._base.messages import advising, marked
 from ssakit._base.samples import ratio, require_headroom, require_length, root_mean_square, unit
-from ssakit._inputs import read_one, read_paired
+from ssakit._inputs import read_one, read_paired, resolve_period
 from ssakit.errors import InputError
 
 
@@ -28,14 +28,13 @@ def mase(errors: Any, history: Any, *, period: int | None = None) -> float:
     Without `period`, it is the season of the dates of `history`, or 1 where there are none.
     """
     values, labels = read_one(history, name="history")
-    lag = (labels.period or 1) if period is None else checks.integer("period", period)
-    require_length(values, lag + 1, "history", f"MASE with period={lag}")
+    lag = resolve_period(period, values, labels)
+    require_length(values, lag + 1, "history", marked(f"MASE with `period={lag}`"))
     require_headroom(values, "history")
     naive = mae(values[lag:] - values[:-lag])
     if naive == 0:
-        raise InputError(
-            f"history repeats exactly with period={lag}, so MASE would divide by zero: use mae"
-        )
+        cause = marked(f"history repeats exactly with `period={lag}`, so MASE would divide by zero")
+        raise InputError(advising(cause, "use mae"))
     return mae(errors) / naive
 
 
