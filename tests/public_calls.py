@@ -98,6 +98,12 @@ METHODS = {
     "SSAModel:__call__": ONE | STEPS,
     "baselines.SeasonalNaive:__call__": ONE | STEPS,
     "baselines.ARIMA:__call__": ONE | STEPS,
+    "SSAModel:fit": {"y": FRAME["y"]},
+    "SSAModel:fit:forecast": STEPS,
+    "MSSAModel:fit": ONE | {"support": X},
+    "baselines.Naive:fit": ONE,
+    "baselines.Naive:fit:forecast": STEPS | {"level": 0.8},
+    "SSA:seasonal_groups": RANK | {"period": 4},
 }
 CALLS = FUNCTIONS | METHODS
 

@@ -36,6 +36,7 @@ from ssakit._filters import (
     smoothing_window,
 )
 from ssakit._grid import GridChoice, GridResult, grid_search
+from ssakit._protocol.model import ModelFit
 from ssakit._results.forecast import Forecast
 
 __all__ = [
@@ -55,6 +56,7 @@ __all__ = [
     "Indicators",
     "MSSAModel",
     "ManyForecasts",
+    "ModelFit",
     "Roots",
     "SSAModel",
     "SequentialSSA",

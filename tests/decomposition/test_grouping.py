@@ -5,6 +5,7 @@ import pytest
 
 from helpers import reference, sine
 from ssakit import MSSA, SSA
+from ssakit.errors import InputError
 
 METHODS = ["frequency", "wcorr"]
 
@@ -61,3 +62,14 @@ def test_a_short_real_series_keeps_its_weak_harmonics():
     groups = SSA(reference("ssa")["cases"][2]["series"], window=24).auto_groups(rank=12)
     periods = [float(name.split()[1]) for name in groups if name.startswith("period")]
     np.testing.assert_allclose(sorted(periods), [2.4, 3, 4, 6, 12], rtol=0.02)
+
+
+def test_seasonal_groups_hold_the_harmonics_of_the_period_alone():
+    trend, season = 50 + np.arange(240) / 20, 5 * sine(240, 12) + 2 * sine(240, 4)
+    ssa = SSA(trend + season + sine(240, 7.3), 120)
+    parts = ssa.reconstruct_groups(ssa.seasonal_groups(8, period=12))
+    assert parts.components == {"trend": [0, 7], "seasonal": [1, 2, 3, 4]}
+    assert np.abs(parts["seasonal"] - season).mean() < 0.1
+    assert ssa.seasonal_groups(8) == parts.components
+    with pytest.raises(InputError, match="no season"):
+        ssa.seasonal_groups(period=1)

@@ -1,21 +1,25 @@
 """The settings of AutoSSA."""
 
-from dataclasses import KW_ONLY, dataclass, fields
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from ssakit import _core
 from ssakit._auto.fit import AutoSSAFit
+from ssakit._auto.many import Options, core_task
 from ssakit._base import checks
-from ssakit._base.frozen import Frozen
-from ssakit._inputs import read_one, resolve_period
+from ssakit._inputs import Panel, read_one, resolve_period
+from ssakit._protocol.batch import Batch, Request
+from ssakit._protocol.model import Model
 
 
 @dataclass(frozen=True, repr=False)
-class AutoSSA(Frozen):
+class AutoSSA(Model):
     """An SSA forecaster that chooses its own transform, method, windows and ranks.
 
-    It scores many cells by their rolling errors, drops the explosive ones and takes a weighted
-    mean of the good ones. The object holds only settings; `fit` returns the fitted model.
+    It scores many cells, each a window and a rank, by their rolling errors, drops the explosive
+    ones and takes a weighted mean of the good ones. The object holds only settings; `fit` returns
+    the fitted model.
 
     Parameters
     ----------
@@ -33,8 +37,9 @@ class AutoSSA(Frozen):
 
     Examples
     --------
-    >>> model = AutoSSA(period=4).fit([1, 5, 2, 8] * 6)
-    >>> model.forecast(4).mean.round(6)
+    >>> from ssakit import AutoSSA
+    >>> fit = AutoSSA(period=4).fit([1, 5, 2, 8] * 6)
+    >>> fit.forecast(4).mean.round(6)
     array([1., 5., 2., 8.])
     """
 
@@ -46,29 +51,37 @@ class AutoSSA(Frozen):
     n_jobs: int | None = None
 
     def __post_init__(self) -> None:
-        checked = vars(self)
         checks.choice("combine", self.combine, ("weighted", "best"))
         checks.threads(self.n_jobs)
+        self._store_optional_integers("max_rank")
         if self.period is not None:
-            checked["period"] = checks.integer("period", self.period, context="(1 means no season)")
+            self._store(period=checks.integer("period", self.period, context="(1 means no season)"))
         if self.windows is not None:
-            checked["windows"] = checks.integers("windows", self.windows, 2)
-        if self.max_rank is not None:
-            checked["max_rank"] = checks.integer("max_rank", self.max_rank)
+            self._store(windows=checks.integers("windows", self.windows, 2))
 
-    def __repr__(self) -> str:
-        given = (f for f in fields(self) if getattr(self, f.name) != f.default)
-        settings = ", ".join(f"{f.name}={checks.show(getattr(self, f.name))}" for f in given)
-        return f"AutoSSA({settings})"
+    def fit(self, y: Any) -> AutoSSAFit:  # type: ignore[override]
+        """Choose and weigh the cells for one series.
 
-    def fit(self, y: Any) -> AutoSSAFit:
-        """Fit one series of at least 4 observed points, in which NaN marks a gap."""
+        Parameters
+        ----------
+        y
+            An array, a list, or a pandas or polars series, with at least 4 observed points. NaN
+            marks a gap.
+
+        Returns
+        -------
+        AutoSSAFit
+            Its `forecast(steps)` continues `y`, and its `summary()` says what was chosen.
+        """
         values, labels = read_one(y, allow_missing=True)
         period = resolve_period(self.period, values, labels)
         outcome = _core.auto_fit(values, period, self._options(), checks.threads(self.n_jobs))
         return AutoSSAFit._from_core(outcome, labels)
 
-    def _options(self) -> tuple[bool, tuple[int, ...] | None, int | None]:
+    def _batch_task(self, panel: Panel, request: Request) -> Callable[..., Batch]:
+        return core_task(panel, self.period, self._options(), request)
+
+    def _options(self) -> Options:
         return self.combine == "best", self.windows, self.max_rank
 
     if not TYPE_CHECKING:

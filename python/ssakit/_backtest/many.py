@@ -1,24 +1,27 @@
 """Forecasts of thousands of series at once."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ssakit import _core
 from ssakit._auto import AutoSSA
-from ssakit._auto.intervals import bounds
 from ssakit._base import checks
 from ssakit._base.executor import check_executor, run_tasks, worker_threads
 from ssakit._base.progress import progress_bar
 from ssakit._base.warn import warn
 from ssakit._inputs import Array, Labels, Panel, Rows, TimeAxis, read_panel
 from ssakit._inputs.frames import free_name
+from ssakit._inputs.panel import labels_of
+from ssakit._protocol.batch import Batch, Request, batch_task
+from ssakit._protocol.calling import check_model
 from ssakit._results.display import Block
+from ssakit._results.forecast import Forecast, make_forecast
 from ssakit._results.result import Result
 from ssakit.errors import InputTypeError
 
@@ -30,20 +33,24 @@ _FAILURES_SHOWN = 3
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ManyForecasts(Result):
-    """The forecasts of many series.
+    """What `forecast_many` returns. `result[id]` is the `Forecast` of one series.
+
+    The arrays have one row a series and one column a step, whereas those of a `Forecast` of
+    several series have one row a step. `to_frame()` is a long frame: the id, the time, `mean`, and
+    with a level `lower` and `upper`.
 
     Attributes
     ----------
     ids
         The series that have a forecast, in their order of first appearance.
     mean, lower, upper
-        Arrays of shape (series, steps), in the order of `ids`. The bounds need a `level`.
+        Arrays of shape (series, steps), in the order of `ids`. The bounds are None without a level.
+    level
+        The coverage of the intervals, or None.
     failures
         The cause for each series that has no forecast, by id.
     fallbacks
-        The fallbacks of each series that took any, by id.
-
-    `to_frame()` gives a long frame: the id, the time, `mean`, and with a level `lower` and `upper`.
+        The fallbacks of each series for which `AutoSSA` took any, by id.
     """
 
     ids: NDArray[Any]
@@ -57,12 +64,32 @@ class ManyForecasts(Result):
     _columns: tuple[Any, Any]
     _labels: Labels
 
+    def _arrays(self) -> dict[str, Array]:
+        arrays = {"mean": self.mean, "lower": self.lower, "upper": self.upper}
+        return {name: values for name, values in arrays.items() if values is not None}
+
+    @cached_property
+    def _positions(self) -> dict[Any, int]:
+        return {key: row for row, key in enumerate(_keys(self.ids))}
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._positions)
+
+    def __getitem__(self, key: Any) -> Forecast:
+        if (row := self._positions.get(key)) is None:
+            cause = self.failures.get(key, f"use one of {checks.show(list(self._positions))}")
+            raise KeyError(f"there is no forecast of {checks.show(key)}: {cause}")
+        steps, library = self.mean.shape[1], self._labels.library
+        ahead = self._times.take(slice(row * steps, (row + 1) * steps))
+        labels = replace(labels_of(key, ahead.take(slice(0)), library), ahead=ahead)
+        own: dict[str, Any] = {name: values[row].copy() for name, values in self._arrays().items()}
+        return make_forecast(labels, description="from forecast_many", level=self.level, **own)
+
     def _rows(self) -> Rows:
         id_column, time_column = self._columns
         columns = {id_column: np.repeat(self.ids, self.mean.shape[1]), time_column: self._times}
-        for name in ("mean", "lower", "upper"):
-            if (values := getattr(self, name)) is not None:
-                columns[free_name(name, list(columns))] = values.flatten()
+        for name, values in self._arrays().items():
+            columns[free_name(name, list(columns))] = values.flatten()
         return Rows(columns, self._labels)
 
     def _blocks(self) -> list[Block]:
@@ -74,21 +101,16 @@ class ManyForecasts(Result):
         ]
 
 
-class _Rows(NamedTuple):
-    """The core's answer for a run of series; failures and fallbacks name a series by position."""
-
-    means: Array
-    spreads: Array
-    floors: Array
-    failures: list[tuple[int, str]]
-    fallbacks: list[tuple[int, str]]
+def _keys(ids: NDArray[Any]) -> list[Any]:
+    """The ids as Python values; times stay NumPy's, which `tolist` may turn into integers."""
+    return list(ids if ids.dtype.kind in "Mm" else ids.tolist())
 
 
 def forecast_many(
     frame: Any,
     steps: int,
     *,
-    model: AutoSSA | None = None,
+    model: Any = None,
     level: float | None = None,
     id_column: Any = "unique_id",
     time_column: Any = "ds",
@@ -109,23 +131,42 @@ def forecast_many(
     steps
         How far to forecast, from each series' own end.
     model
-        The settings; `AutoSSA()` by default. Its own `n_jobs` is not used.
+        Any model that `backtest` takes; `AutoSSA()` by default. One that takes a `support`, such
+        as `MSSAModel`, gets the other series that have a value at each of the target's times, cut
+        to those times.
     level
-        The coverage of the intervals, as a fraction.
+        The coverage of the intervals, as a fraction; None for no intervals.
+    id_column, time_column, value_column
+        The names of a long frame's columns. The result uses the first two.
     n_jobs
-        Threads; None uses every core. With an executor, the threads of each task; None is one.
+        How many series are forecast at once, on threads. For `AutoSSA`, whose own `n_jobs` is not
+        used, None is every core. For other models, and for each task of an executor, None is one.
     executor
         Any `concurrent.futures.Executor` to run batches of series on. Lost work is run again.
+    progress
+        Whether to draw a progress bar; by default, on long runs that someone watches.
+
+    Returns
+    -------
+    ManyForecasts
+        Arrays of all the forecasts, a long frame of them, and each series' `Forecast` by its id.
+
+    Examples
+    --------
+    >>> from ssakit import baselines, forecast_many
+    >>> sales = {"north": [1, 5, 2, 8] * 6, "south": [7, 1, 4, 2] * 6}
+    >>> forecast_many(sales, 3).mean.round(6)
+    array([[1., 5., 2.],
+           [7., 1., 4.]])
+    >>> forecast_many(sales, 3, model=baselines.Naive())["south"].mean
+    array([2., 2., 2.])
     """
     steps = checks.integer("steps", steps)
     level = None if level is None else checks.fraction("level", level)
     model = AutoSSA() if model is None else model
-    if not isinstance(model, AutoSSA):
-        raise InputTypeError(
-            f"model is a {type(model).__name__}: pass settings such as AutoSSA(period=12), unfitted"
-        )
+    check_model(model, "model")
+    checks.threads(n_jobs)
     executor = check_executor(executor)
-    threads = checks.threads(n_jobs) if executor is None else worker_threads(n_jobs)
     names = {"id_column": id_column, "time_column": time_column, "value_column": value_column}
     for argument, name in names.items():
         if not isinstance(name, Hashable):
@@ -134,22 +175,16 @@ def forecast_many(
     count = len(panel.ids)
     _core.auto_require_room(count, steps)
 
-    def task(start: int, stop: int) -> "partial[_Rows]":
-        offsets = panel.offsets[start : stop + 1]
-        periods = panel.periods[start:stop].tolist()
-        batch = (
-            panel.values[offsets[0] : offsets[-1]],
-            (offsets - offsets[0]).tolist(),
-            periods if model.period is None else [model.period] * len(periods),
-        )
-        return partial(_forecast_batch, batch, model._options(), start, steps, threads)
+    def task(start: int, size: int, threads: int | None) -> Callable[..., Batch]:
+        rows = range(start, min(start + size, count))
+        return batch_task(model, panel, Request(rows, steps, level, threads))
 
     with progress_bar("forecast_many", progress) as report:
         if executor is None:
-            parts = [task(0, count)(report)]
+            parts = [task(0, count, n_jobs)(report)]
         else:
             size = min(max(count // _FEWEST_TASKS, 1), _MOST_SERIES_A_TASK)
-            tasks = [task(start, min(start + size, count)) for start in range(0, count, size)]
+            tasks = [task(start, size, worker_threads(n_jobs)) for start in range(0, count, size)]
             parts = run_tasks(tasks, executor, report)
     result = _collect(panel, parts, steps, level, (id_column, time_column))
     if result.failures:
@@ -159,45 +194,23 @@ def forecast_many(
     return result
 
 
-def _forecast_batch(
-    batch: tuple[Array, list[int], list[int]],
-    options: tuple[bool, tuple[int, ...] | None, int | None],
-    start: int,
-    steps: int,
-    threads: int,
-    report: Callable[[float], None] | None = None,
-) -> _Rows:
-    means, spreads, floors, *notes = _core.auto_forecast_many(
-        batch, options, steps, threads, report
-    )
-    failures, fallbacks = ([(start + i, text) for i, text in own] for own in notes)
-    return _Rows(means, spreads, floors, failures, fallbacks)
-
-
 def _collect(
-    panel: Panel, parts: list[_Rows], steps: int, level: float | None, columns: tuple[Any, Any]
+    panel: Panel, parts: list[Batch], steps: int, level: float | None, columns: tuple[Any, Any]
 ) -> ManyForecasts:
-    keys = panel.ids.tolist() if panel.ids.dtype.kind not in "Mm" else list(panel.ids)
-    # What is wrong with the dates or the type says more than what the core made of the values.
+    keys = _keys(panel.ids)
+    # What is wrong with the dates or the type says more than what the model made of the values.
     failures = dict(failure for part in parts for failure in part.failures) | panel.problems
     fallbacks: dict[Any, tuple[str, ...]] = {}
     for i, text in (fallback for part in parts for fallback in part.fallbacks):
         if i not in failures:
             fallbacks[keys[i]] = (*fallbacks.get(keys[i], ()), text)
     good = np.delete(np.arange(len(keys)), list(failures))
-
-    def gather(name: str) -> Array:
-        rows: Array = np.concatenate([getattr(part, name) for part in parts])
-        return rows.reshape(len(keys), -1)[good]
-
-    mean, lower, upper = gather("means"), None, None
-    if level is not None:
-        lower, upper = bounds(mean, gather("spreads"), gather("floors"), level)
+    arrays = {k: np.concatenate([p.columns[k] for p in parts])[good] for k in parts[0].columns}
     return ManyForecasts(
         ids=panel.ids[good],
-        mean=mean,
-        lower=lower,
-        upper=upper,
+        mean=arrays["mean"],
+        lower=arrays.get("lower"),
+        upper=arrays.get("upper"),
         level=level,
         failures={keys[i]: failures[i] for i in sorted(failures)},
         fallbacks=fallbacks,

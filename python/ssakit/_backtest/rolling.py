@@ -1,11 +1,8 @@
 """Rolling-origin evaluation of any forecasting models."""
 
-import copy
-import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,12 +11,11 @@ from ssakit import evaluate
 from ssakit._base import checks
 from ssakit._base.messages import message_of
 from ssakit._base.progress import progress_bar
-from ssakit._inputs import Array, Labels, Rows, is_many, read_aligned, read_many, read_one
+from ssakit._inputs import Array, Labels, Rows, is_many, read_aligned, read_one, resolve_period
+from ssakit._protocol.calling import check_model, forecast_with, takes_support
 from ssakit._results.display import Block, Listing
-from ssakit._results.forecast import Forecast
 from ssakit._results.result import Result
 from ssakit._results.table import Table, columns_of
-from ssakit.baselines import ARIMA
 from ssakit.errors import InputError, InputTypeError, SSAError, TooLargeError
 from ssakit.evaluate._accuracy import Loss
 from ssakit.evaluate._summaries import summary_row
@@ -30,13 +26,21 @@ _MOST_FORECASTS = 200_000_000
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Backtest(Result):
-    """The forecasts of each model from the last `test_size` origins of the series `name`.
+    """What `backtest` returns: each model's forecasts from rolling origins, and their errors.
 
-    `errors[model][horizon]` is an array of actual values minus forecasts, oldest first, and
-    `forecasts` and `actual` line up with it. Horizon h has `test_size - h + 1` of them.
+    Horizon h has `test_size - h + 1` forecasts. `to_frame()` has a row for each: `model`,
+    `horizon`, `origin`, its `date` (or `time`), `actual`, `forecast` and `error`.
 
-    `to_frame()` gives one row for each forecast: its model, horizon, origin and date, and its
-    error.
+    Attributes
+    ----------
+    name
+        The name of the series.
+    models
+        The names of the models, in the order given.
+    horizons
+        The steps ahead that were kept.
+    test_size
+        The number of origins.
     """
 
     name: str
@@ -54,12 +58,12 @@ class Backtest(Result):
 
     @property
     def actual(self) -> dict[int, Array]:
-        """For each horizon, the values that were forecast."""
+        """`actual[horizon]` holds the values that were forecast, oldest first."""
         return {h: self._values[self._scored(h)].copy() for h in self.horizons}
 
     @property
     def forecasts(self) -> dict[str, dict[int, Array]]:
-        """For each model and horizon, the forecasts of `actual`."""
+        """`forecasts[model][horizon]` holds the forecasts of `actual[horizon]`."""
         return {
             model: {h: own[: self.test_size - h + 1, i].copy() for i, h in enumerate(self.horizons)}
             for model, own in zip(self.models, self._forecasts, strict=True)
@@ -67,7 +71,7 @@ class Backtest(Result):
 
     @property
     def errors(self) -> dict[str, dict[int, Array]]:
-        """For each model and horizon, the actual values minus the forecasts."""
+        """`errors[model][horizon]` holds the actual values minus the forecasts, oldest first."""
         actual = self.actual
         return {
             model: {h: actual[h] - values for h, values in own.items()}
@@ -77,16 +81,39 @@ class Backtest(Result):
     def compare(
         self, *, reference: str | None = None, loss: Loss = "squared"
     ) -> evaluate.Comparison:
-        """Every model against `reference` (by default the first), with significance marks."""
+        """Test every model against one of them, at each horizon.
+
+        Parameters
+        ----------
+        reference
+            The name of the model to compare with; by default the first.
+        loss
+            The loss of the Diebold-Mariano test, as in `evaluate.compare`.
+
+        Returns
+        -------
+        evaluate.Comparison
+            The RMSEs and their ratios, with marks of significance.
+        """
         return evaluate.compare(self, reference=reference, loss=loss)
 
     def summary(self, *, period: int | None = None) -> Table:
-        """For each model and horizon: its errors' statistics, its MASE and its right directions.
+        """The errors' statistics, the MASE and the share of right directions.
 
-        MASE is scaled on the data before the first origin; `period` is as in `evaluate.mase`.
+        Parameters
+        ----------
+        period
+            The season of the naive forecast that scales the MASE, within the data before the
+            first origin. By default it comes from the dates, or failing that from those values.
+
+        Returns
+        -------
+        evaluate.Table
+            A row for each `model` and `horizon`: the columns of `evaluate.error_summary`, then
+            `mase`, `direction` and `direction_pvalue`.
         """
         first = len(self._values) - self.test_size
-        lag = (self._labels.period or 1) if period is None else checks.integer("period", period)
+        lag = resolve_period(period, self._values[:first], self._labels)
         try:
             naive, notes = 1 / evaluate.mase([1.0], self._values[:first], period=lag), []
         except InputError as error:
@@ -138,50 +165,6 @@ class Backtest(Result):
         return [f"Backtest of {self.name}: RMSE over {self.test_size} rolling origins", body]
 
 
-def _check_model(name: str, model: Any) -> None:
-    if isinstance(model, type):
-        raise InputTypeError(
-            f"model {name!r} is the class {model.__name__}: pass an instance, such as "
-            "baselines.Naive() or SSAModel(window=24, rank=5)"
-        )
-    if not (callable(model) or hasattr(model, "fit")):
-        raise InputTypeError(
-            f"model {name!r} is a {type(model).__name__}, which cannot be fitted again at each "
-            "origin: pass SSAModel(window=..., rank=...), MSSAModel(...), AutoSSA(), a baseline, "
-            "or a function (history, steps) that returns forecasts"
-        )
-
-
-def _wants_support(model: Any) -> bool:
-    try:
-        return "support" in inspect.signature(model).parameters
-    except (TypeError, ValueError):
-        return False
-
-
-def _forecast(model: Any, history: Any, steps: int, support: Callable[[], Any] | None) -> Array:
-    if not callable(model):
-        # A copy, since `fit` may keep state, and the model is the caller's.
-        fresh = copy.deepcopy(model)
-        fitted = fresh.fit(history)
-        result = (fresh if fitted is None else fitted).forecast(steps)
-    elif support and _wants_support(model):
-        result = model(history, steps, support=support())
-    else:
-        result = model(history, steps)
-    if isinstance(result, Forecast):
-        result = result.mean
-    if steps == 1 and np.isscalar(result):
-        result = [result]
-    columns, _ = read_many(result, name="its forecast")
-    if len(columns) != 1 or len(columns[0]) != steps:
-        raise InputError(
-            f"it returned {len(columns)} series of {len(columns[0])} values: return the {steps} "
-            "forecasts of the target alone"
-        )
-    return columns[0]
-
-
 @contextmanager
 def _blaming(name: str, length: int) -> Iterator[None]:
     """Say which model failed and where, without changing the type of its exception."""
@@ -225,11 +208,41 @@ def backtest(
 ) -> Backtest:
     """Fit every model anew at each of the last `test_size` origins, and keep its forecasts.
 
-    `models` maps names to any mix of `SSAModel`, `MSSAModel`, `AutoSSA`, `baselines` and functions
-    `(history, steps)` that return `steps` forecasts or a `Forecast`. `history` is a copy of the
-    data up to the origin, in the container of `y`. A model with a parameter named `support` also
-    gets that series (or several), up to `lead` points after the origin; `y` is cut to where the
-    support can provide that.
+    Each fit sees only the data up to its origin, as a copy in the container of `y`.
+
+    Parameters
+    ----------
+    y
+        One series, without gaps.
+    models
+        Maps names to any mix of `SSAModel`, `MSSAModel`, `AutoSSA`, `baselines`, your own objects
+        whose `fit(y)` gives something with `forecast(steps)`, and functions `(history, steps)`.
+        A forecast is `steps` values or a `Forecast`.
+    horizons
+        The steps ahead to keep, up to `test_size`.
+    test_size
+        The number of origins: one before each of the last `test_size` points.
+    support
+        One or several supporting series. A model gets them if its `fit`, or the function, has a
+        parameter named `support`.
+    lead
+        How many points after the origin the supports are known; negative if they end before it.
+        `y` is cut to where they can provide that.
+    progress
+        Whether to draw a progress bar; by default, on long runs that someone watches.
+
+    Returns
+    -------
+    Backtest
+        The forecasts and errors, with `summary()` and `compare()`.
+
+    Examples
+    --------
+    >>> from ssakit import backtest, baselines
+    >>> models = {"naive": baselines.Naive(), "seasonal": baselines.SeasonalNaive(period=4)}
+    >>> run = backtest([1, 5, 2, 8] * 6, models, horizons=1, test_size=4)
+    >>> run.errors["naive"][1], run.errors["seasonal"][1]
+    (array([-7.,  4., -3.,  6.]), array([0., 0., 0., 0.]))
     """
     if not isinstance(models, Mapping):
         raise InputTypeError(
@@ -240,7 +253,7 @@ def backtest(
     if not named or len(named) < len(models):
         raise InputError("models is empty or repeats a name: pass at least one, each named apart")
     for name, model in named.items():
-        _check_model(name, model)
+        check_model(model, f"model {name!r}")
     lead = checks.integer("lead", lead, -checks.LARGEST_INTEGER)
     values, labels, known = _read(y, support, lead)
     shortest = len(values) + min(lead, 0)
@@ -259,13 +272,15 @@ def backtest(
     forecasts = np.empty((len(named), test_size, len(horizons)))
     with progress_bar("backtest", progress) as report:
         for origin, length in enumerate(range(len(values) - test_size, len(values))):
-            supports = None if known is None else partial(known, length)
             for row, name in enumerate(named):
                 history = labels.cut(0, length).past(values[:length])
                 with _blaming(name, length):
-                    if origin == 0 and isinstance(named[name], ARIMA):
-                        named[name] = named[name].select(history)
-                    forecasts[row, origin] = _forecast(named[name], history, steps, supports)[kept]
+                    if origin == 0 and hasattr(named[name], "_at_first_origin"):
+                        named[name] = named[name]._at_first_origin(history)
+                    model = named[name]
+                    given = {"support": known(length)} if known and takes_support(model) else {}
+                    columns = forecast_with(model, history, steps, **given)
+                forecasts[row, origin] = columns["mean"][kept]
             if report:
                 report((origin + 1) / test_size)
     return Backtest(

@@ -1,4 +1,4 @@
-"""SSA and MSSA forecasts as recipes, for `backtest`."""
+"""SSA and MSSA forecasts as models: settings that can be fitted to any series."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,13 +6,13 @@ from typing import Any
 from ssakit._base import checks
 from ssakit._decomposition import arguments
 from ssakit._decomposition.ssa import MSSA, SSA
-from ssakit._inputs import Array, read_aligned, read_one
-from ssakit._protocol.model import Recipe
+from ssakit._inputs import Array, Labels
+from ssakit._protocol.model import Columns, Estimates, JointModel, Model
 from ssakit.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _Settings(Recipe):
+class _Settings(Model):
     window: int
     rank: int | None = None
     components: tuple[int, ...] | None = None
@@ -35,30 +35,62 @@ class _Settings(Recipe):
         checks.choice("base", self.base, arguments.BASES)
         checks.threads(self.n_jobs)
 
-    def _forecast(self, decomposition: SSA | MSSA, steps: int) -> Array:
-        forecast = decomposition.forecast(
+    def _predict(self, estimates: Estimates, steps: int, level: float | None) -> Columns:
+        forecast = estimates["decomposition"].forecast(
             steps,
             rank=self.rank,
             components=self.components,
             method=self.method,
             estimator=self.estimator,
             base=self.base,
+            level=level,
             replicates=self.replicates,
             seed=self.seed,
             n_jobs=self.n_jobs,
             progress=False,
         )
-        values: Array = forecast.mean if self.replicates is None else forecast.bootstrap_mean
-        return values
+        columns: Columns = dict(forecast._columns)
+        if self.replicates is not None:
+            columns["mean"] = columns.pop("bootstrap_mean")
+        return {k: v for k, v in columns.items() if level or k not in ("lower", "upper")}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SSAModel(_Settings):
-    """The settings of an SSA forecast, without data. `model(y, steps)` decomposes and forecasts.
+    """An SSA forecast with a fixed window and rank, as settings without data.
 
-    They mean what they do in `SSA` and its `forecast`. With `replicates`, the forecast is the mean
-    of that many bootstrap forecasts. Each call estimates everything anew, the weights of
-    `method="weighted"` included.
+    `fit(y)` decomposes a series, and `backtest` and `forecast_many` do so at each origin or for
+    each series. Intervals come from the bootstrap of `SSA.forecast`, which assumes a signal of
+    this rank plus white noise.
+
+    Parameters
+    ----------
+    window
+        The window length L.
+    rank, components
+        How many leading components make the signal, or else which ones. Pass one of the two.
+    method
+        "recurrent", "vector" or "weighted", as in `SSA.forecast`.
+    estimator
+        "least-squares", "minimum-variance" or "perturbation", as in `SSA.reconstruct`.
+    base
+        Continue the "reconstructed" series or the "original" one.
+    replicates
+        If given, the forecast is the mean of this many bootstrap forecasts, and they also make
+        its interval. Otherwise an interval takes 1000.
+    seed
+        Fixes the bootstrap.
+    n_jobs
+        The threads of one fit; None uses every core. The result does not depend on it.
+    kind, center
+        The kind of decomposition and its centring, as in `SSA`.
+
+    Examples
+    --------
+    >>> from ssakit import SSAModel
+    >>> fit = SSAModel(window=8, rank=4).fit([1, 5, 2, 8] * 6)
+    >>> fit.forecast(4).mean.round(6)
+    array([1., 5., 2., 8.])
     """
 
     kind: arguments.Kind = "basic"
@@ -70,17 +102,47 @@ class SSAModel(_Settings):
         if self.center is not None:
             checks.choice("center", self.center, arguments.CENTERS)
 
-    def __call__(self, y: Any, steps: int) -> Any:
-        values, labels = read_one(y)
-        ssa = SSA(
-            values, window=self.window, kind=self.kind, center=self.center, n_jobs=self.n_jobs
-        )
-        return labels.future(self._forecast(ssa, steps))
+    def _estimate(self, series: list[Array], labels: Labels) -> Estimates:
+        ssa = SSA(series[0], self.window, kind=self.kind, center=self.center, n_jobs=self.n_jobs)
+        return {"decomposition": ssa}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class MSSAModel(_Settings):
-    """The settings of an MSSA forecast. `model(y, steps, support=...)` forecasts `y` alone."""
+class MSSAModel(_Settings, JointModel):
+    """An MSSA forecast with a fixed window and rank, as settings without data.
+
+    `fit(y, support=...)` forecasts `y` with the help of other series, and `fit(frame)` forecasts
+    every series of the frame. Intervals come from the bootstrap of `MSSA.forecast`.
+
+    Parameters
+    ----------
+    window
+        The window length L.
+    rank, components
+        How many leading components make the signal, or else which ones. Pass one of the two.
+    method
+        "recurrent", "vector" or "weighted", as in `SSA.forecast`.
+    estimator
+        "least-squares", "minimum-variance" or "perturbation", as in `SSA.reconstruct`.
+    base
+        Continue the "reconstructed" series or the "original" one.
+    replicates
+        If given, the forecast is the mean of this many bootstrap forecasts, and they also make
+        its interval. Otherwise an interval takes 1000.
+    seed
+        Fixes the bootstrap.
+    n_jobs
+        The threads of one fit; None uses every core. The result does not depend on it.
+    layout, standardize
+        How the series are joined, and whether they are brought to one scale first, as in `MSSA`.
+
+    Examples
+    --------
+    >>> from ssakit import MSSAModel
+    >>> fit = MSSAModel(window=8, rank=4).fit([1, 5, 2, 8] * 6, support=[7, 1, 4, 2] * 6)
+    >>> fit.forecast(4).mean.round(6)
+    array([1., 5., 2., 8.])
+    """
 
     layout: arguments.Layout = "horizontal"
     standardize: bool = False
@@ -90,15 +152,6 @@ class MSSAModel(_Settings):
         checks.choice("layout", self.layout, arguments.LAYOUTS)
         self._store(standardize=checks.flag("standardize", self.standardize))
 
-    def __call__(self, y: Any, steps: int, *, support: Any = None) -> Any:
-        if support is None:
-            raise InputError("MSSAModel needs a second series: pass support=")
-        target, supports, labels, _ = read_aligned(y, support)
-        mssa = MSSA(
-            [target, *supports],
-            window=self.window,
-            layout=self.layout,
-            standardize=self.standardize,
-            n_jobs=self.n_jobs,
-        )
-        return labels.future(self._forecast(mssa, steps)[:, 0])
+    def _estimate(self, series: list[Array], labels: Labels) -> Estimates:
+        options: dict[str, Any] = {"layout": self.layout, "standardize": self.standardize}
+        return {"decomposition": MSSA(series, self.window, n_jobs=self.n_jobs, **options)}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -38,8 +38,10 @@ class Labels(Frozen):
 
     `container` is "series", "frame" (a 2-D array too), "list", "dict", or "columns" for a dict of
     NumPy columns of which one holds the dates. `members` has the library of each series of a list
-    or dict.
+    or dict. `ahead` holds the times of a forecast whose past was not kept.
     """
+
+    _FORMAT: ClassVar[int] = 2
 
     library: str
     container: str
@@ -47,6 +49,11 @@ class Labels(Frozen):
     lengths: tuple[int, ...]
     axes: tuple[TimeAxis | None, ...]
     members: tuple[str, ...] = ()
+    ahead: TimeAxis | None = None
+
+    @classmethod
+    def _migrate(cls, version: int, fields: dict[str, Any]) -> dict[str, Any]:
+        return fields | {"ahead": None}
 
     def __repr__(self) -> str:
         return f"Labels({self.library} {self.container}: {', '.join(self.titles)})"
@@ -89,6 +96,8 @@ class Labels(Frozen):
 
     def future_times(self, steps: int, series: int = 0) -> TimeAxis:
         """The `steps` times after one series' end."""
+        if self.ahead is not None:
+            return self.ahead.take(slice(steps))
         axis, length = self.axes[series], self.lengths[series]
         return positions(length, length + steps) if axis is None else axis.future(steps)
 
@@ -118,7 +127,7 @@ class Labels(Frozen):
             if self.library != "pandas" and axis is not None and not axis.dated:
                 axis = None
         elif self.axes[0] is not None:
-            axis = self.axes[0].future(steps)
+            axis = self.future_times(steps)
         if self.container == "series":
             return build_series(self.library, block.reshape(steps), self.names[0], axis)
         return self._frame(block.reshape(steps, -1), axis)

@@ -1,8 +1,8 @@
 """Thousands of series from a long or wide frame, as one buffer with offsets."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,32 @@ from ssakit._inputs.read import unpack
 from ssakit._inputs.spacing import Integers, Spacing, Times, find_spacings
 from ssakit._inputs.values import as_array, to_floats
 from ssakit.errors import InputError, InputTypeError
+
+
+def labels_of(name: Any, axis: TimeAxis, library: str) -> Labels:
+    """The labels of one series of a panel. Only pandas has an index for times that are no dates."""
+    index = axis if axis.dated or library == "pandas" else None
+    return Labels(library, "series", (name,), (len(axis),), (index,)).select(0)
+
+
+class PanelSeries(NamedTuple):
+    """One series of a panel, on its own."""
+
+    name: Any
+    values: Array
+    axis: TimeAxis
+    library: str
+
+    def container(self) -> Any:
+        """The series as the caller would have passed it alone."""
+        return labels_of(self.name, self.axis, self.library).past(self.values)
+
+    def alongside(self, other: "PanelSeries") -> "PanelSeries | None":
+        """This series at the times of `other`, or None unless it has a value at each."""
+        start = int(np.searchsorted(self.axis.values, other.axis.values[0]))
+        rows = slice(start, start + len(other.values))
+        cut = self._replace(values=self.values[rows], axis=self.axis.take(rows))
+        return cut if cut.axis.same_as(other.axis) and np.isfinite(cut.values).all() else None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +61,11 @@ class Panel:
     labels: Labels
     ends: TimeAxis
     spacings: list[Spacing | None]
+    axis_of: Callable[[int], TimeAxis]
+
+    def series(self, i: int) -> PanelSeries:
+        values = self.values[self.offsets[i] : self.offsets[i + 1]]
+        return PanelSeries(self.ids[i], values, self.axis_of(i), self.labels.library)
 
     def future_times(self, steps: int, series: Any = None) -> TimeAxis:
         """The `steps` times after the end of each chosen series, one series after another."""
@@ -49,9 +80,7 @@ class Panel:
                 times[rows] = self.ends.after(spacing, last[rows], steps)
             else:  # An index that only pandas can continue; such a frame is wide.
                 for row in rows:
-                    axis = self.labels.times(int(chosen[row]))
-                    stop = int(np.searchsorted(axis.values, last[row])) + 1
-                    times[row] = axis.take(slice(0, stop)).future(steps).values
+                    times[row] = self.axis_of(int(chosen[row])).future(steps).values
         return self.ends.with_values(times.ravel())
 
 
@@ -137,7 +166,11 @@ def _read_long(
     periods = np.array([seasons[s] if s else 0 for s in spacings], dtype=np.int64)
     labels = Labels(library, "frame", (), (), ())
     ends = axis.with_values(times[offsets[1:] - 1])
-    return Panel(ids, values, offsets, problems, periods, labels, ends, spacings)
+
+    def axis_of(i: int) -> TimeAxis:
+        return axis.with_values(times[offsets[i] : offsets[i + 1]])
+
+    return Panel(ids, values, offsets, problems, periods, labels, ends, spacings, axis_of)
 
 
 def _convert_each(columns: list[NDArray[Any]], problems: dict[int, str]) -> Array:
@@ -162,7 +195,7 @@ def _read_wide(frame: Any) -> Panel:
         counting = positions(0, max(*labels.lengths, 1))
         axes = [counting] * len(axes)
         labels = replace(labels, axes=tuple(axes))
-    kept, ends, spacings, periods = [], [], [], []
+    kept, spans, ends, spacings, periods = [], [], [], [], []
     facts: dict[int, tuple[Spacing | None, int]] = {}
     for i, values in enumerate(np.split(everything, np.cumsum(labels.lengths)[:-1])):
         axis = labels.times(i)
@@ -170,6 +203,7 @@ def _read_wide(frame: Any) -> Panel:
         if not len(seen):
             problems.setdefault(i, "the series has no values: pass observed values")
         start, stop = (seen[0], seen[-1] + 1) if len(seen) else (0, 0)
+        spans.append(slice(start, stop))
         kept.append(values[start:stop])
         ends.append(
             axis.values[max(stop - 1, 0)] if len(axis) else np.zeros(1, axis.values.dtype)[0]
@@ -181,6 +215,9 @@ def _read_wide(frame: Any) -> Panel:
     ids = _id_array([i if name is None else name for i, name in enumerate(labels.names)])
     offsets = np.concatenate([[0], np.cumsum([len(values) for values in kept])])
     last = labels.times(0).with_values(np.array(ends))
-    return Panel(
-        ids, np.concatenate(kept), offsets, problems, np.array(periods), labels, last, spacings
-    )
+
+    def axis_of(i: int) -> TimeAxis:
+        return labels.times(i).take(spans[i])
+
+    values = np.concatenate(kept)
+    return Panel(ids, values, offsets, problems, np.array(periods), labels, last, spacings, axis_of)

@@ -1,7 +1,7 @@
 """The usual rivals of an SSA forecast.
 
-Each is a recipe, called as `model(y, steps)`: it fits itself to `y` and returns the forecasts, so
-`backtest` takes it as it is. ARIMA, Holt-Winters and VAR need statsmodels.
+Each is a model like ours: `fit(y)` gives something with `forecast(steps, level=)`, and `backtest`
+and `forecast_many` take it as it is. ARIMA, Holt-Winters and VAR need statsmodels.
 """
 
 from ssakit.baselines._arima import ARIMA

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ssakit._base import checks
+from ssakit._base.messages import marked
 from ssakit._base.optional import require
 from ssakit._base.samples import is_constant, require_length
 from ssakit._base.warn import warn
-from ssakit._inputs import Array, read_one, resolve_period
-from ssakit._protocol.model import Recipe, check_steps
-from ssakit.baselines._fitting import Scale, fitting
+from ssakit._inputs import Array, Labels, read_one, resolve_period
+from ssakit._protocol.model import Columns, Estimates, Model
+from ssakit.baselines._fitting import Scale, fitting, steps_ahead, with_interval
 from ssakit.errors import ConvergenceError, ConvergenceWarning, InputError, TooLargeError
 
 Order = tuple[int, int, int]
@@ -66,7 +67,7 @@ def _choose_differences(values: Array, period: int) -> tuple[int, int]:
     return 2 - seasonal, seasonal
 
 
-def _fit(values: Array, order: Order, seasonal: Order, period: int) -> Any:
+def _arma(values: Array, order: Order, seasonal: Order, period: int) -> Any:
     """An ARMA model of the differences, with a mean unless they are of second order or more."""
     sarimax = require("statsmodels.tsa.statespace.sarimax", "ARIMA", "stats").SARIMAX
     (p, d, q), (sp, sd, sq) = order, seasonal
@@ -76,12 +77,17 @@ def _fit(values: Array, order: Order, seasonal: Order, period: int) -> Any:
             f"{_LONGEST_LAG}, for example with seasonal_order=(0, 1, 0)"
         )
     with fitting("ARIMA"):
-        model = sarimax(
+        return sarimax(
             _differenced(values, d, sd, period),
             order=(p, 0, q),
             seasonal_order=(sp, 0, sq, period if sp or sq else 0),
             trend="c" if d + sd < 2 else "n",
         )
+
+
+def _fit(values: Array, order: Order, seasonal: Order, period: int) -> Any:
+    model = _arma(values, order, seasonal, period)
+    with fitting("ARIMA"):
         return model.fit(disp=False, maxiter=200, cov_type="none")
 
 
@@ -119,12 +125,33 @@ def _search(values: Array, period: int, seasonal: Order | None) -> tuple[Order, 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ARIMA(Recipe):
+class ARIMA(Model):
     """Seasonal ARIMA (p, d, q)(P, D, Q) by maximum likelihood, through statsmodels.
 
-    Without `order`, BIC chooses it, and `seasonal_order` too unless that is given; `backtest`
-    makes the choice once, at its first origin. With `order` alone there is no seasonal part. The
-    model has a mean or drift when d + D < 2. `log=True` fits the logarithms.
+    The model has a mean or drift when d + D < 2. Intervals assume normal errors and a long
+    history, and ignore the error in the estimates. They are somewhat narrow where a moving
+    average has a root near 1, as when a fixed season is differenced.
+
+    Parameters
+    ----------
+    order
+        (p, d, q). By default tests choose the differences and BIC the rest; `backtest` makes that
+        choice once, at its first origin.
+    seasonal_order
+        (P, D, Q). By default it is chosen along with `order`; with `order` alone there is no
+        seasonal part.
+    period
+        The observations in a season. By default it comes from the dates, or failing that from
+        the values.
+    log
+        Whether to fit the logarithms.
+
+    Examples
+    --------
+    >>> from ssakit.baselines import ARIMA
+    >>> walk_with_drift = ARIMA((0, 1, 0), period=1)
+    >>> walk_with_drift.fit([0, 1, 4, 5, 8, 9, 12, 13, 16]).forecast(2).mean.round(2)
+    array([18., 20.])
     """
 
     order: Order | None = None
@@ -140,12 +167,13 @@ class ARIMA(Recipe):
         self._store_optional_integers("period")
         self._store(log=checks.flag("log", self.log))
 
-    def _resolve(self, y: Any) -> tuple[Order, Order, int]:
-        values, labels = read_one(y)
+    def _resolve(self, values: Array, labels: Labels) -> tuple[Order, Order, int]:
         period = resolve_period(self.period, values, labels)
         seasonal = self.seasonal_order or (0, 0, 0)
         if period == 1 and any(seasonal):
-            raise InputError(f"seasonal_order={seasonal} needs a season: pass period=2 or more")
+            raise InputError(
+                marked(f"seasonal_order={seasonal} needs a season: pass `period=2` or more")
+            )
         order = self.order or (1, 1, 1)
         least = sum(order) + max(seasonal[0], seasonal[2]) * period + seasonal[1] * period + 4
         require_length(values, least, "y", repr(self))
@@ -155,27 +183,59 @@ class ARIMA(Recipe):
         return order, seasonal, period
 
     def select(self, y: Any) -> "ARIMA":
-        """This model with its orders and period fixed at those that `y` suggests."""
-        order, seasonal, period = self._resolve(y)
+        """Choose the orders and the period once, so that later fits only estimate.
+
+        Parameters
+        ----------
+        y
+            The series to choose them on.
+
+        Returns
+        -------
+        ARIMA
+            This model, with `order`, `seasonal_order` and `period` fixed.
+        """
+        order, seasonal, period = self._resolve(*read_one(y))
         return ARIMA(order, seasonal_order=seasonal, period=period, log=self.log)
 
-    def __call__(self, y: Any, steps: int) -> Any:
-        steps = check_steps(steps)
-        values, labels = read_one(y)
-        order, seasonal, period = self._resolve(y)
-        scaled, scale = Scale.apply(values, log=self.log, centre=True)
-        changes = _differenced(scaled, order[1], seasonal[1], period)
-        if np.ptp(changes) < 1e-9:
-            # The likelihood has no maximum where nothing is random.
-            path = np.full(steps, changes.mean())
-        else:
-            fit = _fit(scaled, order, seasonal, period)
+    def _at_first_origin(self, history: Any) -> "ARIMA":
+        """A search of the orders costs dozens of fits, so `backtest` makes only one."""
+        return self.select(history)
+
+    def _estimate(self, series: list[Array], labels: Labels) -> Estimates:
+        orders = order, seasonal, period = self._resolve(series[0], labels)
+        scaled, scale = Scale.apply(series[0], log=self.log, centre=True)
+        parameters = None
+        # The likelihood has no maximum where nothing is random.
+        if np.ptp(_differenced(scaled, order[1], seasonal[1], period)) >= 1e-9:
+            fit = _fit(scaled, *orders)
+            parameters = np.array(fit.params)
             if fit.mle_retvals.get("warnflag") == 1:
-                message = f"{self!r} stopped before it converged: try lower orders"
-                warn(message, ConvergenceWarning)
-            path = fit.forecast(steps)
-        lags = [period] * seasonal[1] + [1] * order[1]
-        return labels.future(scale.undo(_integrated(path, scaled, lags), "ARIMA"))
+                warn(f"{self!r} stopped before it converged: try lower orders", ConvergenceWarning)
+        return {"orders": orders, "values": scaled, "scale": tuple(scale), "parameters": parameters}
+
+    def _predict(self, estimates: Estimates, steps: int, level: float | None) -> Columns:
+        from scipy import signal
+
+        values, (order, seasonal, period) = estimates["values"], estimates["orders"]
+        impulse, lags = 1.0 * (steps_ahead(steps) == 1), [period] * seasonal[1] + [1] * order[1]
+        if (parameters := estimates["parameters"]) is None:
+            changes = np.full(steps, _differenced(values, order[1], seasonal[1], period).mean())
+            effects = 0 * impulse
+        else:
+            model = _arma(values, order, seasonal, period)
+            with fitting("ARIMA"):
+                fit = model.filter(parameters, cov_type="none")
+                changes = fit.forecast(steps)
+            # What an error of one standard deviation adds to each later difference.
+            impulse *= math.sqrt(parameters[-1])
+            effects = signal.lfilter(fit.polynomial_reduced_ma, fit.polynomial_reduced_ar, impulse)
+
+        def sd() -> Array:
+            return np.sqrt(np.cumsum(_integrated(effects, 0 * values, lags) ** 2))
+
+        columns = with_interval(_integrated(changes, values, lags), sd, level)
+        return {name: Scale(*estimates["scale"]).undo(v, "ARIMA") for name, v in columns.items()}
 
 
 def _integrated(changes: Array, past: Array, lags: list[int]) -> Array:

@@ -1,16 +1,37 @@
-"""What the statsmodels baselines share: a safe scale, quiet fits and clear failures."""
+"""What the baselines share: a safe scale, quiet fits, clear failures and normal intervals."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ssakit._base import checks
 from ssakit._base.samples import require_headroom, root_mean_square
 from ssakit._base.warn import own_filters
 from ssakit._inputs import Array
+from ssakit._protocol.model import Columns
 from ssakit.errors import ConvergenceError, InputError, SSAError
+
+# Far beyond any use, and small enough that the forecasts always fit in memory.
+_MOST_STEPS = 1_000_000
+
+
+def steps_ahead(steps: int) -> NDArray[np.int64]:
+    """1 to `steps`."""
+    return np.arange(1, checks.integer("steps", steps, 1, _MOST_STEPS) + 1)
+
+
+def with_interval(mean: Array, sd: Callable[[], Array], level: float | None) -> Columns:
+    """The forecast, and with a level the interval of normal errors of standard deviation `sd`."""
+    if level is None:
+        return {"mean": mean}
+    with np.errstate(over="ignore", invalid="ignore"):
+        margin = -NormalDist().inv_cdf((1 - level) / 2) * sd()
+        return {"mean": mean, "lower": mean - margin, "upper": mean + margin}
 
 
 def require_positive(values: Array, name: str, setting: str) -> None:
@@ -21,8 +42,7 @@ def require_positive(values: Array, name: str, setting: str) -> None:
         )
 
 
-@dataclass(frozen=True)
-class Scale:
+class Scale(NamedTuple):
     """Units in which a typical change is 1, since optimisers have absolute tolerances."""
 
     log: bool
