@@ -1,6 +1,7 @@
 """What a released version pickled still opens, whole.
 
-The stored files are never rewritten. To store a new class, add it to `examples` and run:
+The stored files are never rewritten. Those of format 1 lie in pickles/, and those of a later format
+in a folder of its own. To store a new class or a new format, see that `examples` has one, and run:
 PYTHONPATH=tests python tests/compatibility/test_pickles.py
 """
 
@@ -17,8 +18,7 @@ import ssakit
 from public_calls import CALLS, Y, call
 
 FOLDER = Path(__file__).with_name("pickles")
-STORED = sorted(FOLDER.glob("*.pickle"))
-CONTENTS = FOLDER / "contents.json"
+STORED = sorted(FOLDER.rglob("*.pickle"))
 MODULES = ["ssakit", "ssakit.baselines", "ssakit.diagnostics", "ssakit.evaluate"]
 
 
@@ -26,6 +26,23 @@ def public_classes():
     modules = map(importlib.import_module, MODULES)
     things = {name: getattr(module, name) for module in modules for name in module.__all__}
     return {name: thing for name, thing in things.items() if inspect.isclass(thing)}
+
+
+def each_stored(test):
+    ids = [str(path.relative_to(FOLDER).with_suffix("")) for path in STORED]
+    return pytest.mark.parametrize("path", STORED, ids=ids)(test)
+
+
+def path_of(cls):
+    """Where the pickle of a class's current format belongs."""
+    return (
+        FOLDER if cls._FORMAT == 1 else FOLDER / f"format-{cls._FORMAT}"
+    ) / f"{cls.__name__}.pickle"
+
+
+def recorded_beside(path):
+    record = path.with_name("contents.json")
+    return json.loads(record.read_text()) if record.exists() else {}
 
 
 def examples():
@@ -59,13 +76,13 @@ def load(path):
         return PlainUnpickler(file).load()
 
 
-@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
+@each_stored
 def test_a_stored_object_opens_with_its_contents(path):
     thing = load(path)
     assert type(thing) is public_classes()[path.stem]
     assert repr(thing)
     found = contents(thing)
-    for name, expected in json.loads(CONTENTS.read_text())[path.stem].items():
+    for name, expected in recorded_beside(path)[path.stem].items():
         if expected and isinstance(expected[0], float):
             expected = pytest.approx(expected, rel=1e-9, abs=1e-12, nan_ok=True)
         assert found[name] == expected, name
@@ -79,7 +96,7 @@ def test_a_stored_model_still_forecasts(name):
     assert (np.abs(mean - Y.mean()) < 2 * np.ptp(Y)).all()
 
 
-@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
+@each_stored
 def test_a_newer_format_is_refused(path):
     thing = load(path)
     state = thing.__getstate__()
@@ -89,14 +106,17 @@ def test_a_newer_format_is_refused(path):
 
 def test_every_public_class_is_stored():
     assert {path.stem for path in STORED} == set(public_classes())
+    assert set(map(path_of, public_classes().values())) <= set(STORED)
 
 
 if __name__ == "__main__":
-    recorded = json.loads(CONTENTS.read_text())
     for example in examples():
-        path = FOLDER / f"{type(example).__name__}.pickle"
-        if type(example) in public_classes().values() and not path.exists():
+        if type(example) not in public_classes().values():
+            continue
+        path = path_of(type(example))
+        if not path.exists():
+            path.parent.mkdir(exist_ok=True)
             path.write_bytes(pickle.dumps(example, protocol=4))
-            recorded[path.stem] = contents(example)
-    rows = (f"{json.dumps(name)}: {json.dumps(recorded[name])}" for name in sorted(recorded))
-    CONTENTS.write_text("{\n" + ",\n".join(rows) + "\n}\n")
+        recorded = {path.stem: contents(load(path))} | recorded_beside(path)
+        rows = (f"{json.dumps(name)}: {json.dumps(recorded[name])}" for name in sorted(recorded))
+        path.with_name("contents.json").write_text("{\n" + ",\n".join(rows) + "\n}\n")

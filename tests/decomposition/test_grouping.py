@@ -1,6 +1,7 @@
 """Automatic groups and the suggested rank."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from helpers import reference, sine
@@ -66,7 +67,8 @@ def test_a_short_real_series_keeps_its_weak_harmonics():
 
 def test_seasonal_groups_hold_the_harmonics_of_the_period_alone():
     trend, season = 50 + np.arange(240) / 20, 5 * sine(240, 12) + 2 * sine(240, 4)
-    ssa = SSA(trend + season + sine(240, 7.3), 120)
+    months = pd.period_range("2000-01", periods=240, freq="M")
+    ssa = SSA(pd.Series(trend + season + sine(240, 7.3), months), 120)
     parts = ssa.reconstruct_groups(ssa.seasonal_groups(8, period=12))
     assert parts.components == {"trend": [0, 7], "seasonal": [1, 2, 3, 4]}
     assert np.abs(parts["seasonal"] - season).mean() < 0.1

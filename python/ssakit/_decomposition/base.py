@@ -45,16 +45,18 @@ _TOLERATED_FAILURES = 0.01
 
 
 class Decomposition(StoredFit, Shown):
-    """The components of a trajectory matrix, counted from 0.
-
-    Methods choose them with `rank=r`, the leading r, or with `components=[...]`. Those beyond
-    `numerical_rank` are rounding error, and count as zero.
-
-    `to_frame()` gives the spectrum: one row a component.
-    """
+    """The components of a trajectory matrix, and what is read from them."""
 
     def suggest_rank(self) -> int:
-        """The largest rank whose last component is stronger than white noise would make it."""
+        """The largest rank whose last component is stronger than white noise would make it.
+
+        Real noise is seldom white, so take it as an upper bound.
+
+        Returns
+        -------
+        int
+            A rank for `reconstruct` or `auto_groups`. For forecasts, `grid_search` chooses better.
+        """
         return self._fit.suggest_rank()
 
     def reconstruct(
@@ -64,17 +66,61 @@ class Decomposition(StoredFit, Shown):
         components: Components | None = None,
         estimator: Estimator = "least-squares",
     ) -> Any:
-        """The series that the chosen components add up to, in the container of the data.
+        """The series that the chosen components add up to.
 
-        "minimum-variance" shrinks each component by its share of noise. "perturbation" also
-        corrects the vectors, and needs `kind="basic"` without centring.
+        Parameters
+        ----------
+        rank, components
+            How many leading components to take, or else which ones. Pass one of the two.
+        estimator
+            "least-squares" takes the components as they are. "minimum-variance" shrinks each by its
+            share of noise. "perturbation" also corrects the vectors, and needs `kind="basic"`
+            without centring.
+
+        Returns
+        -------
+        array, Series or DataFrame
+            In the container of the data, and on its dates.
+
+        References
+        ----------
+        H. Hassani and D. Thomakos (2010), "A review on singular spectrum analysis for economic and
+        financial time series".
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from ssakit import SSA
+        >>> y = 10 + np.sin(2 * np.pi * np.arange(47) / 12)
+        >>> SSA(y, window=24).reconstruct(components=[1, 2])[1:4].round(3)
+        array([0.5  , 0.866, 1.   ])
         """
         selection = check_selection(rank, components)
         estimator = checks.choice("estimator", estimator, arguments.ESTIMATORS)
         return self._labels.past(self._fit.reconstruct(selection, estimator, self._threads))
 
     def reconstruct_groups(self, groups: Mapping[str, Components]) -> Groups:
-        """The series of each named group, and as "residual" what no group holds."""
+        """The series of each named group of components.
+
+        Parameters
+        ----------
+        groups
+            Maps each name to its components, as `auto_groups` and `seasonal_groups` return them.
+
+        Returns
+        -------
+        Groups
+            The series by name, and as "residual" what no group holds.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from ssakit import SSA
+        >>> y = 10 + np.sin(2 * np.pi * np.arange(47) / 12)
+        >>> parts = SSA(y, window=24).reconstruct_groups({"level": [0], "wave": [1, 2]})
+        >>> list(parts), parts["level"][:2].round(3)
+        (['level', 'wave', 'residual'], array([10., 10.]))
+        """
         checked = check_groups(groups)
         members = list(checked.values())
         union = tuple(sorted(set().union(*members)))
@@ -94,9 +140,28 @@ class Decomposition(StoredFit, Shown):
     ) -> dict[str, list[int]]:
         """Sort the leading components into "trend", harmonics such as "period 12", and "noise".
 
-        Components belong together if they peak at one frequency, or with `method="wcorr"` if they
-        are w-correlated. Cycles longer than `trend_period` count as trend; by default that is one
-        and a half windows. `rank` defaults to `suggest_rank()`. Empty groups are left out.
+        Parameters
+        ----------
+        rank
+            How many leading components to sort; by default `suggest_rank()`.
+        method
+            Components belong together if they peak at one "frequency", or with "wcorr" if they are
+            w-correlated.
+        trend_period
+            Cycles of more steps than this count as trend; by default one and a half windows.
+
+        Returns
+        -------
+        dict
+            The components of each group, for `reconstruct_groups`. Empty groups are left out.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from ssakit import SSA
+        >>> y = 10 + np.sin(2 * np.pi * np.arange(47) / 12)
+        >>> SSA(y, window=24).auto_groups()
+        {'trend': [0], 'period 12': [1, 2]}
         """
         rank = self.suggest_rank() if rank is None else checks.integer("rank", rank)
         method = checks.choice("method", method, arguments.GROUPINGS)
@@ -108,7 +173,33 @@ class Decomposition(StoredFit, Shown):
     def seasonal_groups(
         self, rank: int | None = None, *, period: int | None = None
     ) -> dict[str, list[int]]:
-        """Sort the leading components into "trend" and "seasonal", as economists split a series."""
+        """Sort the leading components into "trend" and "seasonal", as economists split a series.
+
+        The trend holds every cycle longer than one and a quarter seasons. The seasonal part holds
+        the waves that repeat after one season, such as those of 12, 6 and 4 months. Other waves
+        and noise are in neither.
+
+        Parameters
+        ----------
+        rank
+            How many leading components to sort; by default `suggest_rank()`.
+        period
+            The observations in a season, at least 2. By default it comes from the dates, or failing
+            that from the values, of the first series.
+
+        Returns
+        -------
+        dict
+            The components of each group, for `reconstruct_groups`. An empty group is left out.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from ssakit import SSA
+        >>> y = 10 + np.sin(2 * np.pi * np.arange(47) / 12)
+        >>> SSA(y, window=24).seasonal_groups(period=12)
+        {'trend': [0], 'seasonal': [1, 2]}
+        """
         rank = self.suggest_rank() if rank is None else checks.integer("rank", rank)
         period = resolve_period(period, self._values[0], self._labels)
         if period == 1:
@@ -122,28 +213,97 @@ class Decomposition(StoredFit, Shown):
         return {name: members for name, members in groups.items() if members}
 
     def wcorr(self, rank: int | None = None, *, components: Components | None = None) -> Array:
-        """The weighted correlations of the components, by default of the first 50.
+        """The weighted correlations of the components' reconstructions.
 
         Near 0 two components separate; near 1 in size they belong in one group.
+
+        Parameters
+        ----------
+        rank, components
+            How many leading components to take, or else which ones; by default the first 50.
+
+        Returns
+        -------
+        array
+            A symmetric matrix, with a row and a column for each chosen component.
+
+        References
+        ----------
+        H. Hassani, S. Heravi and A. Zhigljavsky (2009), "Forecasting European industrial production
+        with singular spectrum analysis", International Journal of Forecasting 25.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from ssakit import SSA
+        >>> y = 10 + np.sin(2 * np.pi * np.arange(47) / 12)
+        >>> abs(SSA(y, window=24).wcorr(components=[0, 1])).round(2)
+        array([[1., 0.],
+               [0., 1.]])
         """
         if rank is None and components is None:
             rank = min(self.n_components, _MOST_CORRELATED)
         return self._fit.wcorr(check_selection(rank, components), self._threads)
 
     def lrr(self, rank: int | None = None, *, components: Components | None = None) -> Array:
-        """The L - 1 coefficients of the linear recurrence, oldest lag first.
+        """The coefficients of the linear recurrence that the chosen components obey.
 
-        The vertical layout has a row for each series, over the lags of one series after another.
+        Parameters
+        ----------
+        rank, components
+            How many leading components to take, or else which ones. Pass one of the two.
+
+        Returns
+        -------
+        array
+            L - 1 coefficients, oldest lag first. The vertical layout has a row for each series,
+            over the lags of one series after another.
+
+        Examples
+        --------
+        >>> from ssakit import SSA
+        >>> SSA([1, 1, 2, 3, 5, 8, 13, 21], window=3).lrr(2).round(6)
+        array([1., 1.])
         """
         coefficients = self._fit.lrr(check_selection(rank, components))
         return coefficients if self.layout == "vertical" else coefficients[0]
 
     def esprit(self, rank: int | None = None, *, components: Components | None = None) -> Roots:
-        """The periods and their damping, by least-squares ESPRIT: a root for each component."""
+        """The periods of the signal and their damping, by least-squares ESPRIT.
+
+        Parameters
+        ----------
+        rank, components
+            How many leading components to take, or else which ones. Pass one of the two.
+
+        Returns
+        -------
+        Roots
+            A root for each component.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from ssakit import SSA
+        >>> y = 10 + np.sin(2 * np.pi * np.arange(47) / 12)
+        >>> SSA(y, window=24).esprit(components=[1, 2]).periods.round(6)
+        array([12., 12.])
+        """
         return Roots(self._fit.esprit(check_selection(rank, components)), self._labels)
 
     def lrr_roots(self, rank: int | None = None, *, components: Components | None = None) -> Roots:
-        """All the roots of the recurrence. One outside the unit circle makes a forecast grow."""
+        """All the roots of the recurrence. One outside the unit circle makes a forecast grow.
+
+        Parameters
+        ----------
+        rank, components
+            How many leading components to take, or else which ones. Pass one of the two.
+
+        Returns
+        -------
+        Roots
+            Those of the signal, and the extraneous ones that the length of the recurrence adds.
+        """
         return Roots(self._fit.lrr_roots(check_selection(rank, components)), self._labels)
 
     def forecast(
@@ -165,23 +325,66 @@ class Decomposition(StoredFit, Shown):
     ) -> Forecast:
         """Continue each series from its own end.
 
-        Args:
-            steps: How far ahead to go.
-            rank: How many leading components make the signal; or choose `components`.
-            method: "recurrent", "vector", or "weighted", which scales each recurrent step by what
-                it missed at the origins in the last third of the data.
-            estimator: The estimate of the signal, as in `reconstruct`.
-            base: Continue the "reconstructed" series or the "original" one.
-            level: The coverage of a bootstrap interval, as a fraction. There is a bootstrap only
-                if this, `replicates` or `interval` is given; the others then default to 0.95,
-                1000 and "prediction".
-            replicates: How many noisy copies of the signal are decomposed and forecast.
-            interval: A "prediction" interval covers the future values, a "confidence" interval
-                the signal alone. Both assume a signal of this rank plus white noise.
-            noise: The bootstrap draws "resampled" residuals or "gaussian" noise.
-            seed: Fixes the bootstrap, whatever `n_jobs` is.
-            n_jobs: Threads; by default those of the decomposition.
-            progress: Show a bar while refitting; by default on long runs in a terminal.
+        Parameters
+        ----------
+        steps
+            How far ahead to go.
+        rank, components
+            How many leading components to take, or else which ones. Pass one of the two.
+        method
+            "recurrent" applies the linear recurrence, and "vector" continues the lag vectors within
+            the subspace. "weighted" scales each recurrent step by what it missed at the origins in
+            the last third of the data.
+        estimator
+            The estimate of the signal, as in `reconstruct`.
+        base
+            Continue the "reconstructed" series or the "original" one.
+        level
+            The coverage of a bootstrap interval, as a fraction. There is a bootstrap only if this,
+            `replicates` or `interval` is given; the others then default to 0.95, 1000 and
+            "prediction".
+        replicates
+            How many noisy copies of the signal are decomposed and forecast.
+        interval
+            A "prediction" interval covers the future values, a "confidence" interval the signal
+            alone. Both assume a signal of this rank plus white noise.
+        noise
+            The bootstrap draws "resampled" residuals or "gaussian" noise.
+        seed
+            Fixes the bootstrap, whatever `n_jobs` is.
+        n_jobs
+            Threads; by default those of the decomposition.
+        progress
+            Whether to draw a progress bar while refitting; by default, on long runs that someone
+            watches.
+
+        Returns
+        -------
+        Forecast
+            In the container of the data, and on its future dates.
+
+        Raises
+        ------
+        NoRecurrenceError
+            If the chosen components define no recurrence, as all L of them never do.
+
+        Warns
+        -----
+        ExplosiveForecastWarning
+            If the forecast runs far outside the range of the data.
+
+        References
+        ----------
+        H. Hassani, S. Heravi and A. Zhigljavsky (2009), "Forecasting European industrial production
+        with singular spectrum analysis", International Journal of Forecasting 25.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from ssakit import SSA
+        >>> y = 10 + np.sin(2 * np.pi * np.arange(47) / 12)
+        >>> SSA(y, window=24).forecast(3, rank=3, method="vector").mean.round(3)
+        array([ 9.5, 10. , 10.5])
         """
         steps = checks.integer("steps", steps)
         selection = check_selection(rank, components)

@@ -24,9 +24,8 @@ Harmonics = list[tuple[float, list[int]]]
 class Groups(Result, Mapping[str, Any]):
     """A mapping from each group's name to its series, in the container of the data.
 
-    The last key is "residual". Unless groups overlap, the values add up to the data.
-
-    `to_frame()` gives one column a group and one row a date; several series are stacked.
+    The last key is "residual". Unless groups overlap, the values add up to the data. `to_frame()`
+    has a column for each group and a row for each date; several series are stacked.
     """
 
     _components: dict[str, tuple[int, ...]]

@@ -14,11 +14,15 @@ _SHOWN = 20
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Roots(Result):
-    """Complex roots, largest modulus first. A root z stands for a term c * z**t of the signal.
+    """What `esprit` and `lrr_roots` return. A root z stands for a term `c * z**t` of the signal.
 
-    A wave has two conjugate roots, and so its period appears twice.
+    A wave has two conjugate roots, and so its period appears twice. `to_frame()` has a row for each
+    root: its `period`, `frequency` and `modulus`, and its `real` and `imag` parts.
 
-    `to_frame()` gives one row a root.
+    Attributes
+    ----------
+    roots
+        The complex roots, largest modulus first.
     """
 
     roots: NDArray[np.complex128]

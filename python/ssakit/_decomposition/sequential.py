@@ -14,9 +14,16 @@ from ssakit._results.result import Result
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SequentialSSA(Result):
-    """A series as trend + seasonal + residual, with the decomposition of each stage.
+    """What `sequential_ssa` returns: a series as trend + seasonal + residual.
 
-    `to_frame()` gives the three parts, one row a date.
+    `to_frame()` has those three columns, and a row for each date.
+
+    Attributes
+    ----------
+    trend_ssa, trend_rank
+        The first stage's decomposition of the series, and the components that make the trend.
+    seasonal_ssa, rank
+        The second stage's decomposition of the rest, and the components of the seasonal part.
     """
 
     trend_ssa: SSA
@@ -42,7 +49,20 @@ class SequentialSSA(Result):
         return self._labels.past(self._parts["residual"])
 
     def forecast(self, steps: int, *, method: Method = "recurrent") -> Forecast:
-        """The sum of the two stages' forecasts."""
+        """The sum of the two stages' forecasts.
+
+        Parameters
+        ----------
+        steps
+            How far ahead to go.
+        method
+            How both stages forecast, as in `SSA.forecast`.
+
+        Returns
+        -------
+        Forecast
+            On the future dates of the data, without an interval.
+        """
         trend = self.trend_ssa.forecast(steps, rank=self.trend_rank, method=method)
         seasonal = self.seasonal_ssa.forecast(steps, rank=self.rank, method=method)
         mean = trend._columns["mean"] + seasonal._columns["mean"]
@@ -73,13 +93,34 @@ def sequential_ssa(
 ) -> SequentialSSA:
     """Take out a trend of complex shape with a short window, then find the waves with a long one.
 
-    Args:
-        y: One series, as `SSA` takes it.
-        trend_window: The first stage's window, typically one season.
-        window: The second stage's window, typically near half the length.
-        trend_rank: The components that make the trend.
-        rank: The components that make the seasonal part; by default the suggested rank.
-        n_jobs: Threads, by default one for each core.
+    Parameters
+    ----------
+    y
+        One series, as `SSA` takes it.
+    trend_window
+        The first stage's window, typically one season.
+    window
+        The second stage's window, typically near half the length.
+    trend_rank
+        How many components make the trend.
+    rank
+        How many components make the seasonal part; by default the suggested rank.
+    n_jobs
+        Threads; None is one for each core.
+
+    Returns
+    -------
+    SequentialSSA
+        The `trend`, the `seasonal` part and the `residual`, and their `forecast`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import sequential_ssa
+    >>> y = 10 + np.sin(2 * np.pi * np.arange(47) / 12)
+    >>> parts = sequential_ssa(y, trend_window=12, window=24, rank=2)
+    >>> parts.trend[1:4].round(3), parts.seasonal[1:4].round(3)
+    (array([10., 10., 10.]), array([0.5  , 0.866, 1.   ]))
     """
     values, labels = read_one(y)
     trend_window = check_window("trend_window", trend_window, labels.lengths)

@@ -19,13 +19,22 @@ from ssakit.errors import InputError, NoRecurrenceError
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GridChoice(Result):
-    """The best cell at one horizon, or by the mean loss over all if `horizon` is None.
+    """The best cell of a search: a window and a rank, with their losses.
 
-    `loss` is tuned on the points that it scores, and `holdout_loss` is not. The naive losses are
-    those of repeating the last known value, on the same points. Without a holdout, both holdout
-    losses are None.
+    `to_frame()` is the same as one row, with `loss` named `tuned_loss`.
 
-    `to_frame()` gives the choice as one row.
+    Attributes
+    ----------
+    horizon
+        The horizon at which the cell is best; None if by the mean loss over all.
+    window, rank
+        The cell.
+    loss
+        Its loss, tuned on the points that it scores, so expect larger errors.
+    naive_loss
+        The loss of repeating the last known value, on the same points.
+    holdout_loss, naive_holdout_loss
+        The same two on the holdout, which the search never saw; None without one.
     """
 
     horizon: int | None
@@ -61,10 +70,19 @@ def _columns(choices: list[GridChoice]) -> dict[str, list[Any]]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GridResult(Result):
-    """The loss of every window, rank and horizon.
+    """What `grid_search` returns: the loss of every window, rank and horizon.
 
-    `loss[i, j, k]` belongs to `windows[i]`, `ranks[j]` and `horizons[k]`. It is NaN where the cell
-    has no forecast at some origin, and may be infinite where its forecasts overflow.
+    Attributes
+    ----------
+    windows, ranks, horizons
+        What was searched: the three axes of `loss`.
+    loss
+        `loss[i, j, k]` belongs to `windows[i]`, `ranks[j]` and `horizons[k]`. It is NaN where the
+        cell has no forecast at some origin, and may be infinite where its forecasts overflow.
+    loss_name
+        "rmse", "mae", "mape", or the name of the loss function.
+    method, layout, lead, test_size, holdout
+        The arguments of the search.
     """
 
     windows: NDArray[np.int64]
@@ -85,9 +103,22 @@ class GridResult(Result):
     _dropped: int
 
     def best(self, horizon: int | None = None) -> GridChoice:
-        """The cell of least loss at one horizon, or of least mean loss over all of them.
+        """The cell of least loss. A tie goes to the smaller window, then the smaller rank.
 
-        A tie goes to the smaller window, then the smaller rank.
+        Parameters
+        ----------
+        horizon
+            One of the horizons searched; None for the least mean loss over all of them.
+
+        Returns
+        -------
+        GridChoice
+            The window and the rank, with their tuned, naive and holdout losses.
+
+        Raises
+        ------
+        NoRecurrenceError
+            If no cell has a finite loss.
         """
         horizons = self.horizons.tolist()
         if horizon is not None and checks.integer("horizon", horizon) not in horizons:
@@ -110,9 +141,23 @@ class GridResult(Result):
         seed: int = 0,
         n_jobs: int | None = None,
     ) -> Forecast:
-        """Refit `best(horizon)` on all the data, the holdout included, and forecast the target.
+        """Refit the best cell on all the data, the holdout included, and forecast the target.
 
-        `level`, `replicates` and `seed` ask for bootstrap intervals, as in `SSA.forecast`.
+        Parameters
+        ----------
+        steps
+            How far ahead to go.
+        horizon
+            Which cell to use, as in `best`.
+        level, replicates, seed
+            Either of the first two asks for a bootstrap interval, as in `SSA.forecast`.
+        n_jobs
+            Threads; None is one for each core.
+
+        Returns
+        -------
+        Forecast
+            In the container of `y`, and on its future dates.
         """
         best = self.best(horizon)
         options: dict[str, Any] = {"layout": self.layout, "n_jobs": n_jobs}
@@ -130,7 +175,19 @@ class GridResult(Result):
         return make_forecast(self._labels, description=description, level=every.level, **columns)
 
     def to_frame(self, *, cells: bool = False) -> Any:
-        """The best choice at each horizon and over all; with `cells`, every cell's loss instead."""
+        """The best choices as a table, or every cell's loss.
+
+        Parameters
+        ----------
+        cells
+            False for a row at each `horizon` and one for "all", with the columns of a `GridChoice`.
+            True for the `tuned_loss` of every `window`, `rank` and `horizon` that has one.
+
+        Returns
+        -------
+        DataFrame
+            Of polars if the data came from polars, and otherwise of pandas.
+        """
         if not checks.flag("cells", cells):
             return super().to_frame()
         i, j, k = np.nonzero(~np.isnan(self.loss))

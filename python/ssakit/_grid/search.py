@@ -39,25 +39,64 @@ def grid_search(
     The best loss is tuned on the points that it scores, so it is smaller than the error to expect.
     Pass `holdout` to measure that error too.
 
-    Args:
-        y: The series to forecast.
-        horizons: The steps ahead to score. Horizon h has `test_size - h + 1` errors.
-        test_size: The number of origins. The model is refitted before each of the last
-            `test_size` points.
-        windows: The window lengths; by default 2 up to half of the first training length.
-        max_rank: The highest rank; by default every rank that can have a recurrence.
-        method: How to forecast.
-        support: One or several supporting series, for MSSA. Only `y` is scored. They are used as
-            they are, so bring them to a scale like that of `y`.
-        lead: When t points of `y` are known, `t + lead` of each support are. `y` is cut to where
-            the supports still have that lead.
-        layout: How MSSA joins the series.
-        loss: "rmse", "mae", "mape" (in percent), or a function of `(actual, forecast)`, or of the
-            errors alone, that returns one number. A function is called for each cell and horizon.
-        holdout: The number of last points to hide from the search. The best cells are then scored
-            on rolling origins over them.
-        n_jobs: The threads; None for every core. The result does not depend on it.
-        progress: Whether to draw a progress bar; by default, on long runs that someone watches.
+    Parameters
+    ----------
+    y
+        The series to forecast, without gaps.
+    horizons
+        The steps ahead to score. Horizon h has `test_size - h + 1` errors.
+    test_size
+        The number of origins. The model is refitted before each of the last `test_size` points.
+    windows
+        The window lengths; by default 2 up to half of the first training length.
+    max_rank
+        The highest rank; by default every rank that can have a recurrence.
+    method
+        "recurrent" or "vector" forecasts, as in `SSA.forecast`.
+    support
+        One or several supporting series, for MSSA. Only `y` is scored. They are used as they are,
+        so bring them to a scale like that of `y`.
+    lead
+        When t points of `y` are known, `t + lead` of each support are. `y` is cut to where the
+        supports still have that lead.
+    layout
+        "horizontal" or "vertical": how MSSA joins the series.
+    loss
+        "rmse", "mae", "mape" (in percent), or a function of `(actual, forecast)`, or of the errors
+        alone, that returns one number. A function is called for each cell and horizon.
+    holdout
+        The number of last points to hide from the search. The best cells are then scored on rolling
+        origins over them.
+    n_jobs
+        Threads; None is one for each core. The result does not depend on it.
+    progress
+        Whether to draw a progress bar; by default, on long runs that someone watches.
+
+    Returns
+    -------
+    GridResult
+        Every cell's loss, the `best` cells, and their `forecast`.
+
+    Raises
+    ------
+    TooLargeError
+        If the search cannot fit in memory, or would run for days.
+
+    References
+    ----------
+    E. S. Silva, H. Hassani and S. Heravi (2018), "Modelling European industrial production with
+    multivariate singular spectrum analysis", Journal of Forecasting 37(3).
+
+    Examples
+    --------
+    >>> from ssakit import datasets, grid_search
+    >>> y = datasets.employment_us()["food"]
+    >>> grid = grid_search(y, horizons=(1, 12), windows=(12, 24, 36), holdout=24)
+    >>> grid.loss.shape
+    (3, 35, 2)
+    >>> best = grid.best(horizon=1)
+    >>> best.holdout_loss < best.naive_holdout_loss
+    True
     """
     horizons = checks.integers("horizons", horizons)
     test_size = checks.integer("test_size", test_size)

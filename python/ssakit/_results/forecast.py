@@ -27,8 +27,20 @@ _SHOWN_SERIES = 4
 class Forecast(Result):
     """Future values, in the container of the data and on its future dates.
 
-    Arrays have one row a step, and one column a series if the data had several. `level` and
-    `interval` describe `lower` and `upper`, and all four are None if no interval was asked for.
+    If the data had several series, the values have the shape (steps, series): one row a step, as
+    the data had, whereas `ManyForecasts` has one row a series.
+
+    `to_frame()` has a row for each step, with `mean` and whichever of `lower`, `upper`,
+    `bootstrap_mean` and `weights` exist. Several series are stacked, each on its own dates.
+
+    Attributes
+    ----------
+    description
+        The model, in a few words.
+    level
+        The coverage of `lower` and `upper`, as a fraction; None if no interval was asked for.
+    interval
+        "prediction" if they cover the future values, "confidence" if the signal alone, or None.
     """
 
     description: str
@@ -49,12 +61,12 @@ class Forecast(Result):
 
     @property
     def lower(self) -> Any:
-        """The lower end of the interval."""
+        """The lower end of the interval, or None if there is none."""
         return self._column("lower")
 
     @property
     def upper(self) -> Any:
-        """The upper end of the interval."""
+        """The upper end of the interval, or None if there is none."""
         return self._column("upper")
 
     @property

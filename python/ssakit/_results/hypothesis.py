@@ -9,10 +9,20 @@ from ssakit._results.result import Result
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class HypothesisTest(Result):
-    """A test's statistic and p-value.
+    """A test's statistic and p-value. `to_frame()` has its attributes as one row.
 
-    `null` states the hypothesis that a small p-value rejects, and `n` counts the observations
-    used. `note` is empty unless the test left its usual route; then it says how and why.
+    Attributes
+    ----------
+    name
+        The name of the test.
+    null
+        The hypothesis that a small p-value rejects, in words.
+    statistic, pvalue
+        The outcome. The function that ran the test says what the statistic is.
+    n
+        The number of observations used.
+    note
+        Empty, unless the test left its usual route; then it says how and why.
     """
 
     name: str

@@ -26,7 +26,15 @@ def columns_of(rows: Sequence[Mapping[str, object]]) -> tuple[tuple[str, NDArray
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Table(Result):
-    """Named columns of statistics. `table["name"]` is one column, as an array."""
+    """Named columns of statistics. `table["name"]` is one column, and `to_frame()` all of them.
+
+    Attributes
+    ----------
+    title
+        What the table shows.
+    notes
+        Its legend, and the reason for any figure that is missing.
+    """
 
     title: str
     notes: tuple[str, ...] = ()
