@@ -43,26 +43,75 @@ def causality(
     That favours MSSA even if the series are unrelated, so `pvalue` comes from repeating the search
     with placebos: copies of `y` that keep its drift and seasonal pattern but lose its timing.
 
-    Args:
-        x: The series to forecast.
-        y: The series that may help. It is brought to the mean and spread that `x` has before the
-            test span. Dated series are aligned; others are taken to start together.
-        horizon: The steps ahead.
-        lead: When t points of `x` are known, `t + lead` of `y` are. `x` is cut to where `y` still
-            has that lead.
-        test_size: The number of origins; at least twice the horizon.
-        period: The season that placebos keep, or 1 for none; by default it is inferred.
-        placebos: How many to run. A series has fewer different ones than points; if that is too
-            few, all of them are used.
-        seed: Chooses the placebos.
-        windows: The window lengths; by default ten from 2 to 25, and those that span one, two
-            and three seasons, up to 64.
-        max_rank: The highest rank; by default every rank that can have a recurrence.
-        method: How to forecast.
-        layout: How MSSA joins the series. The horizontal layout shares only a subspace, never the
-            values of `y`, so it has far less power.
-        n_jobs: The threads; None for every core. The result does not depend on it.
-        progress: Whether to draw a progress bar; by default, on long runs that someone watches.
+    As with Granger's test, the finding is about prediction: a third series may drive both. Series
+    that share something that the placebos lose, such as one slump or a season that grows, count as
+    linked. The test has little power against weak links.
+
+    Parameters
+    ----------
+    x
+        The series to forecast.
+    y
+        The series that may help. It is brought to the mean and spread that `x` has before the test
+        span, so units do not matter. Dated series are aligned; others are taken to start together.
+    horizon
+        How many steps ahead to forecast.
+    lead
+        When t points of `x` are known, `t + lead` of `y` are; it may be negative. `x` is cut to
+        where `y` still has that lead.
+    test_size
+        The number of rolling origins: at least twice the horizon.
+    period
+        The season that placebos keep, or 1 for none. None takes one that holds the seasons of both
+        series, from their dates or else from their values.
+    placebos
+        How many to run; fewer than 19 cannot reach p = 0.05. A series has fewer different placebos
+        than points. If that is too few, all of them are used.
+    seed
+        Chooses the placebos.
+    windows
+        The window lengths to try. None takes ten from 2 to 25, and those that span one, two and
+        three seasons, up to 64 and to half of the first training length. Every placebo repeats the
+        search, so long windows are costly.
+    max_rank
+        The highest rank to try. None takes every rank that can have a recurrence.
+    method
+        How to forecast: "recurrent" or "vector".
+    layout
+        How MSSA joins the series. "horizontal" shares only a subspace, never the values of `y`, so
+        it has far less power than "vertical".
+    n_jobs
+        The number of threads; None uses every core. The result does not depend on it.
+    progress
+        Whether to draw a progress bar. None draws one on long runs that someone watches.
+
+    Returns
+    -------
+    Causality
+        The test in both directions. Quote its `pvalue`; printing it gives the finding in words.
+
+    Warns
+    -----
+    SSAWarning
+        If the series are too short for the p-value to reach 0.05.
+
+    References
+    ----------
+    A. Zhigljavsky, H. Hassani and S. Heravi (2009), "Forecasting European industrial production
+    with multivariate singular spectrum analysis", report to the International Institute of
+    Forecasters. It gives the F and D ratios; the placebo test is ssakit's own.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import ssakit
+    >>> y, noise = np.random.default_rng(0).normal(size=(2, 120))
+    >>> x = np.roll(y, 1) + 0.3 * noise  # Follows y one point later
+    >>> test = ssakit.causality(x, y, windows=(2, 3, 5), placebos=19)
+    >>> test.pvalue, round(test.f_ratio, 2)
+    (0.05, 0.15)
+    >>> test.reverse.pvalue
+    0.2
     """
     horizon = checks.integer("horizon", horizon)
     lead = checks.integer("lead", lead, -checks.LARGEST_INTEGER)

@@ -54,13 +54,37 @@ class Direction(Frozen):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Causality(Result):
-    """Whether `support` helps to forecast `target`. Quote `pvalue`.
+    """Whether `support` helps to forecast `target`, from `causality`. Quote `pvalue`.
 
-    The ratios, and the two tests of them, are the criteria of Zhigljavsky, Hassani and Heravi.
-    They rest on forecasts that were tuned on the points that they score, and often favour MSSA
-    when the series are unrelated. Only `pvalue` allows for that.
+    The ratios, and the two tests of them, are the criteria of Zhigljavsky, Hassani and Heravi. They
+    rest on forecasts that were tuned on the points that they score, and often favour MSSA when the
+    series are unrelated. Only `pvalue` allows for that.
 
-    `to_frame()` gives one row for this direction, and one for the reverse.
+    `to_frame()` gives one row for this direction and one for the reverse:
+
+    - `target`, `support`, `horizon`, `lead`: what the row is about.
+    - `pvalue`, `placebos`: the placebo test.
+    - `f_ratio`, `rrmse`, `d_ratio`: as the properties of those names.
+    - `accuracy_pvalue`, `direction_pvalue`: those of `accuracy_test` and `direction_test`.
+    - `ssa_rmse`, `ssa_window`, `ssa_rank`: the best forecast of the target alone.
+    - `mssa_rmse`, `mssa_window`, `mssa_rank`: the best one with the support.
+
+    Attributes
+    ----------
+    horizon
+        How many steps ahead the forecasts look.
+    lead
+        How many points further than the target the support is known.
+    test_size
+        The number of rolling origins.
+    period
+        The season that the placebos kept; 1 for none.
+    method
+        "recurrent" or "vector".
+    layout
+        "vertical" or "horizontal".
+    windows
+        The window lengths that were searched.
     """
 
     horizon: int
@@ -91,7 +115,11 @@ class Causality(Result):
 
     @property
     def pvalue(self) -> float:
-        """(1 + the placebos that forecast at least as well as the support) / (1 + placebos)."""
+        """The placebo p-value: small if the support helps more than its placebos do.
+
+        It is (1 + the placebos that forecast at least as well as the support) / (1 + placebos), and
+        1 if the target's own past forecasts it exactly.
+        """
         return self._own.pvalue
 
     @property
@@ -144,13 +172,19 @@ class Causality(Result):
 
     @property
     def accuracy_test(self) -> HypothesisTest:
-        """The two-sided Diebold-Mariano test. A negative statistic favours MSSA."""
+        """The two-sided Diebold-Mariano test. A negative statistic favours MSSA.
+
+        Its p-value ignores the tuning, so it is no test of causality.
+        """
         test = loss_test(self.mssa_errors, self.ssa_errors, self.horizon)
         return replace(test, null="MSSA and SSA are equally accurate")
 
     @property
     def direction_test(self) -> HypothesisTest:
-        """The two-sided paired test of right directions. A positive statistic favours MSSA."""
+        """The two-sided paired test of right directions. A positive statistic favours MSSA.
+
+        Its p-value ignores the tuning, so it is no test of causality.
+        """
         test = evaluate.compare_directions(
             self._own.hits(self.mssa_errors), self._own.hits(self.ssa_errors)
         )
@@ -175,11 +209,40 @@ class Causality(Result):
         return self.d_ratio < 1 and self.reverse.d_ratio < 1
 
     def granger(self, **options: Any) -> diagnostics.LaggedTest:
-        """`diagnostics.granger` on the same pair, for comparison. It knows no lead or horizon."""
+        """Run the linear Granger test on the same pair, for comparison.
+
+        It knows no lead or horizon, and needs stationary series: pass `differences` if they trend
+        or have seasons.
+
+        Parameters
+        ----------
+        **options
+            `lags` and `differences`, as in `diagnostics.granger`.
+
+        Returns
+        -------
+        LaggedTest
+            A small `pvalue` says that the past of `support` helps to predict `target`.
+        """
         return diagnostics.granger(self._own.values, self._other.values, **options)
 
     def nonlinear_granger(self, **options: Any) -> diagnostics.LaggedTest:
-        """`diagnostics.nonlinear_granger` on the same pair, for comparison."""
+        """Run the nonlinear Granger test on the same pair, for comparison.
+
+        It knows no lead or horizon, and needs stationary series: pass `differences` if they trend
+        or have seasons.
+
+        Parameters
+        ----------
+        **options
+            `lags`, `neighbors`, `differences`, `placebos` and `seed`, as in
+            `diagnostics.nonlinear_granger`.
+
+        Returns
+        -------
+        LaggedTest
+            A small `pvalue` says that the past of `support` helps to predict `target`.
+        """
         return diagnostics.nonlinear_granger(self._own.values, self._other.values, **options)
 
     def _row(self) -> dict[str, object]:

@@ -47,35 +47,85 @@ def leading_indicators(
 ) -> Indicators:
     """For every series, find the partner and lead with which MSSA forecasts it best.
 
-    The partner, lead, window and rank are all chosen on the points that they score, so MSSA
-    usually beats optimised SSA even among unrelated series. Pass `holdout` or `placebos` to learn
-    whether a gain is real.
+    The partner, lead, window and rank are all chosen on the points that they score, so MSSA usually
+    beats optimised SSA even among unrelated series. Pass `holdout` or `placebos` to learn whether a
+    gain is real.
 
-    Args:
-        data: Two or more series. They are cut to the span that they share.
-        horizons: The steps ahead to score.
-        test_size: The number of rolling origins.
-        leads: When t points of a target are known, `t + lead` of its partner are. The targets are
-            cut to where every lead is possible, so that all are scored on the same points.
-        methods: "recurrent", "vector" or both. Each has its own rows.
-        targets: The names or positions of the series to forecast; by default all.
-        windows: The window lengths; by default 2 up to half of the first training length.
-        max_rank: The highest rank; by default every rank that can have a recurrence.
-        layout: How MSSA joins a pair.
-        standardize: Whether to bring each partner to the mean and spread that its target has before
-            the test span. Use it if the units differ.
-        same_partner: Whether a target keeps one partner, that of least mean RMSE, for every horizon
-            and method, as in the paper's tables.
-        holdout: The number of last points to hide from the search. The choices are then scored on
-            rolling origins over them.
-        placebos: How often to repeat the whole search, the choice of partner included, with
-            partners that have lost their timing. Each repeat takes longer than the search itself.
-        period: The season that placebos keep, or 1 for none; by default it is inferred.
-        seed: Chooses the placebos.
-        n_jobs: The threads; None for every core. With an executor it is those of each task, by
-            default one. The result does not depend on it.
-        executor: Any `concurrent.futures.Executor` or a dask client, to run the searches on.
-        progress: Whether to draw a progress bar; by default, on long runs that someone watches.
+    The work grows with the square of the number of series. Narrow `windows`, `methods` or `targets`
+    for a first look.
+
+    Parameters
+    ----------
+    data
+        A frame, list or mapping of at least two series. They are cut to the span that they share.
+    horizons
+        The steps ahead to score, up to `test_size`.
+    test_size
+        The number of rolling origins.
+    leads
+        When t points of a target are known, `t + lead` of its partner are. The targets are cut to
+        where every lead is possible, so that all are scored on the same points.
+    methods
+        "recurrent", "vector" or both. Each has its own rows.
+    targets
+        The names or positions of the series to forecast. None takes all.
+    windows
+        The window lengths to try. None takes 2 up to half of the first training length.
+    max_rank
+        The highest rank to try. None takes every rank that can have a recurrence.
+    layout
+        How MSSA joins a pair. "horizontal", the paper's choice, shares only a subspace and misses
+        most lagged links; "vertical" uses the partner's values.
+    standardize
+        Whether to bring each partner to the mean and spread that its target has before the test
+        span. Use it if the units differ.
+    same_partner
+        Whether a target keeps one partner, that of least mean RMSE, for every horizon and method,
+        as in the paper's tables.
+    holdout
+        The number of last points to hide from the search: 0, or at least the longest horizon. The
+        choices are then scored on rolling origins over them.
+    placebos
+        How often to repeat the whole search, the choice of partner included, with partners that
+        have lost their timing. Each repeat takes longer than the search itself, and fewer than 19
+        cannot reach p = 0.05.
+    period
+        The season that placebos keep, or 1 for none. None takes one that holds the seasons of all
+        the series, from their dates or else from their values.
+    seed
+        Chooses the placebos.
+    n_jobs
+        The number of threads; None uses every core. With an executor it is those of each task, and
+        None is one. The result does not depend on it.
+    executor
+        Any `concurrent.futures.Executor` or a dask client, to run the searches on. None runs them
+        on this process's threads.
+    progress
+        Whether to draw a progress bar. None draws one on long runs that someone watches.
+
+    Returns
+    -------
+    Indicators
+        One row for each target, horizon and method. Its class names the columns.
+
+    References
+    ----------
+    E. S. Silva, H. Hassani and S. Heravi (2018), "Modelling European industrial production with
+    multivariate singular spectrum analysis: a cross industry analysis", Journal of Forecasting
+    37(3), 371-384. The holdout and the placebos are ssakit's additions.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import ssakit
+    >>> orders, weather, noise = np.random.default_rng(0).normal(size=(3, 120))
+    >>> data = {"output": np.roll(orders, 1) + 0.3 * noise, "orders": orders, "weather": weather}
+    >>> study = ssakit.leading_indicators(
+    ...     data, targets="output", horizons=1, leads=0, methods="recurrent", windows=(2, 3, 5),
+    ...     layout="vertical", placebos=19,
+    ... )
+    >>> study["partner"].tolist(), study["rrmse"].round(2).tolist(), study["pvalue"].tolist()
+    (['orders'], [0.25], [0.05])
     """
     test_size = checks.integer("test_size", test_size)
     horizons = checks.integers("horizons", horizons, 1, test_size, marked("(the `test_size`)"))

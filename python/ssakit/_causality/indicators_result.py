@@ -16,13 +16,34 @@ _AVERAGED = ("ssa_rmse", "mssa_rmse", "rrmse", "holdout", "placebo_rrmse", "plac
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Indicators(Table):
-    """One row for each target, horizon and method: its best `partner` and `lead`.
+    """Each target's best partner and lead, from `leading_indicators`.
 
-    `rrmse` is `mssa_rmse` over `ssa_rmse`; it and its tests are tuned on the points that they
-    score. With a holdout, the column `holdout` is the same ratio on points that the search never
-    saw. With placebos, `pvalue` allows for all the tuning in its row, the choice of partner
-    included; `placebo_rrmse` is the mean ratio that placebos reach, and `placebo_wins` the share of
-    them that beat SSA. `note` explains any figure that is missing or took another route.
+    `rrmse` and its tests are tuned on the points that they score, so a ratio below 1 is no evidence
+    of a link. Only the columns of the holdout and the placebos allow for that.
+
+    It is a `Table`. `to_frame()` gives one row for each target, horizon and method:
+
+    - `target`, `horizon`, `method`: what the row is about.
+    - `partner`, `lead`, `window`, `rank`, `mssa_rmse`: the best MSSA.
+    - `ssa_window`, `ssa_rank`, `ssa_rmse`: the best SSA of the target alone.
+    - `rrmse`: `mssa_rmse` over `ssa_rmse`.
+    - `dm_statistic`, `dm_pvalue`, `kspa_pvalue`, `encompassing_pvalue`, `mark`: the tests of
+      `evaluate.Comparison`, with SSA as the reference.
+    - `holdout`, `holdout_mssa_rmse`, `holdout_ssa_rmse`, `holdout_dm_pvalue`: only with a holdout.
+      The same ratio, RMSEs and test on points that the search never saw.
+    - `pvalue`, `placebo_rrmse`, `placebo_wins`: only with placebos. The p-value allows for all the
+      tuning in its row, the choice of partner included, but not for the number of rows. The others
+      are the mean ratio that placebos reach, and the share of them that beat SSA.
+    - `note`: why a figure is missing or took another route.
+
+    Attributes
+    ----------
+    test_size
+        The number of rolling origins.
+    holdout
+        The number of last points that were hidden from the search; 0 for none.
+    placebos
+        The number of placebo searches that were run; 0 for none.
     """
 
     test_size: int
@@ -32,7 +53,12 @@ class Indicators(Table):
 
     @property
     def candidates(self) -> Table:
-        """The best cell, and its ratio to SSA, with every partner and lead that was searched."""
+        """The best window and rank with every partner and lead that was searched.
+
+        A `Table` with the columns `target`, `partner`, `lead`, `horizon`, `method`, `window`,
+        `rank`, `mssa_rmse` and `rrmse` (the ratio to SSA). A search without any forecast has no
+        row.
+        """
         title = "Every partner, tuned on the points that it scores"
         return Table(title=title, _columns=self._candidates, _labels=self._labels)
 
@@ -41,7 +67,12 @@ class Indicators(Table):
 
     @property
     def averages(self) -> Table:
-        """For each method and horizon: the means over the targets, and MSSA's share of wins."""
+        """For each method and horizon: the means over the targets, and MSSA's share of wins.
+
+        A `Table` with the columns `method`, `horizon`, `ssa_rmse`, `mssa_rmse`, `rrmse` and `wins`.
+        A holdout adds `holdout` and `holdout_wins`, and placebos add `placebo_rrmse` and
+        `placebo_wins`.
+        """
         rows = []
         for method in self._distinct("method"):
             for horizon in self._distinct("horizon"):
@@ -58,7 +89,8 @@ class Indicators(Table):
     def scores(self) -> Table:
         """For each pair of models, the targets and horizons at which the first has the lower RMSE.
 
-        "SSA" and "MSSA" stand for the better of their methods in each case.
+        A `Table` with the columns `model`, `rival`, `wins`, `cases` and `share`. "SSA" and "MSSA"
+        stand for the better of their methods in each case.
         """
         methods = self._distinct("method")
         losses = {m: self[f"{m.lower()}_rmse"].reshape(-1, len(methods)) for m in ("MSSA", "SSA")}

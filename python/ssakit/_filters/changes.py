@@ -20,11 +20,21 @@ _SHOWN_POINTS = 10
 class ChangePoints(Result):
     """The changes that `change_points` found, and the curve that it found them on.
 
-    `points` holds the position, from 0, of the first value of each new regime. `curve[i]` belongs
-    to `positions[i]`; it is near 1 where nothing changes, and a change takes it above `threshold`.
+    `to_frame()` gives one row for each point of the series, under its date or position, with the
+    columns `value`, `curve` (NaN outside `positions`) and `change` (true at `points`).
 
-    `to_frame()` gives a row for each point of the series: its value, the curve, and whether it is a
-    change. The curve is NaN outside `positions`.
+    Attributes
+    ----------
+    points
+        The position, from 0, of the first value of each new regime. `times` has their dates.
+    positions
+        The positions at which the curve was computed.
+    curve
+        The statistic at each of `positions`. It is near 1 where nothing changes.
+    threshold
+        A change takes the curve above this.
+    window, rank, base
+        The settings that were used, whether given or chosen.
     """
 
     points: NDArray[np.int64]
@@ -77,11 +87,57 @@ def change_points(
     At every `step`-th position, a subspace of `rank` components is fitted to the `base` points
     before it. The curve is the mean squared distance from that subspace of the next `window` lag
     vectors, over that of the base's own. Where it exceeds `threshold`, a change is dated by the
-    rise of the one-step errors. None is found within `base` points of the start or of the last.
+    rise of the one-step errors.
 
-    By default `window` is N // 12, from 4 to 48; `base` is three windows; `rank` is the median of
-    the suggested ranks of the bases; `threshold` makes false alarms rare under white noise; and
-    `step` is 1 below 4,000 points, and grows to a quarter of the window.
+    No change is found within `base` points of the start or of the change before it. A change of
+    amplitude alone is often missed, and so is a fall in the noise or a step that is small beside
+    the level. Outliers and heavy tails raise false alarms, and so does a unit root: difference such
+    a series first.
+
+    Parameters
+    ----------
+    y
+        The series, of N points.
+    window
+        The window length L, at most N // 3. None takes N // 12, from 4 to 48, but at least twice a
+        given `rank`.
+    rank
+        The number of components in the subspace, below `window`. None takes the median of the ranks
+        suggested for 15 bases across the series, up to half of the window.
+    base
+        The number of points that each subspace is fitted to: at least two windows. None takes
+        three.
+    threshold
+        The height of the curve that counts as a change, at least 1. None takes one that makes false
+        alarms rare under white noise. Lower it to find weaker changes.
+    step
+        The distance between positions. None takes 1 below 4,000 points, and grows to a quarter of
+        the window.
+    n_jobs
+        The number of threads; None uses every core. The result does not depend on it.
+    progress
+        Whether to draw a progress bar. None draws one on long runs that someone watches.
+
+    Returns
+    -------
+    ChangePoints
+        The positions and dates of the changes, and the curve.
+
+    References
+    ----------
+    V. G. Moskvina and A. Zhigljavsky (2003), "An algorithm based on singular spectrum analysis for
+    change-point detection", Communications in Statistics - Simulation and Computation 32, 319-352.
+    The default threshold and the dating here are ssakit's own.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import ssakit
+    >>> t = np.arange(300)
+    >>> wave = np.sin(2 * np.pi * t / np.where(t < 170, 12, 7))
+    >>> noise = 0.1 * np.random.default_rng(0).normal(size=300)
+    >>> ssakit.change_points(wave + noise).points.tolist()
+    [170]
     """
     values, labels = read_one(y)
 

@@ -20,12 +20,45 @@ def _differences(differences: Any) -> int:
 def smooth_trend(
     y: Any, window: int | Literal["auto"] | None = None, *, differences: int = 0
 ) -> Any:
-    """The trend of a series with a unit root: rank-1 SSA with a constant eigenvector.
+    """Extract the trend of a series with a unit root, by rank-1 SSA with a constant eigenvector.
 
-    `window` defaults to floor(sqrt(N)); "auto" takes `smoothing_window`. With `differences=1` the
-    differences are smoothed and summed again, which is the counterpart of the Hodrick-Prescott
-    trend; the residuals then have a zero mean. Each value uses later points as well as earlier
-    ones. Returns the container that it was given.
+    Away from the ends it is a triangular moving average of 2 L - 1 points. Its last value is the
+    mean of the last L points, which lags behind a trend. With `differences=1` the differences are
+    smoothed and summed again, so that the residuals have a zero mean. That form follows a straight
+    line to its ends, and is the counterpart of the Hodrick-Prescott trend.
+
+    Each value uses later points as well as earlier ones, so filter inside each training span of a
+    backtest, not before it.
+
+    Parameters
+    ----------
+    y
+        The series, of N points.
+    window
+        The window length L; a longer one smooths more. None takes floor(sqrt(N)), and "auto" takes
+        `smoothing_window`.
+    differences
+        How often to difference before smoothing: 0, 1 or 2. This is an order, while the
+        diagnostics' argument of this name holds lags.
+
+    Returns
+    -------
+    array, Series or DataFrame
+        The trend, in the container that `y` came in.
+
+    References
+    ----------
+    H. Hassani and D. Thomakos (2010), "A review on singular spectrum analysis for economic and
+    financial time series", sections 4 and 8.
+
+    Examples
+    --------
+    >>> import ssakit
+    >>> line = [0, 2, 4, 6, 8, 10, 12]
+    >>> ssakit.smooth_trend(line, window=3).round(1).tolist()
+    [2.0, 3.0, 4.0, 6.0, 8.0, 9.0, 10.0]
+    >>> ssakit.smooth_trend(line, window=3, differences=1)[-3:].round(1).tolist()
+    [8.0, 10.0, 12.0]
     """
     values, labels = read_one(y)
     if isinstance(window, str):
@@ -35,20 +68,82 @@ def smooth_trend(
 
 
 def smoothing_window(y: Any, *, differences: int = 0, n_jobs: int | None = None) -> int:
-    """The window of `smooth_trend` whose residuals are most evenly split by sign.
+    """Choose the window of `smooth_trend` whose residuals are most evenly split by sign.
 
-    Windows from 2 to floor(sqrt(N)) are tried, and the smallest wins a tie.
+    It does better than the default window only where the steps of the trend are about as large as
+    the noise.
+
+    Parameters
+    ----------
+    y
+        The series, of N points.
+    differences
+        How often to difference before smoothing: 0, 1 or 2. This is an order, while the
+        diagnostics' argument of this name holds lags.
+    n_jobs
+        The number of threads; None uses every core. The result does not depend on it.
+
+    Returns
+    -------
+    int
+        A window from 2 to floor(sqrt(N)). The smallest wins a tie.
+
+    References
+    ----------
+    H. Hassani and D. Thomakos (2010), "A review on singular spectrum analysis for economic and
+    financial time series", section 8.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import ssakit
+    >>> steps, noise = np.random.default_rng(0).normal(size=(2, 200))
+    >>> ssakit.smoothing_window(steps.cumsum() + noise)
+    2
     """
     values, _ = read_one(y)
     return _core.smoothing_window(values, _differences(differences), checks.threads(n_jobs))
 
 
 def smooth_differences(y: Any, *, period: int | None = None, rank: int = 2) -> Any:
-    """The differences y(t) - y(t - period), smoothed; for logs, that is the annual growth rate.
+    """Smooth the differences y(t) - y(t - period); for logarithms, that is the annual growth rate.
 
-    The window is the period, and the `rank` eigenvectors are those that such differences of a
-    random walk have in the limit. `period` is inferred from the dates or the data if left out.
-    Returns the container that it was given, without its first `period` rows.
+    The window is the period, and the eigenvectors are those that such differences of a random walk
+    have in the limit, so none is estimated. The mean of the differences passes through whole.
+
+    Each value uses later points as well as earlier ones, so filter inside each training span of a
+    backtest, not before it.
+
+    Parameters
+    ----------
+    y
+        The series in levels or logarithms, not yet differenced.
+    period
+        The lag of the differences, at least 2. None takes the season from the dates, or else from
+        the values.
+    rank
+        The number of eigenvectors to keep, up to `period`. Fewer smooth more.
+
+    Returns
+    -------
+    array, Series or DataFrame
+        The smoothed differences, in the container that `y` came in, without its first `period`
+        rows.
+
+    References
+    ----------
+    H. Hassani and D. Thomakos (2010), "A review on singular spectrum analysis for economic and
+    financial time series", section 4. It names the method without a formula, so the one here is
+    ssakit's own derivation.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import ssakit
+    >>> logs = 100 * np.log(ssakit.datasets.employment_us()["machinery"])
+    >>> growth = ssakit.smooth_differences(logs)
+    >>> len(logs), len(growth), round(float(growth.min()), 1)
+    (357, 345, -18.3)
     """
     values, labels = read_one(y)
     lag = resolve_period(period, values, labels)
@@ -59,10 +154,37 @@ def smooth_differences(y: Any, *, period: int | None = None, rank: int = 2) -> A
 
 
 def estimate_drift(y: Any, window: int | None = None) -> float:
-    """The drift per step of a random walk, from its leading singular value s.
+    """Estimate the drift per step of a random walk, from its leading singular value.
 
-    Its size is sqrt(3 s^2 / (L N^3)) once the first value is taken off, and its sign is that of
-    the trend. `window` defaults to floor(sqrt(N)).
+    With s the leading singular value of the series less its first value, the size is sqrt(3 s^2 /
+    (L N^3)), and the sign is that of the trend. This is a limit for large N: on a straight line it
+    is too small by a share of about 3 L / (4 N). A walk without drift gives a value of the order of
+    its step over sqrt(N), not zero.
+
+    Parameters
+    ----------
+    y
+        The series, of N points.
+    window
+        The window length L. None takes floor(sqrt(N)).
+
+    Returns
+    -------
+    float
+        The drift, in the units of `y` per step.
+
+    References
+    ----------
+    H. Hassani and D. Thomakos (2010), "A review on singular spectrum analysis for economic and
+    financial time series", section 4.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import ssakit
+    >>> walk = np.random.default_rng(0).normal(loc=0.5, size=2000).cumsum()
+    >>> round(ssakit.estimate_drift(walk), 1)
+    0.5
     """
     return _core.estimate_drift(read_one(y)[0], _window(window))
 
@@ -70,11 +192,42 @@ def estimate_drift(y: Any, window: int | None = None) -> float:
 def estimate_cointegration(
     y: Any, x: Any, *, window: int | None = None, intercept: bool = True
 ) -> float:
-    """The coefficient b of y = a + b x + stationary noise, for two series with a common trend.
+    """Estimate b in y = a + b x + stationary noise, for two series with a common trend.
 
-    It is the ratio of the two blocks' sums in the leading eigenvector of vertical MSSA, over the
-    span that both series cover. `intercept=False` fixes a at zero. `window` defaults to
-    floor(sqrt(N)). This estimates the coefficient; it does not test for cointegration.
+    The estimate is the ratio of the two blocks' sums in the leading eigenvector of vertical MSSA.
+    It assumes that the series are cointegrated and does not test that, and it has no standard
+    error.
+
+    Parameters
+    ----------
+    y
+        The series on the left of the equation.
+    x
+        The series on the right. Both are cut to the N points that they share; without dates they
+        are taken to start together.
+    window
+        The window length L. None takes floor(sqrt(N)).
+    intercept
+        Whether to allow for a, by centring both series. False fixes it at zero.
+
+    Returns
+    -------
+    float
+        The coefficient b.
+
+    References
+    ----------
+    H. Hassani and D. Thomakos (2010), "A review on singular spectrum analysis for economic and
+    financial time series", section 4. It gives no formula, so the one here is ssakit's own.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import ssakit
+    >>> steps, u, v = np.random.default_rng(0).normal(size=(3, 2000))
+    >>> trend = steps.cumsum()
+    >>> round(ssakit.estimate_cointegration(3 + 2 * trend + u, trend + v), 2)
+    2.0
     """
     target, others, _, _ = read_aligned(y, x, names=("y", "x"))
     if len(others) != 1:

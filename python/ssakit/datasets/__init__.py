@@ -15,15 +15,30 @@ def employment_us(backend: Literal["pandas", "polars", "numpy"] = "pandas") -> A
     """Employees in eight US industrial sectors, in thousands, monthly from 1990-01 to 2019-09.
 
     The series are not seasonally adjusted: food, chemicals, basic_metals, fabricated_metal,
-    machinery, electrical_equipment, vehicles and utilities.
-
-    Source: U.S. Bureau of Labor Statistics, Current Employment Statistics (public domain).
+    machinery, electrical_equipment, vehicles and utilities. They come with the package, so nothing
+    is downloaded.
 
     Parameters
     ----------
     backend
-        "pandas" gives a frame indexed by date, and "polars" a frame with a `date` column.
-        "numpy" needs neither: it gives a dict of arrays, with the dates under "date".
+        "pandas" gives a frame indexed by date, and "polars" a frame with a `date` column. "numpy"
+        needs neither: it gives a dict of arrays, with the dates under "date".
+
+    Returns
+    -------
+    DataFrame or dict
+        A fresh copy of the 357 months, with one column for each sector.
+
+    References
+    ----------
+    U.S. Bureau of Labor Statistics, Current Employment Statistics (public domain).
+
+    Examples
+    --------
+    >>> from ssakit import datasets
+    >>> jobs = datasets.employment_us()
+    >>> jobs.shape, jobs["food"].iloc[:2].tolist()
+    ((357, 8), [1466.8, 1458.1])
     """
     library = checks.choice("backend", backend, ("pandas", "polars", "numpy"))
     text = Path(__file__).with_name("employment_us.csv").read_text(encoding="utf-8")

@@ -17,13 +17,20 @@ from ssakit._results.result import Result
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Breaks(Result):
-    """The breaks that BIC prefers.
+    """The shifts in the mean that `bai_perron` found.
 
-    `segment_ends` holds the number of points before each break, so `np.split(y, segment_ends)`
-    gives the segments, and `means` holds their means. `bic[m]` is the criterion of the best `m`
-    breaks.
+    `to_frame()` gives one row for each segment, with the columns `start` and `end` (its first and
+    last date or position), `n` and `mean`.
 
-    `to_frame()` gives one row for each segment: its first and last date, its length and its mean.
+    Attributes
+    ----------
+    segment_ends
+        The number of points before each break, so `np.split(y, segment_ends)` gives the segments.
+        Empty if there is no break.
+    means
+        The mean of each segment.
+    bic
+        `bic[m]` is the criterion of the best `m` breaks. The least one decides their number.
     """
 
     segment_ends: tuple[int, ...]
@@ -54,10 +61,39 @@ class Breaks(Result):
 
 
 def bai_perron(y: Any, *, min_segment: float = 0.15, max_breaks: int | None = None) -> Breaks:
-    """Date the shifts in the mean of `y`: least squares places them, and BIC counts them.
+    """Date the shifts in the mean of a series: least squares places them, and BIC counts them.
 
-    `min_segment` is the shortest segment, as a fraction of the series or as a number of points.
-    BIC assumes independent errors, so it finds breaks in any series that trends or wanders.
+    BIC assumes independent errors, so it finds breaks in any series that trends or wanders. The
+    dates come without a test or a confidence interval.
+
+    Parameters
+    ----------
+    y
+        The series: at least 4 points.
+    min_segment
+        The shortest segment: a float is a fraction of the series, up to 0.5, and an integer is a
+        number of points.
+    max_breaks
+        The most breaks to consider. None allows as many as `min_segment` leaves room for.
+
+    Returns
+    -------
+    Breaks
+        The breaks, their dates and the mean of each segment.
+
+    References
+    ----------
+    J. Bai and P. Perron (2003), "Computation and analysis of multiple structural change models",
+    Journal of Applied Econometrics 18(1), 1-22.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> y = np.repeat([0, 4], [60, 40]) + np.random.default_rng(0).normal(size=100)
+    >>> breaks = diagnostics.bai_perron(y)
+    >>> breaks.segment_ends, breaks.means.round(1).tolist()
+    ((60,), [0.1, 4.1])
     """
     values, labels = read_one(y)
     n = len(values)

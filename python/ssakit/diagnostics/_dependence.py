@@ -22,11 +22,22 @@ from ssakit.diagnostics._monte_carlo import circular_shifts, monte_carlo_pvalue
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CrossCorrelations(Differenced, Result):
-    """`correlations[i]` is that of x(t) with y(t - `lags[i]`): at a positive lag, y leads.
+    """The correlations of two series at each lag, from `cross_correlations`.
 
-    Two independent white noises stay within plus or minus `band` at 95% of lags.
+    `to_frame()` gives one row for each lag, with the columns `lag` and `correlation`.
 
-    `to_frame()` gives one row for each lag.
+    Attributes
+    ----------
+    lags
+        From `-max_lag` to `max_lag`. At a positive lag, y leads x.
+    correlations
+        At each lag, the correlation of x(t) with y(t - lag).
+    band
+        Two independent white noises stay within plus or minus this at 95% of lags. Autocorrelated
+        series leave it more often, related or not.
+    differences
+        The lags at which the call differenced the series, in order; empty if it took none. None in
+        a result that was stored without this field.
     """
 
     lags: NDArray[np.int64]
@@ -58,9 +69,36 @@ class CrossCorrelations(Differenced, Result):
 def cross_correlations(
     x: Any, y: Any, *, max_lag: int | None = None, differences: Differences = ()
 ) -> CrossCorrelations:
-    """The correlations of x with y at every lag up to `max_lag` (by default 12), both ways.
+    """Correlate `x` with `y` at every lag up to `max_lag`, both ways.
 
-    Both are first differenced at each lag in `differences`; (12, 3) suits monthly production.
+    Trends and seasons correlate with each other, so take them out with `differences`: (12, 3) suits
+    monthly production. Every sum of products is divided by the whole length, as in R's `ccf`.
+
+    Parameters
+    ----------
+    x, y
+        The two series. They are cut to the span that they share; without dates they are taken to
+        start together.
+    max_lag
+        The longest lag in either direction. None takes 12, or fewer for a very short series.
+    differences
+        The lags at which to difference both series first, one after another. 1 gives first
+        differences, 12 those over twelve points, and (1, 12) both; 0 or () gives none. A number is
+        a lag and no order: 2 gives y(t) - y(t - 2), and (1, 1) second differences.
+
+    Returns
+    -------
+    CrossCorrelations
+        The correlation of x(t) with y(t - lag) at each lag, so at a positive lag `y` leads.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> y, noise = np.random.default_rng(0).normal(size=(2, 200))
+    >>> result = diagnostics.cross_correlations(np.roll(y, 3) + noise, y)
+    >>> result.peak_lag, round(result.peak, 2), round(result.band, 2)
+    (3, 0.68, 0.14)
     """
     from scipy import signal
 
@@ -80,9 +118,22 @@ def cross_correlations(
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class MutualInformation(DifferencedTest):
-    """`statistic` is the mutual information I, in nats, and `correlation` is sqrt(1 - exp(-2 I)).
+    """The result of `mutual_information`: a `HypothesisTest` of independence.
 
-    For a normal pair, `correlation` estimates the size of `linear_correlation`.
+    `statistic` is the mutual information I, in nats; a negative estimate counts as 0. `to_frame()`
+    gives one row, with the columns `name`, `null`, `statistic`, `pvalue`, `n`, `note`,
+    `correlation` and `linear_correlation`.
+
+    Attributes
+    ----------
+    correlation
+        Granger and Lin's coefficient sqrt(1 - exp(-2 I)), from 0 to 1. For a normal pair it
+        estimates the size of `linear_correlation`; well above that, it points to a nonlinear link.
+    linear_correlation
+        Pearson's correlation of the same pair.
+    differences
+        The lags at which the call differenced the series, in order; empty if it took none. None in
+        a result that was stored without this field.
     """
 
     correlation: float
@@ -123,10 +174,51 @@ def mutual_information(
     placebos: int = 199,
     seed: int = 0,
 ) -> MutualInformation:
-    """Granger and Lin's correlation, which sees nonlinear dependence too.
+    """Measure and test the dependence of two series at the same date, linear or not.
 
-    The p-value ranks the pair among `placebos` copies in which y is shifted in a circle, so the
-    series should be stationary and free of seasons: `differences` lists lags to difference at.
+    The information is estimated from nearest neighbours, by the method of Kraskov, Stoegbauer and
+    Grassberger, on the normal scores of both series. The p-value ranks it among placebos: copies in
+    which `y` is shifted in a circle. So both series should be stationary and free of seasons, with
+    at least 20 points.
+
+    Parameters
+    ----------
+    x, y
+        The two series. They are cut to the span that they share; without dates they are taken to
+        start together.
+    differences
+        The lags at which to difference both series first, one after another. 1 gives first
+        differences, 12 those over twelve points, and (1, 12) both; 0 or () gives none. A number is
+        a lag and no order: 2 gives y(t) - y(t - 2), and (1, 1) second differences.
+    neighbors
+        The number of nearest neighbours. More give a steadier estimate that misses finer structure.
+    placebos
+        The number of shifted copies; fewer if the series has fewer shifts. The p-value is at least
+        1 / (1 + placebos).
+    seed
+        Chooses the shifts, and breaks ties among the values.
+
+    Returns
+    -------
+    MutualInformation
+        The information, the correlation that it implies, and the p-value of independence.
+
+    References
+    ----------
+    C. W. J. Granger and J. Lin (1994), "Using the mutual information coefficient to identify lags
+    in nonlinear models", Journal of Time Series Analysis 15, 371-384.
+
+    A. Kraskov, H. Stoegbauer and P. Grassberger (2004), "Estimating mutual information", Physical
+    Review E 69.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> y, noise = np.random.default_rng(0).normal(size=(2, 300))
+    >>> test = diagnostics.mutual_information(y**2 + 0.5 * noise, y, placebos=19)
+    >>> round(test.correlation, 1), round(test.linear_correlation, 1), test.pvalue
+    (0.9, 0.0, 0.05)
     """
     random = np.random.default_rng(checks.seed(seed))
     first, second, taken = read_stationary_pair(x, y, differences, 20, "mutual information")

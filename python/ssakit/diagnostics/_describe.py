@@ -66,11 +66,49 @@ def _table(title: str, rows: list[dict[str, object]], labels: Any, legend: str) 
 def describe(
     data: Any, *, period: int | None = None, percent: bool | None = None, seed: int = 0
 ) -> Table:
-    """One row for each series: growth, normality, linearity, seasonal unit root and breaks.
+    """Tabulate growth, normality, linearity, a seasonal unit root and breaks for each series.
 
-    The tests of normality and linearity see the growth over one period, in percent if the series
-    is positive; OCSB and Bai-Perron see the series itself. A column named after a test holds its
-    p-value. Where a test cannot be run it is NaN, and `notes` says why.
+    The tests of normality and linearity see the growth over one period; OCSB and Bai-Perron see the
+    series itself. Changes over a period overlap, so they are not independent, and the tests of
+    normality and McLeod-Li reject them too often. Read the table as a first look.
+
+    It needs statsmodels, from the `stats` extra.
+
+    Parameters
+    ----------
+    data
+        One series, or a frame, list or mapping of several.
+    period
+        The number of points in a season, or 1 for none. None takes it from each series' dates, or
+        else from its values.
+    percent
+        Whether to measure growth in percent, which needs positive series. None does so for each
+        series whose values are all positive.
+    seed
+        Fixes the weights of `white_neural`.
+
+    Returns
+    -------
+    Table
+        One row for each series. A statistic that does not exist is NaN, and `notes` says why. The
+        columns are:
+
+        - `series`, `n`, `period`, `percent`: the series, and how it was measured.
+        - `growth_mean`, `growth_sd`, `period_growth_mean`, `period_growth_sd`, `seasonal_r2`: as in
+          `growth`.
+        - `shapiro_wilk`, `anderson_darling`, `kolmogorov_smirnov`, `ryan_joiner`, `doornik_hansen`:
+          p-values of normality.
+        - `mcleod_li`, `tsay`, `reset`, `white_neural`: p-values of linearity.
+        - `ocsb`: the p-value of a seasonal unit root.
+        - `breaks`: the last date before each break of `bai_perron`, or "none".
+
+    Examples
+    --------
+    >>> from ssakit import datasets, diagnostics
+    >>> jobs = datasets.employment_us()
+    >>> table = diagnostics.describe(jobs.loc["2015":, ["food", "vehicles"]])
+    >>> table["period"].tolist(), table["seasonal_r2"].round(2).tolist()
+    ([12, 12], [0.91, 0.7])
     """
     series, labels = read_many(data)
     seed = checks.seed(seed)
@@ -109,11 +147,46 @@ def describe_pairs(
     placebos: int = 99,
     seed: int = 0,
 ) -> Table:
-    """One row for each pair of series: how their growth over one period moves together.
+    """Tabulate, for each pair of series, how their growth over one period moves together.
 
-    It holds the linear and the mutual-information correlation, the p-values of independence and
-    of joint normality, and the strongest cross-correlation with its lag, at which a positive
-    number says that y leads x.
+    Changes over a period overlap, so they are not independent, and the Doornik-Hansen test rejects
+    them too often.
+
+    Parameters
+    ----------
+    data
+        A frame, list or mapping of at least two series. They are cut to their latest start.
+    period
+        The number of points over which growth is measured. None takes the longest season of any
+        series, from its dates or else from its values.
+    percent
+        Whether to measure growth in percent, which needs positive series. None does so for each
+        series whose values are all positive.
+    placebos
+        The number of shifted copies behind the p-value of independence, as in `mutual_information`.
+    seed
+        Chooses the shifts.
+
+    Returns
+    -------
+    Table
+        One row for each pair. A statistic that does not exist is NaN, and `notes` says why. The
+        columns are:
+
+        - `x`, `y`: the names of the two series.
+        - `correlation`, `information_correlation`: Pearson's correlation, and that of
+          `mutual_information`.
+        - `independence`, `doornik_hansen`: the p-values of independence and of joint normality.
+        - `peak`, `peak_lag`: the strongest cross-correlation within 12 lags, and its lag. At a
+          positive lag, y leads x.
+
+    Examples
+    --------
+    >>> from ssakit import datasets, diagnostics
+    >>> jobs = datasets.employment_us()
+    >>> table = diagnostics.describe_pairs(jobs[["machinery", "vehicles"]], placebos=19)
+    >>> table["correlation"].round(2).tolist(), table["peak_lag"].tolist()
+    ([0.64], [5])
     """
     series, labels = align(*read_many(data))
     if len(series) < 2:

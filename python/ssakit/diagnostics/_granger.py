@@ -21,10 +21,50 @@ _MOST_NEIGHBORS = 2000
 def granger(
     x: Any, y: Any, *, lags: int | tuple[int, ...] | None = None, differences: Differences = ()
 ) -> LaggedTest:
-    """The linear Granger test: an F test of the lags of y in an autoregression of x.
+    """Test whether the past of `y` helps to predict `x`, by Granger's F test.
 
-    `lags` is a count or the lags themselves; without it, BIC chooses up to 12. The series should be
-    stationary: `differences` lists lags to difference at, such as (1, 12).
+    It tests the lags of `y` in an autoregression of `x` with a constant. Both series should be
+    stationary and free of seasons, or it finds links that are not there: see `differences`. The
+    finding is about prediction, and a third series may drive both. It needs statsmodels, from the
+    `stats` extra.
+
+    Parameters
+    ----------
+    x
+        The series to predict.
+    y
+        The series whose past may help. Both are cut to the span that they share; without dates they
+        are taken to start together.
+    lags
+        The lags of both series: a number p for lags 1 to p, or the lags themselves. None takes the
+        order, up to 12, that BIC prefers for a vector autoregression of the pair.
+    differences
+        The lags at which to difference both series first, one after another. 1 gives first
+        differences, 12 those over twelve points, and (1, 12) both; 0 or () gives none. A number is
+        a lag and no order: 2 gives y(t) - y(t - 2), and (1, 1) second differences.
+
+    Returns
+    -------
+    LaggedTest
+        `statistic` is F, and a small `pvalue` says that `y` helps. `lags` and `differences` tell
+        what was used.
+
+    References
+    ----------
+    C. W. J. Granger (1969), "Investigating causal relations by econometric models and
+    cross-spectral methods", Econometrica 37(3), 424-438.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> y, noise = np.random.default_rng(0).normal(size=(2, 200)).cumsum(axis=1)
+    >>> x = y[:-2] + noise[2:]  # Follows y two points later
+    >>> test = diagnostics.granger(x, y[2:], differences=1)
+    >>> test.lags, test.differences, test.pvalue < 0.01
+    ((1, 2), (1,), True)
+    >>> round(diagnostics.granger(y[2:], x, differences=1).pvalue, 2)
+    0.39
     """
     target, support, taken = read_stationary_pair(x, y, differences, 10, "the Granger test")
     if lags is None:
@@ -68,12 +108,57 @@ def nonlinear_granger(
     placebos: int = 99,
     seed: int = 0,
 ) -> LaggedTest:
-    """The local-linear Granger ratio: below 1, the past of y helps to predict x.
+    """Test whether the past of `y` helps to predict `x`, by local linear regressions.
 
-    Around each point of the joint past, x is regressed within its `neighbors` nearest points (by
-    default a fifth of them all) on its own lags, and then on those of y too. The statistic is the
-    mean ratio of the second residual variance to the first, each corrected for its degrees of
-    freedom. The p-value ranks it among `placebos` copies in which y is shifted in a circle.
+    Around points of the joint past (at most 500, evenly spaced in time), `x` is regressed within
+    the nearest `neighbors` on its own lags, and then on those of `y` too. The statistic is the mean
+    ratio of the second residual variance to the first, each corrected for its degrees of freedom.
+
+    The p-value ranks that ratio among placebos: copies in which `y` is shifted in a circle. So both
+    series should be stationary and free of seasons, with at least 30 points.
+
+    Parameters
+    ----------
+    x
+        The series to predict.
+    y
+        The series whose past may help. Both are cut to the span that they share; without dates they
+        are taken to start together.
+    lags
+        The lags of both series: a number p for lags 1 to p, or the lags themselves.
+    neighbors
+        The number of points in a neighbourhood. None takes a fifth of all points, up to 200, but at
+        least four for each coefficient.
+    differences
+        The lags at which to difference both series first, one after another. 1 gives first
+        differences, 12 those over twelve points, and (1, 12) both; 0 or () gives none. A number is
+        a lag and no order: 2 gives y(t) - y(t - 2), and (1, 1) second differences.
+    placebos
+        The number of shifted copies; fewer if the series has fewer shifts. The p-value is at least
+        1 / (1 + placebos).
+    seed
+        Chooses the shifts.
+
+    Returns
+    -------
+    LaggedTest
+        A `statistic` below 1, with a small `pvalue`, says that `y` helps.
+
+    References
+    ----------
+    A. Zhigljavsky, H. Hassani and S. Heravi (2009), "Forecasting European industrial production
+    with multivariate singular spectrum analysis", report to the International Institute of
+    Forecasters. It describes the ratio; the placebo p-value is ssakit's own.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> y, noise = np.random.default_rng(0).normal(size=(2, 200))
+    >>> x = np.roll(y, 1) ** 2 + 0.5 * noise  # A link that is not linear
+    >>> test = diagnostics.nonlinear_granger(x, y, lags=1, placebos=19)
+    >>> round(test.statistic, 2), test.pvalue
+    (0.59, 0.05)
     """
     random = np.random.default_rng(checks.seed(seed))
     purpose = "the nonlinear Granger test"

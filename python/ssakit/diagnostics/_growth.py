@@ -16,13 +16,24 @@ from ssakit.errors import InputError
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Growth(Result):
-    """The mean and standard deviation of growth over one step, and over one period.
+    """The mean and spread of a series' growth, from `growth`.
 
-    With `percent`, the first is 100 times the change in the logarithm and the second is the
-    percentage change; otherwise both are differences. `seasonal_r2` is the share of the variance
-    of one-step growth that seasonal means explain: 0 if there is no season or no variance.
+    `to_frame()` gives one row, with a column for each attribute.
 
-    `to_frame()` gives the statistics as a table of one row.
+    Attributes
+    ----------
+    mean, sd
+        The mean and standard deviation of growth over one step: 100 times the change in the
+        logarithm if `percent`, and otherwise the difference.
+    period_mean, period_sd
+        The same over one period: the percentage change if `percent`, and otherwise the difference.
+    seasonal_r2
+        The share of the variance of one-step growth that seasonal means explain; 0 if there is no
+        season or no variance.
+    period
+        The number of points in a season; 1 for none.
+    percent
+        Whether growth is in percent, and not in the series' own units.
     """
 
     mean: float
@@ -71,7 +82,38 @@ def _seasonal_r2(changes: Array, period: int) -> float:
 
 
 def growth(y: Any, *, period: int | None = None, percent: bool | None = None) -> Growth:
-    """Growth statistics and the seasonal R^2; in percent by default if `y` is positive."""
+    """Measure how fast a series grows, and how much of its movement is seasonal.
+
+    Parameters
+    ----------
+    y
+        The series: more than two periods long.
+    period
+        The number of points in a season, or 1 for none. None takes it from the dates, or else from
+        the values.
+    percent
+        Whether to measure growth in percent, which needs a positive series. None does so if every
+        value is positive.
+
+    Returns
+    -------
+    Growth
+        The mean and standard deviation of growth over one step and over one period, and the R^2 of
+        one-step growth on seasonal dummies.
+
+    References
+    ----------
+    A. Zhigljavsky, H. Hassani and S. Heravi (2009), "Forecasting European industrial production
+    with multivariate singular spectrum analysis", report to the International Institute of
+    Forecasters.
+
+    Examples
+    --------
+    >>> from ssakit import datasets, diagnostics
+    >>> jobs = datasets.employment_us()
+    >>> diagnostics.growth(jobs["food"])
+    Growth: 0.0359% a step (sd 1.17), 0.288% over 12 (sd 1.22), seasonal R^2 0.81
+    """
     values, labels = read_one(y)
     period = resolve_period(period, values, labels)
     require_length(values, 2 * period + 1, "y", marked(f"growth with `period={period}`"))

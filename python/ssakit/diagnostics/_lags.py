@@ -28,7 +28,19 @@ _FEWEST_POINTS = 20
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LaggedTest(DifferencedTest):
-    """A test on a regression with these `lags`."""
+    """The result of a test on an autoregression: a `HypothesisTest` with its lags.
+
+    `to_frame()` gives one row, with the columns `name`, `null`, `statistic`, `pvalue`, `n`, `note`
+    and `lags`.
+
+    Attributes
+    ----------
+    lags
+        The lags in the regression, whether given or chosen.
+    differences
+        The lags at which the call differenced the series, in order; empty if it took none. None in
+        a result that was stored without this field.
+    """
 
     lags: tuple[int, ...]
     differences: tuple[int, ...] | None

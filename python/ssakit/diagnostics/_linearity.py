@@ -20,9 +20,46 @@ _HIDDEN_UNITS, _KEPT_COMPONENTS, _WEIGHT_RANGE = 10, 2, 2.0
 def mcleod_li(
     y: Any, *, lags: Lags = None, period: int | None = None, max_lag: int | None = None
 ) -> LaggedTest:
-    """The McLeod-Li test: Ljung-Box on the squared residuals, up to `max_lag` (by default 12).
+    """Test whether volatility comes in clusters, by McLeod and Li's statistic.
 
-    It detects volatility that comes in clusters.
+    The series should be stationary: difference it first if it trends or wanders. The test examines
+    a least-squares autoregression with a constant. The statistic is that of Ljung and Box, on the
+    squared residuals. It needs statsmodels, from the `stats` extra.
+
+    Parameters
+    ----------
+    y
+        The series: at least 20 points, and one period more if `lags` is None.
+    lags
+        The lags of the autoregression: a number p for lags 1 to p, or the lags themselves. None
+        lets BIC choose p up to 6, and adds the lag of `period`.
+    period
+        The number of points in a season, or 1 for none. None takes it from the dates, or else from
+        the values. It matters only if `lags` is None.
+    max_lag
+        The longest lag at which the squared residuals are correlated. None takes 12, or a fifth of
+        the residuals if that is fewer.
+
+    Returns
+    -------
+    LaggedTest
+        `statistic` is compared with chi-squared on `max_lag` degrees of freedom. A small `pvalue`
+        says that large shocks follow each other.
+
+    References
+    ----------
+    A. I. McLeod and W. K. Li (1983), "Diagnostic checking ARMA time series models using squared
+    residual autocorrelations", Journal of Time Series Analysis 4.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> noise = np.random.default_rng(0).normal(size=300)
+    >>> round(diagnostics.mcleod_li(noise).pvalue, 2)
+    0.75
+    >>> diagnostics.mcleod_li(noise * np.repeat([1, 4, 1], 100)).pvalue < 0.01
+    True
     """
     tools = require("statsmodels.tsa.stattools", "mcleod_li", "stats")
     fit = Autoregression.fit("McLeod-Li", y, lags, period)
@@ -37,7 +74,43 @@ def mcleod_li(
 
 
 def tsay(y: Any, *, lags: Lags = None, period: int | None = None) -> LaggedTest:
-    """Tsay's test: an F test of all squares and products of the lags."""
+    """Test whether the mean is linear in the lags, by Tsay's F test.
+
+    The series should be stationary: difference it first if it trends or wanders. The test examines
+    a least-squares autoregression with a constant. It adds all squares and products of the lags,
+    and tests whether they improve the fit. It needs statsmodels, from the `stats` extra.
+
+    Parameters
+    ----------
+    y
+        The series: at least 20 points, and one period more if `lags` is None.
+    lags
+        The lags of the autoregression: a number p for lags 1 to p, or the lags themselves. None
+        lets BIC choose p up to 6, and adds the lag of `period`.
+    period
+        The number of points in a season, or 1 for none. None takes it from the dates, or else from
+        the values. It matters only if `lags` is None.
+
+    Returns
+    -------
+    LaggedTest
+        `statistic` is F, and a small `pvalue` rejects linearity.
+
+    References
+    ----------
+    R. S. Tsay (1986), "Nonlinearity tests for time series", Biometrika 73(2), 461-466.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> y = np.random.default_rng(0).normal(size=300)
+    >>> for t in range(1, 300):  # More persistent above zero than below
+    ...     y[t] += (0.8 if y[t - 1] > 0 else -0.5) * y[t - 1]
+    >>> test = diagnostics.tsay(y)
+    >>> test.lags, round(test.statistic, 1), test.pvalue < 0.01
+    ((1,), 33.8, True)
+    """
     fit = Autoregression.fit("Tsay", y, lags, period)
     count = len(fit.lags)
     _lags.require_regression(len(fit.response), (count + 1) * (count + 2) // 2, fit.purpose)
@@ -46,7 +119,46 @@ def tsay(y: Any, *, lags: Lags = None, period: int | None = None) -> LaggedTest:
 
 
 def reset(y: Any, *, lags: Lags = None, period: int | None = None, power: int = 3) -> LaggedTest:
-    """Ramsey's RESET: an F test of the fitted values' powers, from the square up to `power`."""
+    """Test whether the mean is linear in the lags, by Ramsey's RESET.
+
+    The series should be stationary: difference it first if it trends or wanders. The test examines
+    a least-squares autoregression with a constant. It adds powers of the fitted values, and tests
+    whether they improve the fit. It needs statsmodels, from the `stats` extra.
+
+    Parameters
+    ----------
+    y
+        The series: at least 20 points, and one period more if `lags` is None.
+    lags
+        The lags of the autoregression: a number p for lags 1 to p, or the lags themselves. None
+        lets BIC choose p up to 6, and adds the lag of `period`.
+    period
+        The number of points in a season, or 1 for none. None takes it from the dates, or else from
+        the values. It matters only if `lags` is None.
+    power
+        The highest power to add, from 2 to 6. The square and all powers up to this one enter.
+
+    Returns
+    -------
+    LaggedTest
+        `statistic` is F, and a small `pvalue` rejects linearity.
+
+    References
+    ----------
+    J. B. Ramsey (1969), "Tests for specification errors in classical linear least squares
+    regression analysis", Journal of the Royal Statistical Society, Series B 31(2), 350-371.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> y = np.random.default_rng(0).normal(size=300)
+    >>> for t in range(1, 300):  # More persistent above zero than below
+    ...     y[t] += (0.8 if y[t - 1] > 0 else -0.5) * y[t - 1]
+    >>> test = diagnostics.reset(y)
+    >>> test.lags, round(test.statistic, 1), test.pvalue < 0.01
+    ((1,), 19.7, True)
+    """
     power = checks.integer("power", power, 2, 6)
     fit = Autoregression.fit("RESET", y, lags, period)
     fitted = fit.response - _lags.residuals(fit.response, fit.regressors)
@@ -79,7 +191,48 @@ def neural_test(fit: Autoregression, weights: Array) -> LaggedTest:
 def white_neural(
     y: Any, *, lags: Lags = None, period: int | None = None, seed: int = 0
 ) -> LaggedTest:
-    """White's neural network test: do hidden units with random weights explain the residuals?"""
+    """Test whether the mean is linear in the lags, by White's neural network test.
+
+    The series should be stationary: difference it first if it trends or wanders. The test examines
+    a least-squares autoregression with a constant. It feeds the lags to ten logistic units with
+    random weights, and tests whether the second and third principal components of their outputs
+    improve the fit.
+
+    Parameters
+    ----------
+    y
+        The series: at least 20 points, and one period more if `lags` is None.
+    lags
+        The lags of the autoregression: a number p for lags 1 to p, or the lags themselves. None
+        lets BIC choose p up to 6, and adds the lag of `period`.
+    period
+        The number of points in a season, or 1 for none. None takes it from the dates, or else from
+        the values. It matters only if `lags` is None.
+    seed
+        Fixes the weights. Another seed gives another p-value, so choose it before you look.
+
+    Returns
+    -------
+    LaggedTest
+        `statistic` is compared with chi-squared on 2 degrees of freedom, and a small `pvalue`
+        rejects linearity.
+
+    References
+    ----------
+    T. H. Lee, H. White and C. W. J. Granger (1993), "Testing for neglected nonlinearity in time
+    series models", Journal of Econometrics 56, 269-290.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> y = np.random.default_rng(0).normal(size=300)
+    >>> for t in range(1, 300):  # More persistent above zero than below
+    ...     y[t] += (0.8 if y[t - 1] > 0 else -0.5) * y[t - 1]
+    >>> test = diagnostics.white_neural(y)
+    >>> test.lags, round(test.statistic, 1), test.pvalue < 0.01
+    ((1,), 39.3, True)
+    """
     random = np.random.default_rng(checks.seed(seed))
     fit = Autoregression.fit("White neural network", y, lags, period)
     shape = (len(fit.lags) + 1, _HIDDEN_UNITS)

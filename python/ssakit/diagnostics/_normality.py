@@ -39,7 +39,37 @@ def _extrapolation_note(n: int) -> str:
 
 
 def shapiro_wilk(y: Any) -> HypothesisTest:
-    """The Shapiro-Wilk test, through SciPy."""
+    """Test whether a sample is normal, by Shapiro and Wilk's W.
+
+    The test treats the values as independent. Those of a time series seldom are, and then it
+    rejects too often: pass residuals, or changes that do not overlap. SciPy computes it, and its
+    p-value is approximate above 5,000 points.
+
+    Parameters
+    ----------
+    y
+        The sample: at least 8 values that are not all equal.
+
+    Returns
+    -------
+    HypothesisTest
+        `statistic` is W, which is near 1 for a normal sample. A small `pvalue` rejects normality.
+
+    References
+    ----------
+    S. S. Shapiro and M. B. Wilk (1965), "An analysis of variance test for normality (complete
+    samples)", Biometrika 52, 591-611.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> sample = np.random.default_rng(0).normal(size=200)
+    >>> round(diagnostics.shapiro_wilk(sample).pvalue, 2)
+    0.13
+    >>> diagnostics.shapiro_wilk(np.exp(sample)).pvalue < 0.01
+    True
+    """
     from scipy import stats
 
     sample = _sample(y, "Shapiro-Wilk")
@@ -50,7 +80,40 @@ def shapiro_wilk(y: Any) -> HypothesisTest:
 
 
 def anderson_darling(y: Any) -> HypothesisTest:
-    """The Anderson-Darling test with estimated mean and variance, through statsmodels."""
+    """Test whether a sample is normal, by the Anderson-Darling statistic.
+
+    The mean and variance are estimated from the sample. The statistic gives the tails more weight
+    than that of `kolmogorov_smirnov` does. It needs statsmodels, from the `stats` extra.
+
+    The test treats the values as independent. Those of a time series seldom are, and then it
+    rejects too often: pass residuals, or changes that do not overlap.
+
+    Parameters
+    ----------
+    y
+        The sample: at least 8 values that are not all equal.
+
+    Returns
+    -------
+    HypothesisTest
+        `statistic` is A^2, and a small `pvalue` rejects normality. An extreme outlier makes the
+        statistic infinite, and `note` says so.
+
+    References
+    ----------
+    M. A. Stephens (1974), "EDF statistics for goodness of fit and some comparisons", Journal of the
+    American Statistical Association 69, 730-737.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> sample = np.random.default_rng(0).normal(size=200)
+    >>> round(diagnostics.anderson_darling(sample).pvalue, 2)
+    0.53
+    >>> diagnostics.anderson_darling(np.exp(sample)).pvalue < 0.01
+    True
+    """
     tests = require("statsmodels.stats.diagnostic", "anderson_darling", "stats")
     sample = _sample(y, "Anderson-Darling")
     with np.errstate(divide="ignore"):
@@ -60,7 +123,40 @@ def anderson_darling(y: Any) -> HypothesisTest:
 
 
 def kolmogorov_smirnov(y: Any) -> HypothesisTest:
-    """The Kolmogorov-Smirnov test, with Lilliefors' p-value for an estimated mean and variance."""
+    """Test whether a sample is normal, by the Kolmogorov-Smirnov distance.
+
+    The p-value is Lilliefors', which allows for the estimated mean and variance. It needs
+    statsmodels, from the `stats` extra.
+
+    The test treats the values as independent. Those of a time series seldom are, and then it
+    rejects too often: pass residuals, or changes that do not overlap.
+
+    Parameters
+    ----------
+    y
+        The sample: at least 8 values that are not all equal.
+
+    Returns
+    -------
+    HypothesisTest
+        `statistic` is the largest gap between the sample's distribution function and the normal
+        one. The table of p-values ends at 0.001; at that floor, `note` says so.
+
+    References
+    ----------
+    H. W. Lilliefors (1967), "On the Kolmogorov-Smirnov test for normality with mean and variance
+    unknown", Journal of the American Statistical Association 62, 399-402.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> sample = np.random.default_rng(0).normal(size=200)
+    >>> round(diagnostics.kolmogorov_smirnov(sample).pvalue, 2)
+    0.93
+    >>> diagnostics.kolmogorov_smirnov(np.exp(sample)).pvalue < 0.01
+    True
+    """
     tests = require("statsmodels.stats.diagnostic", "kolmogorov_smirnov", "stats")
     sample = _sample(y, "Kolmogorov-Smirnov")
     statistic, pvalue = tests.lilliefors(sample)
@@ -69,9 +165,42 @@ def kolmogorov_smirnov(y: Any) -> HypothesisTest:
 
 
 def ryan_joiner(y: Any) -> HypothesisTest:
-    """The Ryan-Joiner test: the correlation of the sorted sample with normal scores.
+    """Test whether a sample is normal, by its correlation with normal scores.
 
-    Its square is the Shapiro-Francia statistic, so the p-value is Royston's (1993) for that.
+    The square of that correlation is the Shapiro-Francia statistic, so the p-value is Royston's for
+    that. It is approximate above 5,000 points.
+
+    The test treats the values as independent. Those of a time series seldom are, and then it
+    rejects too often: pass residuals, or changes that do not overlap.
+
+    Parameters
+    ----------
+    y
+        The sample: at least 8 values that are not all equal.
+
+    Returns
+    -------
+    HypothesisTest
+        `statistic` is the correlation of the sorted sample with normal scores, which is near 1 for
+        a normal sample. A small `pvalue` rejects normality.
+
+    References
+    ----------
+    T. A. Ryan and B. L. Joiner (1976), "Normal probability plots and tests for normality",
+    technical report, Pennsylvania State University.
+
+    P. Royston (1993), "A pocket-calculator algorithm for the Shapiro-Francia test for
+    non-normality: an application to medicine", Statistics in Medicine 12, 181-184.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> sample = np.random.default_rng(0).normal(size=200)
+    >>> round(diagnostics.ryan_joiner(sample).pvalue, 2)
+    0.25
+    >>> diagnostics.ryan_joiner(np.exp(sample)).pvalue < 0.01
+    True
     """
     from scipy import stats
 
@@ -106,10 +235,36 @@ def _normal_kurtosis(skewness: Array, kurtosis: Array, n: int) -> Array:
 
 
 def doornik_hansen(data: Any) -> HypothesisTest:
-    """The Doornik-Hansen test that one series, or several jointly, are normal.
+    """Test whether one series, or several jointly, are normal, by skewness and kurtosis.
 
-    It uses the span that the series share. The statistic is chi-squared with two degrees of
-    freedom for each series.
+    The test treats the values as independent. Those of a time series seldom are, and then it
+    rejects too often: pass residuals, or changes that do not overlap.
+
+    Parameters
+    ----------
+    data
+        One series, or a frame, list or mapping of several. They are cut to the span that they
+        share, which must have at least 8 points. None may be a linear combination of the others.
+
+    Returns
+    -------
+    HypothesisTest
+        Under normality, `statistic` is chi-squared with two degrees of freedom for each series.
+
+    References
+    ----------
+    J. A. Doornik and H. Hansen (1994), "An omnibus test for univariate and multivariate normality",
+    discussion paper, Nuffield College, Oxford.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> sample = np.random.default_rng(0).normal(size=(200, 2))
+    >>> round(diagnostics.doornik_hansen(sample).pvalue, 2)
+    0.35
+    >>> diagnostics.doornik_hansen(np.exp(sample)).pvalue < 0.01
+    True
     """
     from scipy import stats
 

@@ -22,7 +22,21 @@ _SIMULATED_PERIODS, _LONGEST_SIMULATED_PERIOD = 25, 60
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SeasonalUnitRootTest(HypothesisTest):
-    """`unit_root` is true unless the statistic lies below the 5% `critical_value`."""
+    """The result of `ocsb`: a `HypothesisTest` whose null hypothesis is a seasonal unit root.
+
+    `to_frame()` gives one row, with the columns `name`, `null`, `statistic`, `pvalue`, `n`, `note`,
+    `critical_value`, `unit_root` and `period`.
+
+    Attributes
+    ----------
+    critical_value
+        The simulated 5% critical value of the statistic.
+    unit_root
+        True unless the statistic lies below `critical_value`. It says that a unit root was not
+        rejected, which is no proof of one.
+    period
+        The number of points in a season.
+    """
 
     critical_value: float
     unit_root: bool
@@ -62,11 +76,43 @@ def _null_statistics(periods: int, period: int) -> Array:
 
 
 def ocsb(y: Any, *, period: int | None = None, lags: int = 0) -> SeasonalUnitRootTest:
-    """Test whether `y` needs a seasonal difference; a small p-value says that it does not.
+    """Test whether a series needs a seasonal difference; a small p-value says that it does not.
 
-    The double difference is regressed on the last seasonal difference, on the ordinary difference
-    one period back, and on `lags` of itself. The statistic is the t ratio of the second term, and
-    its p-value comes from a seeded simulation of the null hypothesis.
+    The double difference (one ordinary and one seasonal) is regressed on the last seasonal
+    difference, on the ordinary difference one period back, and on `lags` of itself. The regression
+    has no constant and no seasonal dummies. The statistic is the t ratio of the second term.
+
+    The p-value comes from 9,999 seeded simulations of the null hypothesis, so it is the same at
+    every call. They have no lags, at most 25 periods, and a period of at most 60.
+
+    Parameters
+    ----------
+    y
+        The series in levels or logarithms: at least three periods and four points.
+    period
+        The number of points in a season, at least 2. None takes it from the dates, or else from the
+        values.
+    lags
+        How many lags of the double difference to include, against autocorrelated errors.
+
+    Returns
+    -------
+    SeasonalUnitRootTest
+        The t ratio with its p-value, and the verdict at the 5% level in `unit_root`.
+
+    References
+    ----------
+    D. R. Osborn, A. P. L. Chui, J. Smith and C. R. Birchenhall (1988), "Seasonality and the order
+    of integration for consumption", Oxford Bulletin of Economics and Statistics 50(4), 361-377.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import diagnostics
+    >>> walk = np.random.default_rng(0).normal(size=80).cumsum()
+    >>> test = diagnostics.ocsb(walk, period=4)
+    >>> round(test.statistic, 1), round(test.critical_value, 1), test.unit_root
+    (-6.7, -1.9, False)
     """
     values, labels = read_one(y)
     period = resolve_period(period, values, labels)

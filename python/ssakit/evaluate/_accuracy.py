@@ -93,11 +93,55 @@ def diebold_mariano(
     loss: Loss = "squared",
     alternative: Alternative = "two-sided",
 ) -> HypothesisTest:
-    """The Diebold-Mariano test of equal accuracy, as Harvey, Leybourne and Newbold modified it.
+    """Test whether two models are equally accurate, by the Diebold-Mariano statistic.
 
-    The errors are those of `horizon`-step forecasts from consecutive origins. A negative statistic
-    favours A, and `alternative="less"` tests whether A's loss is the smaller. The test assumes
-    that neither model was tuned on these errors.
+    The statistic is the mean difference of the losses over its standard error, with the
+    small-sample correction of Harvey, Leybourne and Newbold. It is compared with Student's t on n -
+    1 degrees of freedom.
+
+    The test assumes that neither model was tuned on these errors. It rejects too often where the
+    horizon is long beside the number of errors.
+
+    Parameters
+    ----------
+    errors_a, errors_b
+        The errors of models A and B on the same points, oldest first.
+    horizon
+        How many steps ahead the forecasts look, from consecutive origins. The variance allows for
+        correlation up to `horizon - 1` points apart. There must be more errors than this.
+    loss
+        "squared" or "absolute": how the size of an error counts.
+    alternative
+        "two-sided"; or "less" to test whether A's loss is the smaller, and "greater" whether it is
+        the larger.
+
+    Returns
+    -------
+    HypothesisTest
+        A negative `statistic` favours A. Identical losses give 0 and a p-value of 1, with a `note`.
+
+    Warns
+    -----
+    SSAWarning
+        If the variance estimate is not positive. Bartlett weights are then used, and `note` says
+        so.
+
+    References
+    ----------
+    F. X. Diebold and R. S. Mariano (1995), "Comparing predictive accuracy", Journal of Business and
+    Economic Statistics 13(3), 253-263.
+
+    D. I. Harvey, S. J. Leybourne and P. Newbold (1997), "Testing the equality of prediction mean
+    squared errors", International Journal of Forecasting 13, 281-291.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import evaluate
+    >>> a, b = np.random.default_rng(0).normal(size=(2, 60)) * [[1], [2]]
+    >>> test = evaluate.diebold_mariano(a, b)
+    >>> round(test.statistic, 2), test.pvalue < 0.01
+    (-5.52, True)
     """
     a, b = read_paired(errors_a=errors_a, errors_b=errors_b)
     horizon = checks.integer("horizon", horizon)
@@ -107,16 +151,86 @@ def diebold_mariano(
 
 
 def encompassing(errors_a: Any, errors_b: Any, *, horizon: int = 1) -> HypothesisTest:
-    """Test whether A encompasses B. A small p-value says that B knows something that A does not."""
+    """Test whether model B's forecasts add anything to those of model A.
+
+    A encompasses B if no weight on B would lower the mean squared error. With errors a and b, the
+    statistic is that of `diebold_mariano` on a (a - b), and its upper tail is tested. The test
+    assumes that neither model was tuned on these errors.
+
+    Parameters
+    ----------
+    errors_a, errors_b
+        The errors of models A and B on the same points, oldest first.
+    horizon
+        How many steps ahead the forecasts look, from consecutive origins. The variance allows for
+        correlation up to `horizon - 1` points apart. There must be more errors than this.
+
+    Returns
+    -------
+    HypothesisTest
+        A small `pvalue` says that B knows something that A does not, even if B is the less
+        accurate.
+
+    Warns
+    -----
+    SSAWarning
+        If the variance estimate is not positive. Bartlett weights are then used, and `note` says
+        so.
+
+    References
+    ----------
+    D. I. Harvey, S. J. Leybourne and P. Newbold (1998), "Tests for forecast encompassing", Journal
+    of Business and Economic Statistics 16, 254-259.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import evaluate
+    >>> a, noise = np.random.default_rng(0).normal(size=(2, 60))
+    >>> b = a + noise  # B is A with noise added
+    >>> round(evaluate.encompassing(a, b).pvalue, 2)
+    0.24
+    >>> evaluate.encompassing(b, a).pvalue < 0.01
+    True
+    """
     a, b = read_paired(errors_a=errors_a, errors_b=errors_b)
     return _warned(encompassing_test(a, b, checks.integer("horizon", horizon)))
 
 
 def kspa(errors_a: Any, errors_b: Any, *, alternative: Alternative = "two-sided") -> HypothesisTest:
-    """The Kolmogorov-Smirnov predictive accuracy test of Hassani and Silva, on absolute errors.
+    """Test whether two models' absolute errors have the same distribution.
 
-    `alternative="less"` tests whether A's errors are stochastically smaller than B's. The test
-    treats the errors as independent, which those of overlapping forecasts are not.
+    This is the Kolmogorov-Smirnov predictive accuracy test of Hassani and Silva. It treats all
+    errors as independent. Those of overlapping forecasts are not, so beyond one step ahead it can
+    reject far too often.
+
+    Parameters
+    ----------
+    errors_a, errors_b
+        The errors of models A and B: at least two each, and not necessarily as many.
+    alternative
+        "two-sided"; or "less" to test whether A's errors are stochastically smaller than B's, and
+        "greater" whether they are larger.
+
+    Returns
+    -------
+    HypothesisTest
+        `statistic` is the largest gap between the two distribution functions, and `n` the size of
+        the smaller sample.
+
+    References
+    ----------
+    H. Hassani and E. S. Silva (2015), "A Kolmogorov-Smirnov based test for comparing the predictive
+    accuracy of two sets of forecasts", Econometrics 3(3), 590-609.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import evaluate
+    >>> a, b = np.random.default_rng(0).normal(size=(2, 60)) * [[1], [2]]
+    >>> test = evaluate.kspa(a, b, alternative="less")
+    >>> round(test.statistic, 2), test.pvalue < 0.01
+    (0.45, True)
     """
     from scipy import stats
 

@@ -44,11 +44,28 @@ def accuracy_tests(
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Comparison(Table):
-    """One row for each series, horizon and model: its errors against those of `reference`.
+    """Each model's errors against those of a reference, from `compare`.
 
-    `rrmse` is the model's RMSE over the reference's. `dm_pvalue` and `kspa_pvalue` are two-sided,
-    and `mark` stars the former. A small `encompassing_pvalue` says that the model knows something
-    that the reference does not. `note` explains any test that is missing or took another route.
+    It is a `Table`, and prints as papers lay it out: RMSEs and their ratios, with marks.
+    `to_frame()` gives one row for each series, horizon and model, the reference included:
+
+    - `series`, `horizon`, `model`: what the row is about.
+    - `n`, `rmse`, `mae`: the number and size of its errors.
+    - `rrmse`: its RMSE over the reference's.
+    - `dm_statistic`, `dm_pvalue`: the two-sided `diebold_mariano` test. A negative statistic
+      favours the model.
+    - `kspa_pvalue`: the two-sided `kspa` test.
+    - `encompassing_pvalue`: small if the model knows something that the reference does not.
+    - `mark`: one, two or three stars where `dm_pvalue` reaches 10%, 5% or 1%, whichever model is
+      the better.
+    - `note`: why a test is missing or took another route.
+
+    Attributes
+    ----------
+    reference
+        The name of the model that the others are set against.
+    models
+        The names of all the models, in the order of the rows.
     """
 
     reference: str
@@ -60,13 +77,21 @@ class Comparison(Table):
 
     @property
     def scores(self) -> Table:
-        """For each pair of models, the series and horizons where the first has the lower RMSE."""
+        """For each pair of models, the series and horizons where the first has the lower RMSE.
+
+        A `Table` with the columns `model`, `rival`, `wins`, `cases` and `share`.
+        """
         losses = dict(zip(self.models, self._by_model("rmse").T, strict=True))
         return score_table(losses, self._labels)
 
     @property
     def averages(self) -> Table:
-        """For each horizon and model: the mean RMSE and ratio, and the wins over the reference."""
+        """For each horizon and model: the means over the series, and the wins over the reference.
+
+        A `Table` with the columns `horizon`, `model`, `rmse`, `rrmse`, `wins` (series with a ratio
+        below 1), `significant_wins` (those where the Diebold-Mariano test favours the model at 5%)
+        and `cases`.
+        """
         rows = []
         for horizon in dict.fromkeys(self["horizon"].tolist()):
             for model in self.models:
@@ -153,11 +178,41 @@ def _read_cases(errors: Any, horizon: int) -> tuple[list[_Case], Labels | None]:
 def compare(
     errors: Any, *, reference: str | None = None, horizon: int = 1, loss: Loss = "squared"
 ) -> Comparison:
-    """Set every model against `reference` (by default the first), with significance marks.
+    """Set each model's errors against those of a reference, with tests of the difference.
 
-    `errors` is a backtest; or a mapping from series to backtests, which adds averages over the
-    series; or a mapping from models to errors, each either `{horizon: errors}` or one series of
-    errors at `horizon`. `loss` is that of the Diebold-Mariano test.
+    The tests assume that no model was tuned on these errors, and make no allowance for the number
+    of rows. They reject too often where the horizon is long beside the number of errors. A test
+    that cannot be run is NaN, with a note.
+
+    Parameters
+    ----------
+    errors
+        A `Backtest`; or a mapping from series to backtests, which adds averages over the series; or
+        a mapping from models to errors, each either `{horizon: errors}` or one series of errors.
+    reference
+        The name of the model to compare with. None takes the first.
+    horizon
+        How many steps ahead the forecasts look, for a model that is given one series of errors.
+    loss
+        "squared" or "absolute": the loss of the Diebold-Mariano test. The ratios are always those
+        of RMSEs.
+
+    Returns
+    -------
+    Comparison
+        One row for each series, horizon and model. Its class names the columns.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import evaluate
+    >>> a, b = np.random.default_rng(0).normal(size=(2, 60)) * [[1], [2]]
+    >>> evaluate.compare({"naive": b, "ssa": a})
+    RMSE, and its ratio to that of naive
+    series  h  naive     ssa  ssa/naive
+    y       1  2.025  0.9008  0.445***+
+    score                     1 of 1
+    Diebold-Mariano: * p <= 0.10, ** p <= 0.05, *** p <= 0.01. KSPA: + p <= 0.05.
     """
     loss = checks.choice("loss", loss, LOSSES)
     cases, labels = _read_cases(errors, checks.integer("horizon", horizon))

@@ -21,7 +21,16 @@ _FEWEST_DISAGREEMENTS = 10
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class DirectionTest(HypothesisTest):
-    """A test of `share`, the fraction of forecasts that moved in the right direction."""
+    """The result of `direction_of_change`: a `HypothesisTest` of the share of right directions.
+
+    `to_frame()` gives one row, with the columns `name`, `null`, `statistic`, `pvalue`, `n`, `note`
+    and `share`.
+
+    Attributes
+    ----------
+    share
+        The fraction of forecasts that moved in the right direction.
+    """
 
     share: float
 
@@ -29,11 +38,33 @@ class DirectionTest(HypothesisTest):
 def direction_hits(
     actual: Any, forecast: Any, *, last: Any = None, horizon: int = 1
 ) -> NDArray[np.bool_]:
-    """Whether each forecast lies on the same side of `last` as the actual value does.
+    """Tell, for each forecast, whether it got the direction of change right.
 
-    `last` holds the last value known at each forecast's origin. Without it, that is the actual
-    value `horizon` points earlier, so the first `horizon` forecasts are left out. A forecast of no
-    change is right only if nothing changed.
+    A forecast is right if it lies on the same side of the last known value as the actual value
+    does. A forecast of no change is right only if nothing changed.
+
+    Parameters
+    ----------
+    actual
+        The values that came true.
+    forecast
+        Their forecasts, on the same points.
+    last
+        The last value that was known at each forecast's origin. None takes the actual value
+        `horizon` points earlier, and leaves out the first `horizon` forecasts.
+    horizon
+        How many steps ahead the forecasts look. It matters only if `last` is None.
+
+    Returns
+    -------
+    ndarray
+        One boolean for each forecast that was scored, as `compare_directions` takes them.
+
+    Examples
+    --------
+    >>> from ssakit import evaluate
+    >>> evaluate.direction_hits([11, 9, 12], [12, 12, 10], last=[10, 11, 9]).tolist()
+    [True, False, True]
     """
     horizon = checks.integer("horizon", horizon)
     values, forecasts = read_paired(actual=actual, forecast=forecast)
@@ -55,10 +86,45 @@ def direction_of_change(
     horizon: int = 1,
     alternative: Alternative = "greater",
 ) -> DirectionTest:
-    """The share of right directions, tested against a coin: 2 (share - 0.5) sqrt(n) is normal.
+    """Test whether forecasts get the direction of change right more often than a coin.
 
-    `last` and `horizon` are as in `direction_hits`. By default the test is one-sided: it asks
-    whether the forecasts do better than the coin.
+    The statistic 2 (share - 0.5) sqrt(n) is compared with the standard normal. The test treats the
+    hits as independent. Those of overlapping forecasts are not, so beyond one step ahead it rejects
+    too often. A coin is also a weak rival for a series that mostly rises.
+
+    Parameters
+    ----------
+    actual
+        The values that came true.
+    forecast
+        Their forecasts, on the same points.
+    last
+        The last value that was known at each forecast's origin. None takes the actual value
+        `horizon` points earlier, and leaves out the first `horizon` forecasts.
+    horizon
+        How many steps ahead the forecasts look. It matters only if `last` is None.
+    alternative
+        "greater" tests whether the forecasts do better than the coin, "less" whether they do worse,
+        and "two-sided" either.
+
+    Returns
+    -------
+    DirectionTest
+        The `share` of right directions, counted as in `direction_hits`, and its test.
+
+    References
+    ----------
+    H. Hassani, S. Heravi and A. Zhigljavsky (2009), "Forecasting European industrial production
+    with singular spectrum analysis", International Journal of Forecasting 25, 103-118.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ssakit import evaluate
+    >>> actual, noise = np.random.default_rng(0).normal(size=(2, 50))
+    >>> test = evaluate.direction_of_change(actual, actual + noise)
+    >>> test.n, round(test.share, 2), test.pvalue < 0.01
+    (49, 0.82, True)
     """
     from scipy import stats
 
@@ -79,11 +145,39 @@ def direction_of_change(
 def compare_directions(
     hits_a: Any, hits_b: Any, *, alternative: Alternative = "two-sided"
 ) -> HypothesisTest:
-    """The paired test that two models get the direction right equally often.
+    """Test whether two models get the direction of change right equally often.
 
-    The hits come from `direction_hits`. With b points where only A is right and c where only B is,
-    the statistic is (b - c) / sqrt(b + c - (b - c)^2 / n), with b - c moved one towards zero; a
-    positive one favours A. When (b + c) / 2 < 5 the p-value is the exact binomial one.
+    With b points where only A is right and c where only B is, the statistic is (b - c) / sqrt(b + c
+    - (b - c)^2 / n), with the numerator moved one towards zero. It is compared with the standard
+    normal. With fewer than 10 such points, or if the denominator is zero, the p-value is the exact
+    binomial one. The test treats the points as independent.
+
+    Parameters
+    ----------
+    hits_a, hits_b
+        Whether models A and B were right at each of the same points, as `direction_hits` gives.
+    alternative
+        "two-sided"; or "greater" to test whether A is right more often, and "less" whether B is.
+
+    Returns
+    -------
+    HypothesisTest
+        A positive `statistic` favours A. `note` says when the p-value is the exact one.
+
+    References
+    ----------
+    A. Zhigljavsky, H. Hassani and S. Heravi (2009), "Forecasting European industrial production
+    with multivariate singular spectrum analysis", report to the International Institute of
+    Forecasters.
+
+    Examples
+    --------
+    >>> from ssakit import evaluate
+    >>> a = [True] * 30 + [False] * 10
+    >>> b = [False] * 12 + [True] * 21 + [False] * 7
+    >>> test = evaluate.compare_directions(a, b)
+    >>> round(test.statistic, 2), round(test.pvalue, 3)
+    (2.22, 0.026)
     """
     from scipy import stats
 

@@ -32,9 +32,29 @@ def summary_row(errors: Array) -> dict[str, object]:
 
 
 def error_summary(errors: Any, *, absolute: bool = False) -> Table:
-    """The count, mean, spread, extremes, median, RMSE and MAE of each model's errors.
+    """Tabulate the statistics of each model's errors.
 
-    `errors` is one series, or a mapping or frame with one for each model.
+    Parameters
+    ----------
+    errors
+        One series of errors, or a mapping or frame with one for each model.
+    absolute
+        Whether to describe the absolute errors instead.
+
+    Returns
+    -------
+    Table
+        One row for each model, with the columns `model`, `n`, `mean`, `sd`, `min`, `median`, `max`,
+        `rmse` and `mae`. `sd` has n - 1 degrees of freedom, and is 0 for a single error.
+
+    Examples
+    --------
+    >>> from ssakit import evaluate
+    >>> evaluate.error_summary({"ssa": [1, -3, 5], "naive": [4, 6, -7]})
+    Forecast errors
+    model  n  mean  sd  min  median  max   rmse    mae
+    ssa    3     1   4   -3       1    5  3.416      3
+    naive  3     1   7   -7       4    6  5.802  5.667
     """
     samples, labels = read_many(errors, name="errors")
     if checks.flag("absolute", absolute):
@@ -49,11 +69,17 @@ def error_summary(errors: Any, *, absolute: bool = False) -> Table:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ErrorDistribution(Result):
-    """An empirical distribution: a share `probabilities[i]` of errors is at most `values[i]`.
+    """The empirical distribution function of errors, from `error_distribution`.
 
-    Call it with a number to read off the share of errors that are no larger.
+    Call it with a number to read off the share of errors that are no larger. `to_frame()` gives one
+    row for each distinct error, with the columns `error` and `probability`.
 
-    `to_frame()` gives one row for each distinct error.
+    Attributes
+    ----------
+    values
+        The distinct errors, smallest first.
+    probabilities
+        For each of `values`, the share of errors that are at most that large.
     """
 
     values: Array
@@ -61,6 +87,18 @@ class ErrorDistribution(Result):
     _labels: Labels
 
     def __call__(self, value: float) -> float:
+        """Evaluate the distribution function.
+
+        Parameters
+        ----------
+        value
+            A number in the units of the errors.
+
+        Returns
+        -------
+        float
+            The share of errors that are at most `value`.
+        """
         count = np.searchsorted(self.values, checks.real("value", value), side="right")
         return float(self.probabilities[count - 1]) if count else 0.0
 
@@ -76,7 +114,30 @@ class ErrorDistribution(Result):
 
 
 def error_distribution(errors: Any, *, absolute: bool = True) -> ErrorDistribution:
-    """The empirical distribution function of the errors; by default, of their absolute values."""
+    """The empirical distribution function of a model's errors.
+
+    If one model's function of absolute errors lies above another's everywhere, its errors are
+    stochastically smaller; `kspa` tests that.
+
+    Parameters
+    ----------
+    errors
+        The actual values minus their forecasts.
+    absolute
+        Whether to take the absolute values first.
+
+    Returns
+    -------
+    ErrorDistribution
+        A function of one number, with its steps in `values` and `probabilities`.
+
+    Examples
+    --------
+    >>> from ssakit import evaluate
+    >>> distribution = evaluate.error_distribution([1, -2, 2, 4])
+    >>> distribution(2)
+    0.75
+    """
     sample, labels = read_one(errors, name="errors")
     if checks.flag("absolute", absolute):
         sample = np.abs(sample)
@@ -97,9 +158,30 @@ def score_table(losses: Mapping[str, Array], labels: Labels | None = None) -> Ta
 
 
 def scores(losses: Mapping[str, Any]) -> Table:
-    """For each pair of models, in how many cases the first has the lower loss. Nobody wins a tie.
+    """Count, for each pair of models, the cases in which the first has the lower loss.
 
-    `losses` maps each model's name to its loss in every case, such as its RMSE for each series.
+    Nobody wins a tie. The count ignores the size of a win, and is no test.
+
+    Parameters
+    ----------
+    losses
+        A mapping from each model's name to its loss in every case, such as its RMSE for each
+        series. It needs at least two models, with the same cases.
+
+    Returns
+    -------
+    Table
+        One row for each ordered pair, with the columns `model`, `rival`, `wins`, `cases` and
+        `share` (`wins` over `cases`).
+
+    Examples
+    --------
+    >>> from ssakit import evaluate
+    >>> evaluate.scores({"ssa": [1, 2, 3, 1], "naive": [2, 2, 1, 5]})
+    Scores: the cases in which the model's loss is below its rival's
+    model  rival  wins  cases  share
+    ssa    naive     2      4    0.5
+    naive  ssa       1      4   0.25
     """
     if not isinstance(losses, Mapping):
         raise InputTypeError(
