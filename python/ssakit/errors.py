@@ -1,4 +1,17 @@
-"""The exceptions and warnings that ssakit raises."""
+"""The exceptions and warnings that ssakit raises.
+
+Each exception is an `SSAError` and also the built-in exception of its kind, so either catches it.
+Each warning is an `SSAWarning`, so one filter can silence them all or make them errors.
+
+Examples
+--------
+>>> import ssakit
+>>> try:
+...     ssakit.SSA([1.0, 3.0, 2.0, 4.0], window=10)
+... except ssakit.errors.InputError as error:
+...     print(isinstance(error, ValueError))
+True
+"""
 
 __all__ = [
     "ConvergenceError",
@@ -19,31 +32,31 @@ class SSAError(Exception):
 
 
 class InputError(SSAError, ValueError):
-    """A value that cannot be used. The message gives the valid range and the fix."""
+    """A `ValueError` for a value that cannot be used. The message gives the cause and the fix."""
 
 
 class InputTypeError(SSAError, TypeError):
-    """An argument of the wrong type."""
+    """A `TypeError` for an argument of the wrong type."""
 
 
 class NoRecurrenceError(InputError):
-    """The chosen components define no linear recurrence, so they have no forecast."""
+    """An `InputError` for components that define no linear recurrence, and so no forecast."""
 
 
 class TooLargeError(InputError):
-    """A request that cannot fit in memory or would run for days."""
+    """An `InputError` for a request that cannot fit in memory or would run for days."""
 
 
 class ConvergenceError(SSAError, ValueError):
-    """A solver did not reach its tolerance on this input."""
+    """A `ValueError` for a solver that did not reach its tolerance on this input."""
 
 
 class MissingDependencyError(SSAError, ImportError):
-    """An optional package is needed. The message says what to install."""
+    """An `ImportError` for an optional package that is absent. The message says what to install."""
 
 
 class SSAWarning(UserWarning):
-    """The base of every warning about a doubtful result."""
+    """A `UserWarning` about a doubtful result, and the base of ssakit's other warnings."""
 
 
 class ExplosiveForecastWarning(SSAWarning):

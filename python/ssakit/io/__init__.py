@@ -42,19 +42,20 @@ def read_series(
         A path or an open file.
     column
         The series to read: its name, a part of the name that is unique, or its position among
-        the series from 0; or a list of those. By default all of them.
+        the series from 0; or a list of those. None reads them all.
     date_column
         The heading of the dates, or their position among all columns from 0. False takes the
-        rows as they stand, without dates.
+        rows as they stand, without dates, and None finds the column.
     sheet
-        The name or position of a workbook's sheet. Needed only if several hold data.
+        The name or position of a workbook's sheet. None takes the only one that holds data.
     encoding, separator, decimal
-        How the text is written. A space as the separator stands for any run of white space.
+        How the text is written; None detects it. A space as the separator stands for any run of
+        white space.
     dayfirst
-        Whether 01/02/2014 is in February. Needed only if the spacing does not tell.
+        Whether 01/02/2014 is in February. None lets the spacing of the dates tell.
     frequency
         Which rows to take from a file that mixes "yearly", "quarterly", "monthly" and other
-        dates. By default the most frequent.
+        dates. None takes the most frequent.
     missing
         Further marks for a missing value, such as "-999".
     allow_gaps
@@ -63,8 +64,27 @@ def read_series(
     Returns
     -------
     pandas.Series or pandas.DataFrame
-        A series if `column` names one or the file holds only one, and otherwise a frame. Missing
+        A series if there is only one and `column` is no list, and otherwise a frame. Missing
         values are NaN; those before the first value and after the last are dropped.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be opened or read, or leaves a doubt.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> from ssakit.io import read_series
+    >>> file = StringIO('''Month;Food
+    ... Mar 2024;1.021,5
+    ... Feb 2024;998,0
+    ... Jan 2024;1.003,4''')
+    >>> food = read_series(file)
+    >>> food.tolist()
+    [1003.4, 998.0, 1021.5]
+    >>> str(food.index[0].date())
+    '2024-01-01'
     """
     pandas = require("pandas", "read_series", "cli")
     for name, value in (("encoding", encoding), ("separator", separator)):

@@ -4,6 +4,7 @@ Each function draws on `ax` and returns it; without `ax` it opens a new figure. 
 panels take and return an array of axes. None shows or saves anything.
 """
 
+from ssakit.plot._causality import indicators, placebos
 from ssakit.plot._components import (
     eigenvectors,
     paired_vectors,
@@ -14,7 +15,6 @@ from ssakit.plot._components import (
 )
 from ssakit.plot._scores import error_distribution, loss_map
 from ssakit.plot._series import change_points, forecast, reconstruction
-from ssakit.plot._studies import indicators, placebos
 
 __all__ = [
     "change_points",

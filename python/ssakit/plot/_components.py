@@ -18,6 +18,8 @@ from ssakit.plot._canvas import Panels
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from ssakit._decomposition import MSSA, SSA
+
 
 def _chosen(ssa: Any, rank: Any, components: Any, default: int) -> list[int]:
     _canvas.expect("ssa", ssa, Decomposition, "SSA(...) or MSSA(...)")
@@ -30,10 +32,31 @@ def _chosen(ssa: Any, rank: Any, components: Any, default: int) -> list[int]:
     return list(checks.integers("components", components, 0, count - 1, context))
 
 
-def spectrum(ssa: Decomposition, *, rank: int | None = None, ax: Axes | None = None) -> Axes:
-    """The leading `rank` singular values (by default up to 50) on a log scale.
+def spectrum(ssa: SSA | MSSA, *, rank: int | None = None, ax: Axes | None = None) -> Axes:
+    """Draw the leading singular values on a log scale.
 
     A wave shows as a pair of nearly equal values, and noise as the slowly falling tail.
+
+    Parameters
+    ----------
+    ssa
+        An `SSA` or `MSSA`.
+    rank
+        How many leading components to draw. None is 50, or all if there are fewer.
+    ax
+        The axes to draw on. None opens a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from ssakit import SSA, datasets, plot
+    >>> ssa = SSA(datasets.employment_us()["food"], window=120)
+    >>> plot.spectrum(ssa, rank=30).get_title()
+    'Singular values, window 120'
     """
     chosen = _chosen(ssa, rank, None, 50)
     values = ssa.singular_values[chosen]
@@ -49,13 +72,37 @@ def spectrum(ssa: Decomposition, *, rank: int | None = None, ax: Axes | None = N
 
 
 def eigenvectors(
-    ssa: Decomposition,
+    ssa: SSA | MSSA,
     *,
     rank: int | None = None,
     components: Iterable[int] | None = None,
     ax: Any = None,
 ) -> Panels:
-    """A panel for each eigenvector (by default the leading 12), with its contribution."""
+    """Draw each eigenvector in a panel, with its contribution. The slow ones are trend.
+
+    Parameters
+    ----------
+    ssa
+        An `SSA` or `MSSA`.
+    rank
+        How many leading components to draw. None is 12, or all if there are fewer.
+    components
+        The components to draw, counted from 0, in place of `rank`.
+    ax
+        At least one axes for each component, in an array or a list. None opens a new figure.
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes of the panels, in a flat array.
+
+    Examples
+    --------
+    >>> from ssakit import SSA, datasets, plot
+    >>> ssa = SSA(datasets.employment_us()["food"], window=120)
+    >>> len(plot.eigenvectors(ssa, rank=4))
+    4
+    """
     chosen = _chosen(ssa, rank, components, 12)
     axes = _canvas.panels(ax, len(chosen), 4, (2.4, 1.6))
     for panel, component in zip(axes, chosen, strict=True):
@@ -67,15 +114,38 @@ def eigenvectors(
 
 
 def paired_vectors(
-    ssa: Decomposition,
+    ssa: SSA | MSSA,
     *,
     rank: int | None = None,
     components: Iterable[int] | None = None,
     ax: Any = None,
 ) -> Panels:
-    """Each eigenvector against the next (by default the leading 13).
+    """Draw each eigenvector against the next.
 
     The two components of a wave of period p draw a regular polygon with p corners.
+
+    Parameters
+    ----------
+    ssa
+        An `SSA` or `MSSA`.
+    rank
+        How many leading components to draw. None is 13, or all if there are fewer.
+    components
+        The components to draw, counted from 0, in place of `rank`.
+    ax
+        At least one axes for each pair, in an array or a list. None opens a new figure.
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes of the panels, in a flat array.
+
+    Examples
+    --------
+    >>> from ssakit import SSA, datasets, plot
+    >>> ssa = SSA(datasets.employment_us()["food"], window=120)
+    >>> [ax.get_title() for ax in plot.paired_vectors(ssa, components=[2, 3, 4])]
+    ['2 and 3', '3 and 4']
     """
     chosen = _chosen(ssa, rank, components, 13)
     if len(chosen) < 2:
@@ -89,13 +159,37 @@ def paired_vectors(
 
 
 def wcorr(
-    ssa: Decomposition,
+    ssa: SSA | MSSA,
     *,
     rank: int | None = None,
     components: Iterable[int] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The sizes of the w-correlations (by default of the leading 30). A dark block is a group."""
+    """Draw the sizes of the w-correlations. A dark block is a group, and a grey cloud is noise.
+
+    Parameters
+    ----------
+    ssa
+        An `SSA` or `MSSA`.
+    rank
+        How many leading components to draw. None is 30, or all if there are fewer.
+    components
+        The components to draw, counted from 0, in place of `rank`.
+    ax
+        The axes to draw on. None opens a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from ssakit import SSA, datasets, plot
+    >>> ssa = SSA(datasets.employment_us()["food"], window=120)
+    >>> plot.wcorr(ssa, rank=20).get_title()
+    'W-correlations, window 120'
+    """
     chosen = _chosen(ssa, rank, components, 30)
     matrix = np.abs(ssa.wcorr(components=chosen))
     ax = _canvas.one_axes(ax, (6, 5))
@@ -123,10 +217,35 @@ def periodogram(
     components: Iterable[int] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The periodograms of series, or of a decomposition's eigenvectors (by default 12).
+    """Draw the periodograms of series, or of a decomposition's eigenvectors.
 
     A series loses its linear trend first. Eigenvectors are drawn one below the other, each to its
     own height; of vertical MSSA, the first series' part is shown.
+
+    Parameters
+    ----------
+    data
+        One series or several, each of at least 4 points; or an `SSA` or `MSSA`.
+    rank
+        How many leading eigenvectors to draw. None is 12, or all if there are fewer.
+    components
+        The eigenvectors to draw, counted from 0, in place of `rank`.
+    ax
+        The axes to draw on. None opens a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from ssakit import SSA, datasets, plot
+    >>> ssa = SSA(datasets.employment_us()["food"], window=120)
+    >>> plot.periodogram(ssa, rank=6).get_ylabel()
+    'component'
+    >>> plot.periodogram(ssa.series).get_ylabel()
+    'share of the variance'
     """
     if isinstance(data, Decomposition):
         chosen = _chosen(data, rank, components, 12)
@@ -160,7 +279,27 @@ def periodogram(
 
 
 def roots(roots: Roots, *, ax: Axes | None = None) -> Axes:
-    """The roots of `esprit` or `lrr_roots` with the unit circle. Those outside it grow."""
+    """Draw roots in the complex plane. One outside the unit circle makes a forecast grow.
+
+    Parameters
+    ----------
+    roots
+        What `esprit` or `lrr_roots` returns.
+    ax
+        The axes to draw on. None opens a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from ssakit import SSA, datasets, plot
+    >>> ssa = SSA(datasets.employment_us()["food"], window=120)
+    >>> plot.roots(ssa.esprit(rank=13)).get_title()
+    '13 roots'
+    """
     _canvas.expect("roots", roots, Roots, "esprit() or lrr_roots()")
     ax = _canvas.one_axes(ax, (5, 5))
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))

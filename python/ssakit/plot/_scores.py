@@ -24,9 +24,30 @@ _COLOUR_POWER = 0.6
 
 
 def loss_map(grid: GridResult, *, horizon: int | None = None, ax: Axes | None = None) -> Axes:
-    """The loss of every window and rank at one horizon, or its mean over all; the best is starred.
+    """Draw the loss of every window and rank of a search, with the best starred.
 
     The colours span the good cells. Worse ones are grey, and cells without a forecast are blank.
+
+    Parameters
+    ----------
+    grid
+        What `grid_search` returns.
+    horizon
+        One of the search's horizons. None draws the mean over all of them.
+    ax
+        The axes to draw on. None opens a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from ssakit import datasets, grid_search, plot
+    >>> grid = grid_search(datasets.employment_us()["food"], windows=range(2, 25))
+    >>> plot.loss_map(grid, horizon=12).get_title()
+    'food: recurrent forecasts, horizon 12'
     """
     _canvas.expect("grid", grid, GridResult, "grid_search()")
     best, horizons = grid.best(horizon), _canvas.choose_horizons(horizon, grid.horizons.tolist())
@@ -70,10 +91,28 @@ def loss_map(grid: GridResult, *, horizon: int | None = None, ax: Axes | None = 
 def error_distribution(
     errors: Backtest | Mapping[str, Any], *, horizon: int | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The empirical distribution of each model's absolute errors. Further left is better.
+    """Draw the empirical distribution of each model's absolute errors. Further left is better.
 
-    `errors` is a backtest, shown at `horizon` (by default its first), or a mapping from names to
-    errors.
+    Parameters
+    ----------
+    errors
+        What `backtest` returns, or a mapping from names to errors.
+    horizon
+        One of the backtest's horizons. None is its first. A mapping takes none.
+    ax
+        The axes to draw on. None opens a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from ssakit import plot
+    >>> ax = plot.error_distribution({"ssa": [0.5, -1.0, 0.2], "naive": [2.0, -1.5, 0.9]})
+    >>> ax.get_xlabel()
+    'absolute error'
     """
     title = "Forecast errors"
     if isinstance(errors, Backtest):

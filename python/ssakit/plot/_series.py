@@ -19,9 +19,30 @@ if TYPE_CHECKING:
 
 
 def reconstruction(groups: Groups, *, series: str | int | None = None, ax: Any = None) -> Panels:
-    """A panel for each group of `reconstruct_groups`, and one for the residual.
+    """Draw each group's series in a panel, and the residual in the last.
 
-    `series` picks one of several series, by name or position.
+    Parameters
+    ----------
+    groups
+        What `reconstruct_groups` returns.
+    series
+        One series of an MSSA, by name or position. None draws them all.
+    ax
+        At least one axes for each group and one for the residual, in an array or a list. None opens
+        a new figure.
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes of the panels, in a flat array.
+
+    Examples
+    --------
+    >>> from ssakit import SSA, datasets, plot
+    >>> ssa = SSA(datasets.employment_us()["food"], window=120)
+    >>> parts = ssa.reconstruct_groups({"trend": [0, 1], "annual": [2, 3]})
+    >>> [ax.get_ylabel() for ax in plot.reconstruction(parts)]
+    ['trend', 'annual', 'residual']
     """
     _canvas.expect("groups", groups, Groups, "reconstruct_groups()")
     labels = groups._labels
@@ -48,11 +69,34 @@ def forecast(
     series: str | int | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A forecast with its interval, after the data that it continues.
+    """Draw a forecast with its interval, after the data that it continues.
 
-    `history` is the data that was fitted, and may run on into the forecast. Its `last` points
-    before the forecast are shown, by default six times as many as are forecast and at least 60.
-    `series` picks one of several, by name or position.
+    Parameters
+    ----------
+    forecast
+        A `Forecast`.
+    history
+        The data that was fitted, which may run on into the forecast. None draws the forecast alone.
+    last
+        How many points of `history` to show before the forecast. None is six times as many as are
+        forecast, and at least 60.
+    series
+        One of several series, by name or position. None draws them all.
+    ax
+        The axes to draw on. None opens a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from ssakit import SSA, datasets, plot
+    >>> ssa = SSA(datasets.employment_us()["food"], window=120)
+    >>> ax = plot.forecast(ssa.forecast(12, rank=13), ssa.series, last=48)
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['data', 'forecast']
     """
     _canvas.expect("forecast", forecast, Forecast, "forecast()")
     labels, steps = forecast._labels, forecast.steps
@@ -99,7 +143,27 @@ def forecast(
 
 
 def change_points(changes: ChangePoints, *, ax: Any = None) -> Panels:
-    """Two panels: the series with its changes marked, and the curve with its threshold."""
+    """Draw a series with its changes marked, above the detection curve with its threshold.
+
+    Parameters
+    ----------
+    changes
+        What `ssakit.change_points` returns.
+    ax
+        At least two axes, in an array or a list. None opens a new figure.
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes of the panels, in a flat array.
+
+    Examples
+    --------
+    >>> from ssakit import change_points, datasets, plot
+    >>> top, bottom = plot.change_points(change_points(datasets.employment_us()["vehicles"]))
+    >>> bottom.get_ylabel()
+    'distance ratio'
+    """
     _canvas.expect("changes", changes, ChangePoints, "change_points()")
     axes = _canvas.panels(ax, 2, 1, (8, 2.3))
     axis = changes._labels.times()

@@ -22,9 +22,29 @@ _WIDEST_SPREAD = 0.5
 
 
 def placebos(test: Causality, *, ax: Any = None) -> Panels:
-    """A panel for each direction: the F ratio of the real support among those of its placebos.
+    """Draw the F ratio of the real support among those of its placebos, for each direction.
 
     The p-value is about the share of the placebos to the left of the line.
+
+    Parameters
+    ----------
+    test
+        What `causality` returns, from a run with placebos.
+    ax
+        At least two axes, in an array or a list. None opens a new figure.
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes of the panels, in a flat array.
+
+    Examples
+    --------
+    >>> from ssakit import causality, datasets, plot
+    >>> jobs = datasets.employment_us()
+    >>> test = causality(jobs["machinery"], jobs["basic_metals"], windows=[12], placebos=39)
+    >>> len(plot.placebos(test))
+    2
     """
     _canvas.expect("test", test, Causality, "causality()")
     if not test.placebos:
@@ -65,9 +85,32 @@ def _ratios(study: Indicators, horizons: list[int]) -> tuple[list[str], list[str
 
 
 def indicators(study: Indicators, *, horizon: int | None = None, ax: Axes | None = None) -> Axes:
-    """Each target's RMSE with each partner over its RMSE alone; the best partner is framed.
+    """Draw each target's RMSE with each partner over its RMSE alone, and frame the best partner.
 
-    Both are the best over methods and leads, at one `horizon` or averaged over all.
+    Both errors are the best over methods and leads, so they are tuned on the points that they
+    score.
+
+    Parameters
+    ----------
+    study
+        What `leading_indicators` returns.
+    horizon
+        One of its horizons. None draws the mean over all of them.
+    ax
+        The axes to draw on. None opens a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from ssakit import datasets, leading_indicators, plot
+    >>> jobs = datasets.employment_us()[["food", "machinery", "vehicles"]]
+    >>> ax = plot.indicators(leading_indicators(jobs, windows=[12], leads=[0]), horizon=1)
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['food', 'machinery', 'vehicles']
     """
     _canvas.expect("study", study, Indicators, "leading_indicators()")
     horizons = _canvas.choose_horizons(horizon, list(dict.fromkeys(study["horizon"].tolist())))
