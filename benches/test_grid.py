@@ -120,5 +120,5 @@ def test_against_rssa(benchmark: Any, method: Method) -> None:
     ours = timing.race(benchmark, {"ssakit": partial(search, method=method, n_jobs=1)}, rounds=1)
     timing.report(
         f"grid, {method}, against Rssa",
-        {"Rssa, scaled up (s)": scaled_up, "Rssa over one thread": scaled_up / ours["ssakit"]},
+        {"Rssa, scaled up (s)": scaled_up, "estimate over ssakit": scaled_up / ours["ssakit"]},
     )

@@ -143,8 +143,9 @@ def test_bootstrap(benchmark: Any, name: str, rank: int) -> None:
             "the NumPy loop, by the eigenvectors of X X' (ms)": 1e3 * times["eigh"],
             "Rssa (ms)": 1e3 * theirs,
             "floor at the matrix-product rate (ms)": 1e3 * REPLICATES * operations / product_rate(),
-            "ratio to the SVD loop (target 5)": times["svd"] / times["ssakit"],
+            # The replicates of ssakit square the data too, so this is the like-for-like ratio.
             "ratio to the eigenvector loop": times["eigh"] / times["ssakit"],
+            "ratio to the SVD loop (target 5)": times["svd"] / times["ssakit"],
         },
     )
     assert times["svd"] >= 5 * times["ssakit"]

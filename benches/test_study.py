@@ -13,7 +13,7 @@ SECTORS = ssakit.datasets.employment_us().iloc[:290]
 HORIZONS = (1, 3, 6, 12)
 TEST_SIZE = 32
 EVERY_WINDOW = range(2, (len(SECTORS) - TEST_SIZE) // 2 + 1)
-# With every window the vector study and its baseline take over six minutes.
+# A vector search costs the fifth power of the window, so it takes every eighth.
 WINDOWS = {"recurrent": EVERY_WINDOW, "vector": EVERY_WINDOW[4::8]}
 
 

@@ -1,6 +1,6 @@
 """Times both solvers over many shapes, and shows what solver="auto" loses against the faster one.
 
-The constants of rust/core/src/solver/cost.rs are fitted to these timings.
+The constants of rust/core/src/svd/cost.rs are fitted to these timings.
 Usage: python benches/studies/solver_choice.py
 """
 
