@@ -13,8 +13,8 @@ validation:
   anchors: warn
 
 nav:
-  - index.md
   - Start:
+      - Overview: index.md
       - installing.md
       - tutorial.md
       - choosing.md
@@ -22,7 +22,7 @@ nav:
   - Guide:
       - methods.md
       - filters.md
-      - evaluation.md
+      - Evaluation: evaluation.md
       - causality.md
       - indicators.md
       - many-series.md
@@ -30,11 +30,11 @@ nav:
       - command-line.md
       - files.md
       - limits.md
+      - architecture.md
   - Measurements:
       - accuracy.md
       - performance.md
       - replications.md
-  - architecture.md
   - Reference: # reference.py adds the generated pages
       - Overview: api.md
 
@@ -43,14 +43,14 @@ hooks:
   - docs/mkdocs/gallery.py
   - docs/mkdocs/reference.py
   - docs/mkdocs/formulas.py
-  - docs/mkdocs/offline_search.py
+  - docs/mkdocs/offline.py
 
 theme:
   name: material
   font: false # the reader's own fonts: nothing loads from another host
   icon:
     logo: material/sine-wave
-  features: [content.code.copy, navigation.footer, navigation.sections, navigation.tabs, toc.follow]
+  features: [navigation.footer, navigation.sections, navigation.tabs, toc.follow]
   palette:
     - media: "(prefers-color-scheme: light)"
       scheme: default

@@ -2,29 +2,55 @@
 
 import contextlib
 import dataclasses
+from collections.abc import Iterator
 from typing import Any
 
 import griffe
 
 
 class AsUsersSeeIt(griffe.Extension):
-    def on_class(self, *, cls: griffe.Class, **_: object) -> None:
-        # The library makes the results, so they show no constructor.
-        if "dataclass" in cls.labels and "fit" not in cls.all_members:
-            cls.members.pop("__init__", None)
-
     def on_package(self, *, pkg: griffe.Module, **_: object) -> None:
-        for function in functions(pkg):
-            function.returns = spelled_out(function.returns, pkg)
-            for parameter in function.parameters:
-                parameter.annotation = spelled_out(parameter.annotation, pkg)
+        for thing in defined_in(pkg):
+            if thing.is_attribute:
+                thing.annotation = spelled_out(thing.annotation, pkg)
+            elif thing.is_function:
+                thing.returns = spelled_out(thing.returns, pkg)
+                for parameter in thing.parameters:
+                    parameter.annotation = spelled_out(parameter.annotation, pkg)
+        # Last, since a docstring takes its types from the annotations when it is first read.
+        for cls in (thing for thing in defined_in(pkg) if thing.is_class):
+            inherit_docstrings(cls)
+            inherit_fields(cls)
 
 
-def functions(thing: Any) -> list[griffe.Function]:
-    if thing.is_function:
-        return [thing]
-    own = [member for member in thing.members.values() if not member.is_alias]
-    return [function for member in own for function in functions(member)]
+def defined_in(parent: griffe.Object) -> Iterator[Any]:
+    for member in parent.members.values():
+        if not member.is_alias:
+            yield member
+            yield from defined_in(member)
+
+
+def inherit_docstrings(cls: griffe.Class) -> None:
+    """An override without a docstring has that of its base, as in help()."""
+    for base in cls.mro():
+        for name in cls.members.keys() & base.members.keys():
+            cls[name].docstring = cls[name].docstring or base[name].docstring
+
+
+def inherit_fields(cls: griffe.Class) -> None:
+    """A class lists the attributes of its bases after its own."""
+    for base in cls.mro() if cls.docstring else ():
+        own = {field.name for field in described(cls)}
+        if inherited := [field for field in described(base) if field.name not in own]:
+            if own:
+                described(cls).extend(inherited)
+            else:
+                cls.docstring.parsed.append(griffe.DocstringSectionAttributes(inherited))
+
+
+def described(cls: griffe.Class) -> list[griffe.DocstringAttribute]:
+    sections = cls.docstring.parsed if cls.docstring else []
+    return next((part.value for part in sections if part.kind.value == "attributes"), [])
 
 
 def spelled_out(annotation: Any, package: griffe.Module) -> Any:
@@ -37,8 +63,6 @@ def spelled_out(annotation: Any, package: griffe.Module) -> Any:
             if top == package.name and package[path].is_attribute:
                 return spelled_out(package[path].value, package)
     elif isinstance(annotation, griffe.Expr):
-        parts = {
-            part.name: getattr(annotation, part.name) for part in dataclasses.fields(annotation)
-        }
-        return type(annotation)(**{key: spelled_out(part, package) for key, part in parts.items()})
+        names = [part.name for part in dataclasses.fields(annotation)]
+        return type(annotation)(**{n: spelled_out(getattr(annotation, n), package) for n in names})
     return annotation

@@ -1,7 +1,9 @@
 """The reference: a page for each public name of `ssakit`, and one for each public module."""
 
+import dataclasses
 import importlib
 import inspect
+import json
 import logging
 import pkgutil
 import re
@@ -36,9 +38,12 @@ def with_members(module: str) -> Iterator[str]:
                     yield f"{path}.{name}"
 
 
-def entry(path: str, level: int, *options: str) -> str:
-    lines = [f"::: {path}", "    options:", f"      heading_level: {level}"]
-    return "\n".join(lines + [f"      {option}" for option in options]) + "\n\n"
+def entry(path: str, thing: object, **options: object) -> str:
+    """The lines that have mkdocstrings describe one name."""
+    # The library makes the results, so they show no constructor.
+    if dataclasses.is_dataclass(thing) and not hasattr(thing, "fit"):
+        options["merge_init_into_class"] = False
+    return f"::: {path}\n    options: {json.dumps(options)}\n\n"
 
 
 def page_of(path: str) -> str:
@@ -55,10 +60,11 @@ def on_config(config: MkDocsConfig) -> None:
 
 
 def on_files(files: Files, config: MkDocsConfig) -> None:
-    pages = {path: entry(path, 1) for path in public("ssakit")}
+    pages = {path: entry(path, thing, heading_level=1) for path, thing in public("ssakit").items()}
     for module in MODULES:
-        entries = (entry(path, 2, "show_root_full_path: false") for path in public(module))
-        pages[module] = entry(module, 1, "members: false") + "".join(entries)
+        pages[module] = entry(module, None, heading_level=1, members=False)
+        for path, thing in public(module).items():
+            pages[module] += entry(path, thing, heading_level=2, show_root_full_path=False)
     for path, text in pages.items():
         files.append(File.generated(config, page_of(path), content=text))
     overview = files.get_file_from_path("api.md")

@@ -1,14 +1,20 @@
-"""Makes the search work on a site that is opened from files.
+"""Keeps the site working when it is opened from files, without a network.
 
-A browser then lets a page neither fetch a file nor start a worker from one, so the index and the
-worker's source come as scripts. The theme's `offline` plugin would load a script from another host.
+A browser then lets a page neither fetch a file nor start a worker from one, so the search's index
+and worker come as scripts. The theme's `offline` plugin would load a script from another host.
 """
 
 import json
+import logging
+import re
 from pathlib import Path
 
 from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.structure.pages import Page
 
+log = logging.getLogger("mkdocs.hooks.offline")
+
+REMOTE = re.compile(r'<(?!a )\w+ [^>]*\b(?:src|href)="((?:https?:)?//[^"]*)')
 SCRIPT = "search/worker_from_file.js"
 WORKER_FROM_SOURCE = """if (location.protocol === "file:") {
   const address = URL.createObjectURL(new Blob([%s]));
@@ -19,6 +25,11 @@ WORKER_FROM_SOURCE = """if (location.protocol === "file:") {
 
 def on_config(config: MkDocsConfig) -> None:
     config.extra["polyfills"] = [SCRIPT]  # the theme loads these before its own script
+
+
+def on_post_page(output: str, page: Page, **_: object) -> None:
+    for address in REMOTE.findall(output):
+        log.warning("%s loads %s from another host", page.file.src_uri, address)
 
 
 def on_post_build(config: MkDocsConfig) -> None:
