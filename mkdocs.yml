@@ -78,7 +78,7 @@ plugins:
         python:
           paths: [python]
           options:
-            extensions: [docs/mkdocs/docstrings.py]
+            extensions: [dataclasses, docs/mkdocs/docstrings.py] # in this order
             docstring_style: numpy
             docstring_section_style: list
             filters: ["!^_", "^__(call|getitem)__$"]

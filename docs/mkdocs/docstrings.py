@@ -18,9 +18,12 @@ class AsUsersSeeIt(griffe.Extension):
                 for parameter in thing.parameters:
                     parameter.annotation = spelled_out(parameter.annotation, pkg)
         # Last, since a docstring takes its types from the annotations when it is first read.
-        for cls in (thing for thing in defined_in(pkg) if thing.is_class):
-            inherit_docstrings(cls)
-            inherit_fields(cls)
+        for thing in defined_in(pkg):
+            if thing.is_class:
+                inherit_docstrings(thing)
+                inherit_fields(thing)
+            for parameter in entries(thing, "parameters"):
+                parameter.annotation = None  # the signature has it
 
 
 def defined_in(parent: griffe.Object) -> Iterator[Any]:
@@ -40,17 +43,17 @@ def inherit_docstrings(cls: griffe.Class) -> None:
 def inherit_fields(cls: griffe.Class) -> None:
     """A class lists the attributes of its bases after its own."""
     for base in cls.mro() if cls.docstring else ():
-        own = {field.name for field in described(cls)}
-        if inherited := [field for field in described(base) if field.name not in own]:
+        own = {field.name for field in entries(cls, "attributes")}
+        if inherited := [field for field in entries(base, "attributes") if field.name not in own]:
             if own:
-                described(cls).extend(inherited)
+                entries(cls, "attributes").extend(inherited)
             else:
                 cls.docstring.parsed.append(griffe.DocstringSectionAttributes(inherited))
 
 
-def described(cls: griffe.Class) -> list[griffe.DocstringAttribute]:
-    sections = cls.docstring.parsed if cls.docstring else []
-    return next((part.value for part in sections if part.kind.value == "attributes"), [])
+def entries(thing: griffe.Object, section: str) -> list[Any]:
+    sections = thing.docstring.parsed if thing.docstring else []
+    return next((part.value for part in sections if part.kind.value == section), [])
 
 
 def spelled_out(annotation: Any, package: griffe.Module) -> Any:
