@@ -22,6 +22,7 @@ nav:
   - Guide:
       - methods.md
       - filters.md
+      - models.md
       - Evaluation: evaluation.md
       - causality.md
       - indicators.md
@@ -29,6 +30,7 @@ nav:
       - plots.md
       - command-line.md
       - files.md
+      - conventions.md
       - limits.md
       - architecture.md
   - Measurements:
