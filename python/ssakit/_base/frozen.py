@@ -1,6 +1,7 @@
 """Objects that never change, and that pickle as plain contents with a version."""
 
 import dataclasses
+import functools
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +15,12 @@ def _lock(value: object) -> None:
     elif isinstance(value, tuple):
         for item in value:
             _lock(item)
+
+
+@functools.cache
+def _field_names(cls: Any) -> list[str]:
+    """Cached, since each call of `fields` leaves a dead tuple in Python's free lists."""
+    return [field.name for field in dataclasses.fields(cls)]
 
 
 class Stored:
@@ -63,7 +70,8 @@ class Frozen(Stored):
             _lock(value)
 
     def _stored_fields(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        owner: type = type(self)
+        return {name: getattr(self, name) for name in _field_names(owner)}
 
     def _restore_fields(self, fields: dict[str, Any]) -> None:
         super()._restore_fields(fields)
