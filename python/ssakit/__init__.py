@@ -5,7 +5,6 @@ Decompose with `SSA` or `MSSA`, forecast with `AutoSSA`, search every window and
 """
 
 import importlib
-import sys
 from types import ModuleType
 from typing import TYPE_CHECKING
 
@@ -82,9 +81,8 @@ __all__ = [
     "smoothing_window",
 ]
 
-for _module in (sys.modules[__name__], baselines, diagnostics, evaluate):
-    _moved.publish(_module)
-_moved.keep_old_paths()
+for _package in ("ssakit", "ssakit.baselines", "ssakit.diagnostics", "ssakit.evaluate"):
+    _moved.publish(_package)
 
 # These serve optional packages, so they load on first use.
 _LAZY = ("adapters", "io", "plot")

@@ -3,7 +3,6 @@
 import importlib
 import inspect
 import sys
-from types import ModuleType
 
 # Private modules that stored pickles may name and that exist no more, each with the module that
 # has its names. A module that moves or is renamed gets a row here.
@@ -21,17 +20,20 @@ MOVED = {
     "ssakit._studies.indicators": "ssakit",
     "ssakit._studies.indicators_result": "ssakit",
     "ssakit._warn": "ssakit._base.warn",
+    "ssakit.plot._studies": "ssakit.plot",
 }
 
 
-def keep_old_paths() -> None:
-    """Make each module of `MOVED` importable, as the module that has its names."""
-    sys.modules.update({old: importlib.import_module(new) for old, new in MOVED.items()})
+def publish(package: str) -> None:
+    """Give a public package's classes and functions its name, and keep its old modules importable.
 
-
-def publish(module: ModuleType) -> None:
-    """Give a public module's classes and functions its name, which outlasts any move of theirs."""
+    The public name outlasts any move of the code.
+    """
+    module = sys.modules[package]
     for name in module.__all__:
         thing = getattr(module, name)
         if inspect.isclass(thing) or inspect.isfunction(thing):
-            thing.__module__ = module.__name__
+            thing.__module__ = package
+    for old, new in MOVED.items():
+        if old.partition("._")[0] == package:
+            sys.modules[old] = importlib.import_module(new)

@@ -4,6 +4,7 @@ Each function draws on `ax` and returns it; without `ax` it opens a new figure. 
 panels take and return an array of axes. None shows or saves anything.
 """
 
+from ssakit import _moved
 from ssakit.plot._causality import indicators, placebos
 from ssakit.plot._components import (
     eigenvectors,
@@ -31,3 +32,5 @@ __all__ = [
     "spectrum",
     "wcorr",
 ]
+
+_moved.publish(__name__)
