@@ -196,3 +196,15 @@ def test_without_matplotlib_the_error_says_what_to_install(ssa, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(MissingDependencyError, match="pip install matplotlib"):
         plot.spectrum(ssa)
+
+
+def test_one_of_many_forecasts_is_drawn_after_its_history():
+    frame = ssakit.datasets.employment_us().iloc[-40:, :2]
+    forecast = ssakit.forecast_many(frame[:-3], 3, level=0.9)["food"]
+    data, ahead = plot.forecast(forecast, frame["food"]).lines
+    assert list(data.get_xdata()) == list(frame.index)
+    assert list(data.get_ydata()) == list(frame["food"])
+    assert list(ahead.get_xdata()) == list(frame.index[-3:])
+    for history in (frame["food"][:-4], frame["food"].to_numpy()):
+        with pytest.raises(InputError, match="does not lead up to 2019-07"):
+            plot.forecast(forecast, history)

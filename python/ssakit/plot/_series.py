@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ssakit._base import checks
 from ssakit._decomposition.groups import Groups
 from ssakit._filters.changes import ChangePoints
+from ssakit._inputs import Array, Labels, TimeAxis
 from ssakit._results.forecast import Forecast
 from ssakit.errors import InputError
 from ssakit.plot import _canvas
@@ -61,6 +63,18 @@ def reconstruction(groups: Groups, *, series: str | int | None = None, ax: Any =
     return axes
 
 
+def _leading_up_to(labels: Labels, times: TimeAxis) -> Labels:
+    """The labels of a forecast whose past was not kept, with the times of its history."""
+    start = labels.future_times(1)
+    if times.kind != "label" and times.dated == start.dated:
+        before = times.take(slice(int(np.searchsorted(times.values, start.values[0]))))
+        if len(before) and before.future(1).values == start.values:
+            return replace(labels, lengths=(len(before),), axes=(before,))
+    raise InputError(
+        f"history does not lead up to {start.text(0)}: pass the fitted series with its times"
+    )
+
+
 def forecast(
     forecast: Forecast,
     history: Any = None,
@@ -102,9 +116,10 @@ def forecast(
     labels, steps = forecast._labels, forecast.steps
     chosen = _canvas.choose_series(labels, series)
     last = max(6 * steps, 60) if last is None else checks.integer("last", last)
-    past = (
-        [] if history is None else _canvas.read_drawable(history, "history", allow_missing=True)[0]
-    )
+    past: list[Array] = []
+    if history is not None:
+        past, observed = _canvas.read_drawable(history, "history", allow_missing=True)
+        labels = labels if labels.ahead is None else _leading_up_to(labels, observed.times())
     if past and (
         len(past) != len(labels.lengths) or any(len(past[i]) < labels.lengths[i] for i in chosen)
     ):
