@@ -163,3 +163,10 @@ def test_downloads_are_forecast_as_they_are(run, name, first):
     found = table(run(f"forecast '{shared_data(f'as-published/{name}')}' --format csv"))
     assert found["date"][0] == first
     assert np.all((found["lower"] < found["mean"]) & (found["mean"] < found["upper"]))
+
+
+def test_the_mase_of_one_model_uses_the_period_given(run, jobs):
+    line = "backtest food.csv --models naive --period 3 --test-size 6 --horizons 1 --format csv"
+    errors = jobs["food"].diff().iloc[-6:]
+    expected = ssakit.evaluate.mase(errors, jobs["food"].iloc[:-6], period=3)
+    assert_close(table(run(line))["mase"], [expected])

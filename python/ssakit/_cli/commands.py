@@ -189,7 +189,8 @@ def backtest(data: Data, args: Namespace) -> Report:
     run = _backtest.backtest(
         series.columns, models, progress=args.progress, **_origins([series], args)
     )
-    table = run.compare(reference=args.reference or names[-1]) if len(names) > 1 else run.summary()
+    reference = args.reference or names[-1]
+    table = run.compare(reference=reference) if len(names) > 1 else run.summary(**season)
     tables = {"comparison": table._rows().columns, "forecasts": run._rows().columns}
     return Report(table._blocks(), tables, lambda: plot.error_distribution(run))
 
