@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ssakit._base.messages import Message, argument, marked
+from ssakit._base.messages import Message, advising, argument, marked
 from ssakit.errors import InputError, InputTypeError
 
 Text = TypeVar("Text", bound=str)
@@ -51,8 +51,8 @@ def integer(
     if not low <= number <= high:
         unbounded = high == LARGEST_INTEGER and number < low
         valid = f"at least {low}" if unbounded else f"from {low} to {high}"
-        where = " " + context if context else ""
-        raise InputError(given(name, number) + f" is out of range: it must be {valid}" + where)
+        fix = f"it must be {valid}" + (" " + context if context else "")
+        raise InputError(advising(given(name, number) + " is out of range", fix))
     return number
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssakit._base.checks import show
-from ssakit._base.messages import marked
+from ssakit._base.messages import advising, marked
 from ssakit._base.samples import Array
 from ssakit.errors import InputError, InputTypeError, TooLargeError
 
@@ -97,7 +97,7 @@ def check_values(
 ) -> None:
     """Refuse an empty series and the first value that is not finite; `label` dates a position."""
     if not len(values):
-        raise InputError(f"{name} is empty: pass a series with at least one value")
+        raise InputError(advising(f"{name} is empty", "pass a series with at least one value"))
     finite = np.isfinite(values)
     if np.count_nonzero(finite) == len(values):
         return
@@ -109,10 +109,9 @@ def check_values(
     position = int(np.argmax(bad))
     where = f"position {position}" + (f" ({label(position)})" if label else "")
     if np.isinf(values[position]):
-        raise InputError(
-            f"{name} has an infinite value ({values[position]}) at {where}: correct it, or set it "
-            + marked("to NaN and fill the gap with `ssakit.fill_gaps`")
-        )
+        cause = f"{name} has an infinite value ({values[position]}) at {where}"
+        fix = marked("correct it, or set it to NaN and fill the gap with `ssakit.fill_gaps`")
+        raise InputError(advising(cause, fix))
     raise InputError(
         f"{name} has a missing value (NaN) at {where}, {np.isnan(values).sum()} in all: fill gaps "
         + marked("with `ssakit.fill_gaps`, or cut them off if they lie at the ends")
