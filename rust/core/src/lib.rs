@@ -15,6 +15,3 @@ pub mod trajectory;
 
 pub use runtime::{Error, Job, Result, Status};
 pub use trajectory::Layout;
-
-/// No forecast exists when 1 - v^2, the slack of the subspace's last coordinate, is below this.
-pub const VERTICALITY_TOLERANCE: f64 = 1e-8;

@@ -6,12 +6,12 @@ use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
-use super::PerSeries;
 use super::choices::{Estimator, Interval, Noise};
 use super::fit::{Decomposition, Embedding, Settings};
 use super::forecast::{Forecast, Request};
 use crate::kernels::statistics::Moments;
 use crate::runtime::{Error, Job, Result, budget};
+use crate::trajectory::PerSeries;
 
 /// Refits that measure how much of the noise a reconstruction absorbs.
 const PILOTS: usize = 16;

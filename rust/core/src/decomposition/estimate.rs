@@ -4,13 +4,12 @@ use std::borrow::Cow;
 
 use faer::{Col, Mat, MatRef};
 
-use super::PerSeries;
 use super::choices::Estimator;
 use super::fit::Decomposition;
 use crate::kernels::orthogonal;
 use crate::runtime::{Job, Result, budget};
 use crate::svd::Center;
-use crate::trajectory::{Block, averaging};
+use crate::trajectory::{Block, PerSeries, averaging};
 
 /// A unit vector this close to the span of others adds nothing to it but rounding error.
 const DEPENDENT: f64 = 1e-10;

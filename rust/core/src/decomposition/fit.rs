@@ -2,11 +2,10 @@
 
 use faer::MatRef;
 
-use super::PerSeries;
 use crate::kernels::statistics::Moments;
 use crate::runtime::{Error, Job, Result, require_range};
 use crate::svd::{self, Center, Kind, Options, Plan, Triples, gram};
-use crate::trajectory::{Layout, Trajectory};
+use crate::trajectory::{Layout, PerSeries, Trajectory};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {

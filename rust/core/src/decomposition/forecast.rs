@@ -2,13 +2,12 @@
 
 use faer::{Col, Mat};
 
-use super::PerSeries;
 use super::choices::{Base, Estimator, Method};
 use super::estimate::Estimate;
 use super::fit::Decomposition;
 use super::recurrence::{Recurrence, row_blocks};
 use crate::runtime::{Error, Job, Result, budget};
-use crate::trajectory::Layout;
+use crate::trajectory::{Layout, PerSeries};
 
 #[derive(Debug, Clone)]
 pub struct Request {

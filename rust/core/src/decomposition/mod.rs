@@ -23,5 +23,4 @@ pub use fit::{Decomposition, Embedding, Settings};
 pub use forecast::{Forecast, Request, Weights};
 pub use grouping::Groups;
 
-/// One vector of values for each series.
-pub type PerSeries = Vec<Vec<f64>>;
+pub use crate::trajectory::PerSeries;

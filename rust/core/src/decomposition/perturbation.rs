@@ -18,7 +18,7 @@ use super::estimate::{Estimate, gather, orthonormalize};
 use super::fit::Decomposition;
 use crate::runtime::{Error, Job, Result, budget};
 use crate::svd;
-use crate::trajectory::Trajectory;
+use crate::trajectory::{Side, Trajectory};
 
 impl Decomposition {
     pub(super) fn perturb<'a>(&self, plain: Estimate<'a>, job: &Job) -> Result<Estimate<'a>> {
@@ -40,11 +40,10 @@ impl Decomposition {
         )?;
         let smooth = plain.series(self.trajectory.blocks(), job)?;
         let t = Trajectory::new(&smooth, self.settings.window, self.settings.layout)?;
-        let times =
-            |vectors: &Mat<f64>| svd::multiply(&t, vectors.as_ref(), job).map(|m| m * t.scale());
-        let transposed_times = |vectors: &Mat<f64>| {
-            svd::multiply_transposed(&t, vectors.as_ref(), job).map(|m| m * t.scale())
-        };
+        let product =
+            |onto, vectors: &Mat<f64>| Ok(svd::multiply(&t, onto, vectors, job)? * t.scale());
+        let times = |vectors: &Mat<f64>| product(Side::Left, vectors);
+        let transposed_times = |vectors: &Mat<f64>| product(Side::Right, vectors);
         let over_s =
             |m: &Mat<f64>| Mat::from_fn(m.nrows(), rank, |i, j| m[(i, j)] / plain.terms[j].1);
         let (u, v) = (gather(self.left(), &plain.terms), gather(self.right(), &plain.terms));

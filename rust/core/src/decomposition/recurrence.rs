@@ -8,12 +8,11 @@ use std::ops::Range;
 
 use faer::{Col, ColRef, Mat, MatRef};
 
-use super::PerSeries;
-use crate::VERTICALITY_TOLERANCE;
 use crate::kernels::simd;
 use crate::runtime::{Error, Job, Result};
 use crate::svd::dense;
-use crate::trajectory::{Layout, Trajectory};
+use crate::trajectory::slack::VERTICALITY_TOLERANCE;
+use crate::trajectory::{Layout, PerSeries, Trajectory};
 
 /// The shift loses digits as the square of the coefficients' norm. From here on it is refined once.
 const STEEP: f64 = 30.0;

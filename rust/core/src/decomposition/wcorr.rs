@@ -5,7 +5,7 @@ use faer::Mat;
 use super::choices::Estimator;
 use super::fit::Decomposition;
 use crate::runtime::{Job, Result, budget};
-use crate::trajectory::averaging;
+use crate::trajectory::Block;
 
 impl Decomposition {
     /// Each time weighs as often as it occurs in X. A null component correlates with itself alone.
@@ -17,7 +17,7 @@ impl Decomposition {
             || format!("the w-correlations of {count} components"),
             "lower rank",
         )?;
-        let weights = self.trajectory.blocks().iter().flat_map(averaging::weights);
+        let weights = self.trajectory.blocks().iter().flat_map(Block::weights);
         let roots: Vec<f64> = weights.map(f64::sqrt).collect();
         let mut parts = Mat::zeros(self.points(), count);
         for (column, &index) in components.iter().enumerate() {

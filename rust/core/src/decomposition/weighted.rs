@@ -4,11 +4,11 @@
 //! median of actual / forecast at that step, with the earlier weights already applied: plain
 //! ratios would count the same bias again at every step.
 
-use super::PerSeries;
 use super::fit::{Decomposition, Embedding, Settings};
 use super::forecast::{Request, Weights};
 use super::recurrence::Recurrence;
 use crate::runtime::{Error, Job, Result, budget};
+use crate::trajectory::PerSeries;
 
 /// One refit, in its own units.
 struct Origin {

@@ -9,7 +9,7 @@ use crate::kernels::scale;
 use crate::kernels::statistics::mean;
 use crate::runtime::{Error, Job, Result, budget, require_range};
 use crate::svd::{self, dense};
-use crate::trajectory::{Layout, Trajectory, averaging, blocks};
+use crate::trajectory::{Layout, Side, Trajectory, averaging, blocks};
 
 /// A residual this small, on data near 1, has no sign.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
@@ -74,7 +74,7 @@ pub fn smooth_differences(
     let basis = dense::left_svd(covariance.as_ref())?.left;
     let (basis, x) =
         (basis.subcols(0, rank), Trajectory::new(&[changes], period, Layout::Horizontal)?);
-    let scores = svd::multiply_transposed(&x, basis, job)?;
+    let scores = svd::multiply(&x, Side::Right, &basis.to_owned(), job)?;
     let terms: Vec<_> = (0..rank).map(|index| (index, x.scale())).collect();
     let smooth = averaging::average(x.blocks(), basis, scores.as_ref(), &terms, job)?.concat();
     rescaled(smooth.into_iter().map(|value| value + drift).collect(), unit)
@@ -105,7 +105,7 @@ fn trend(series: &[f64], window: usize, order: usize) -> Result<Vec<f64>> {
         let block = &blocks(&[series.len()], window, Layout::Horizontal)?[0];
         let margin = vec![0.0; window - 1];
         let padded = [&margin[..], &window_sums(series, window), &margin].concat();
-        let sums = window_sums(&padded, window).into_iter().zip(averaging::weights(block));
+        let sums = window_sums(&padded, window).into_iter().zip(block.weights());
         return Ok(sums.map(|(sum, count)| sum / (count * window as f64)).collect());
     }
     let mut levels = vec![series[0]];

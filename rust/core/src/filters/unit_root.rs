@@ -4,7 +4,7 @@ use crate::kernels::scale;
 use crate::kernels::statistics::mean;
 use crate::runtime::{Error, Job, Result};
 use crate::svd::{self, Options};
-use crate::trajectory::{Layout, Trajectory};
+use crate::trajectory::{Layout, Side, Trajectory};
 
 /// Below this share of its largest possible size, a block's sum says that it has no common trend.
 const LEAST_LOADING: f64 = 1e-13;
@@ -40,7 +40,7 @@ pub fn cointegration(
     let stacked = Trajectory::new(&pair, window, Layout::Vertical)?;
     let triples = svd::decompose(&stacked, Options::leading(1), job)?;
     // The left vector again, as X v: a block far smaller than the other keeps its own precision.
-    let loadings = svd::multiply(&stacked, triples.right.as_ref(), job)?;
+    let loadings = svd::multiply(&stacked, Side::Left, &triples.right, job)?;
     let [above, below] =
         [0, 1].map(|i| &loadings.col_as_slice(0)[stacked.blocks()[i].rows.clone()]);
     let ratio = mean(above) / mean(below);

@@ -5,12 +5,11 @@ use std::ops::Range;
 
 use faer::Mat;
 
-use super::Spectrum;
 use super::dense::{self, triangle};
 use super::operator::Means;
+use super::triples::Spectrum;
 use crate::runtime::{Job, Result};
-use crate::trajectory::Trajectory;
-use crate::trajectory::hankel::Side;
+use crate::trajectory::{Side, Trajectory};
 
 /// Lagged vectors that are copied out at a time.
 const BATCH: usize = 256;

@@ -1,9 +1,12 @@
 //! The scaled trajectory matrix less its centring components, as something to multiply by.
 
+use faer::Mat;
+
 use super::options::Center;
-use crate::runtime::Job;
-use crate::trajectory::Trajectory;
-use crate::trajectory::hankel::{Hankel, Side};
+use crate::kernels::orthogonal::columns_mut;
+use crate::runtime::{Job, Result};
+use crate::trajectory::hankel::Hankel;
+use crate::trajectory::{Side, Trajectory};
 
 pub struct Operator<'a> {
     hankel: Hankel<'a>,
@@ -70,6 +73,21 @@ impl<'a> Operator<'a> {
         }
     }
 
+    /// The product of the operator with each column of `vectors`.
+    pub fn images(&mut self, onto: Side, vectors: &Mat<f64>, job: &Job) -> Result<Mat<f64>> {
+        let count = vectors.ncols();
+        let mut images = Mat::zeros(self.length(onto), count);
+        let mut spare = vec![0.0; count % 2 * images.nrows()];
+        let mut outputs: Vec<&mut [f64]> =
+            columns_mut(&mut images).chain([&mut spare[..]]).collect();
+        for (j, [first, second]) in (0..).step_by(2).zip(outputs.as_chunks_mut().0) {
+            job.check()?;
+            let input = [j, (j + 1).min(count - 1)].map(|j| vectors.col_as_slice(j));
+            self.multiply(onto, input, [first, second], job);
+        }
+        Ok(images)
+    }
+
     pub fn means(&mut self, job: &Job) -> Means {
         let mut along = |side: Side| {
             let count = self.hankel.length(side.other());
@@ -88,4 +106,9 @@ impl<'a> Operator<'a> {
         }
         means
     }
+}
+
+/// The scaled X times each column of `vectors` if `onto` is the left side, else X' times them.
+pub fn multiply(x: &Trajectory, onto: Side, vectors: &Mat<f64>, job: &Job) -> Result<Mat<f64>> {
+    Operator::new(x, Center::None, job).images(onto, vectors, job)
 }

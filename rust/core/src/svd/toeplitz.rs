@@ -5,11 +5,12 @@ use faer::Mat;
 
 use super::operator::Operator;
 use super::options::{Center, Solver};
-use super::{Spectrum, dense, images, lanczos};
+use super::triples::Spectrum;
+use super::{dense, lanczos};
 use crate::kernels::simd::dot;
 use crate::runtime::{Job, Result};
-use crate::trajectory::hankel::{Hankel, Side};
-use crate::trajectory::{Block, Layout, Trajectory};
+use crate::trajectory::hankel::Hankel;
+use crate::trajectory::{Block, Layout, Side, Trajectory};
 
 /// How many eigenvectors Lanczos computes at first, to choose `count` of them.
 pub fn candidates(count: usize) -> usize {
@@ -93,7 +94,7 @@ fn largest_eigenvectors(lags: &[f64], count: usize, job: &Job) -> Result<Mat<f64
     let reversed = Trajectory::new(&[mirrored], lags.len(), Layout::Horizontal)?;
     let mut operator = Operator::new(&reversed, Center::None, job);
     let basis = lanczos::leading(&mut operator, count, lanczos::MOST_STEPS, job)?.vectors;
-    let products = images(&mut operator, Side::Right, &basis, job)?;
+    let products = operator.images(Side::Right, &basis, job)?;
     let projected = basis.transpose() * products.reverse_rows().to_owned();
     Ok(&basis * eigenvectors(&projected + projected.transpose())?)
 }

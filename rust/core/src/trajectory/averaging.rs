@@ -7,16 +7,10 @@ use std::borrow::Cow;
 use faer::{ColRef, MatRef};
 
 use super::hankel;
-use super::matrix::Block;
+use super::layout::Block;
 use crate::kernels::fft::Fourier;
 use crate::kernels::{direct, scale};
 use crate::runtime::{Job, Result, parallel};
-
-/// How many entries of the block hold each time: min(t, L, K, N - t + 1), with t from 1.
-pub fn weights(block: &Block) -> impl Iterator<Item = f64> + use<> {
-    let (length, most) = (block.length(), block.rows.len().min(block.columns.len()));
-    (0..length).map(move |t| (t + 1).min(most).min(length - t) as f64)
-}
 
 /// One series per block, from the sum of `weight * left[:, i] * right[:, i]'` over `(i, weight)`.
 pub fn average(
@@ -41,7 +35,7 @@ pub fn average(
         } else {
             job.install(|| fourier_sums(short, long, &terms, job))?
         };
-        sums.iter_mut().zip(weights(block)).for_each(|(sum, count)| *sum = *sum / count * scale);
+        sums.iter_mut().zip(block.weights()).for_each(|(sum, count)| *sum = *sum / count * scale);
         Ok(sums)
     };
     blocks.iter().map(average_block).collect()

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::matrix::Block;
+use super::layout::{Block, Side};
 use crate::kernels::buffer::Buffer;
 use crate::kernels::direct;
 use crate::kernels::fft::Fourier;
@@ -20,31 +20,6 @@ const PANEL_ASPECT: usize = 8;
 /// Whether direct sums are the quicker way to multiply by a Hankel matrix of this shape.
 pub fn is_small(rows: usize, columns: usize) -> bool {
     rows as f64 * columns as f64 <= DIRECT_ENTRIES_PER_POINT * (rows + columns) as f64
-}
-
-/// The side of the matrix on which a vector lies.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Side {
-    /// One entry per row.
-    Left,
-    /// One entry per column.
-    Right,
-}
-
-impl Side {
-    pub fn other(self) -> Self {
-        match self {
-            Self::Left => Self::Right,
-            Self::Right => Self::Left,
-        }
-    }
-
-    pub fn of(self, block: &Block) -> Range<usize> {
-        match self {
-            Self::Left => block.rows.clone(),
-            Self::Right => block.columns.clone(),
-        }
-    }
 }
 
 struct Panel<'a> {

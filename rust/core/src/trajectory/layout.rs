@@ -1,6 +1,8 @@
 //! How the trajectory matrices of several series are put together.
 
-use crate::runtime::Error;
+use std::ops::Range;
+
+use crate::runtime::{Error, Result, require_range};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Layout {
@@ -13,7 +15,7 @@ pub enum Layout {
 impl std::str::FromStr for Layout {
     type Err = Error;
 
-    fn from_str(name: &str) -> Result<Self, Error> {
+    fn from_str(name: &str) -> Result<Self> {
         match name {
             "horizontal" => Ok(Self::Horizontal),
             "vertical" => Ok(Self::Vertical),
@@ -21,5 +23,97 @@ impl std::str::FromStr for Layout {
                 "layout='{name}' is unknown: use 'horizontal' or 'vertical'"
             ))),
         }
+    }
+}
+
+/// Where one series' Hankel block lies in X.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Block {
+    pub rows: Range<usize>,
+    pub columns: Range<usize>,
+}
+
+impl Block {
+    /// The length of the block's series.
+    pub fn length(&self) -> usize {
+        self.rows.len() + self.columns.len() - 1
+    }
+
+    /// How many entries of the block hold each time: min(t, L, K, N - t + 1), with t from 1.
+    pub fn weights(&self) -> impl Iterator<Item = f64> + use<> {
+        let (length, most) = (self.length(), self.rows.len().min(self.columns.len()));
+        (0..length).map(move |t| (t + 1).min(most).min(length - t) as f64)
+    }
+}
+
+/// The side of the matrix on which a vector lies.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    /// One entry per row.
+    Left,
+    /// One entry per column.
+    Right,
+}
+
+impl Side {
+    pub fn other(self) -> Self {
+        match self {
+            Self::Left => Self::Right,
+            Self::Right => Self::Left,
+        }
+    }
+
+    pub fn of(self, block: &Block) -> Range<usize> {
+        match self {
+            Self::Left => block.rows.clone(),
+            Self::Right => block.columns.clone(),
+        }
+    }
+}
+
+/// The blocks of series of these lengths. In the vertical layout `window` is the shortest one's.
+pub fn blocks(lengths: &[usize], window: usize, layout: Layout) -> Result<Vec<Block>> {
+    let Some(&shortest) = lengths.iter().min() else {
+        return Err(Error::Invalid("there is no series: pass at least one".into()));
+    };
+    if shortest < 3 {
+        return Err(Error::Invalid(format!(
+            "a series of {shortest} points is too short: at least 3 are needed"
+        )));
+    }
+    require_range("window", window, 2..=shortest - 1, || match lengths.len() {
+        1 => format!("for a series of {shortest} points"),
+        count => format!("for {count} series, the shortest of which has {shortest} points"),
+    })?;
+    let mut end = 0;
+    let mut next = |size: usize| {
+        end += size;
+        end - size..end
+    };
+    let block = |&length: &usize| match layout {
+        Layout::Horizontal => Block { rows: 0..window, columns: next(length - window + 1) },
+        Layout::Vertical => {
+            Block { rows: next(window + length - shortest), columns: 0..shortest - window + 1 }
+        }
+    };
+    Ok(lengths.iter().map(block).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_longer_series_gets_more_columns_or_more_rows() {
+        let side_by_side = blocks(&[10, 8], 3, Layout::Horizontal).unwrap();
+        assert_eq!(side_by_side[1], Block { rows: 0..3, columns: 8..14 });
+        let stacked = blocks(&[10, 8], 3, Layout::Vertical).unwrap();
+        assert_eq!(stacked[1], Block { rows: 5..8, columns: 0..6 });
+    }
+
+    #[test]
+    fn a_bad_window_names_the_length_and_the_range() {
+        let message = blocks(&[360], 400, Layout::Horizontal).unwrap_err().to_string();
+        assert!(message.contains("from 2 to 359") && message.contains("360 points"), "{message}");
     }
 }

@@ -2,56 +2,14 @@
 //!
 //! Only the series are stored. Solvers multiply by X, or read it a few columns at a time.
 
-use std::ops::Range;
-
 use faer::Mat;
 
-use super::averaging;
-use super::layout::Layout;
+use super::layout::{Block, Layout, blocks};
 use crate::kernels::scale;
-use crate::runtime::{Error, Result, require_range};
+use crate::runtime::{Error, Result};
 
-/// Where one series' Hankel block lies in X.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Block {
-    pub rows: Range<usize>,
-    pub columns: Range<usize>,
-}
-
-impl Block {
-    /// The length of the block's series.
-    pub fn length(&self) -> usize {
-        self.rows.len() + self.columns.len() - 1
-    }
-}
-
-/// The blocks of series of these lengths. In the vertical layout `window` is the shortest one's.
-pub fn blocks(lengths: &[usize], window: usize, layout: Layout) -> Result<Vec<Block>> {
-    let Some(&shortest) = lengths.iter().min() else {
-        return Err(Error::Invalid("there is no series: pass at least one".into()));
-    };
-    if shortest < 3 {
-        return Err(Error::Invalid(format!(
-            "a series of {shortest} points is too short: at least 3 are needed"
-        )));
-    }
-    require_range("window", window, 2..=shortest - 1, || match lengths.len() {
-        1 => format!("for a series of {shortest} points"),
-        count => format!("for {count} series, the shortest of which has {shortest} points"),
-    })?;
-    let mut end = 0;
-    let mut next = |size: usize| {
-        end += size;
-        end - size..end
-    };
-    let block = |&length: &usize| match layout {
-        Layout::Horizontal => Block { rows: 0..window, columns: next(length - window + 1) },
-        Layout::Vertical => {
-            Block { rows: next(window + length - shortest), columns: 0..shortest - window + 1 }
-        }
-    };
-    Ok(lengths.iter().map(block).collect())
-}
+/// One vector of values for each series.
+pub type PerSeries = Vec<Vec<f64>>;
 
 #[derive(Debug, Clone)]
 pub struct Trajectory {
@@ -112,7 +70,7 @@ impl Trajectory {
 
     pub fn scaled_norm(&self) -> f64 {
         let squares = self.blocks.iter().zip(&self.series).map(|(block, values)| {
-            averaging::weights(block).zip(values).map(|(w, v)| w * v * v).sum::<f64>()
+            block.weights().zip(values).map(|(w, v)| w * v * v).sum::<f64>()
         });
         squares.sum::<f64>().sqrt()
     }
@@ -132,20 +90,6 @@ impl Trajectory {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_longer_series_gets_more_columns_or_more_rows() {
-        let side_by_side = blocks(&[10, 8], 3, Layout::Horizontal).unwrap();
-        assert_eq!(side_by_side[1], Block { rows: 0..3, columns: 8..14 });
-        let stacked = blocks(&[10, 8], 3, Layout::Vertical).unwrap();
-        assert_eq!(stacked[1], Block { rows: 5..8, columns: 0..6 });
-    }
-
-    #[test]
-    fn a_bad_window_names_the_length_and_the_range() {
-        let message = blocks(&[360], 400, Layout::Horizontal).unwrap_err().to_string();
-        assert!(message.contains("from 2 to 359") && message.contains("360 points"), "{message}");
-    }
 
     #[test]
     fn the_norm_is_that_of_the_dense_matrix() {

@@ -4,6 +4,7 @@ pub mod averaging;
 pub mod hankel;
 mod layout;
 mod matrix;
+pub mod slack;
 
-pub use layout::Layout;
-pub use matrix::{Block, Trajectory, blocks};
+pub use layout::{Block, Layout, Side, blocks};
+pub use matrix::{PerSeries, Trajectory};

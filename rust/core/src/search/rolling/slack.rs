@@ -4,9 +4,9 @@
 //! that a rank leaves out, without cancellation. A vertical rank gets NaN, and so do its forecasts.
 
 use super::panel::Block;
-use crate::VERTICALITY_TOLERANCE;
 use crate::kernels::lanes::matrix::{Matrix, strips};
 use crate::kernels::lanes::{Isa, Lanes};
+use crate::trajectory::slack::VERTICALITY_TOLERANCE;
 
 pub struct Slack<S: Isa> {
     isa: S,

@@ -8,13 +8,13 @@ mod eigenpairs;
 mod tridiagonal;
 
 use self::tridiagonal::Tridiagonal;
+use super::operator::multiply;
+use super::triples::Triples;
 use crate::kernels::lanes::{LANES, with_isa};
 use crate::kernels::orthogonal::{self, columns_mut};
 use crate::kernels::{direct, simd};
 use crate::runtime::{Job, Result};
-use crate::svd::{self, Triples};
-use crate::trajectory::Trajectory;
-use crate::trajectory::hankel::Side;
+use crate::trajectory::{Side, Trajectory};
 
 /// The least ratio of the last eigenvalue to the sum of them all.
 const LEAST_RATIO: f64 = 1e-8;
@@ -33,10 +33,7 @@ pub fn leading(x: &Trajectory, count: usize, job: &Job) -> Result<Option<Triples
         eigenpairs::leading(isa, &reduced, count, LEAST_RATIO, job)
     });
     let Some(vectors) = found else { return Ok(None) };
-    let mut images = match short {
-        Side::Left => svd::multiply_transposed(x, vectors.as_ref(), job)?,
-        Side::Right => svd::multiply(x, vectors.as_ref(), job)?,
-    };
+    let mut images = multiply(x, short.other(), &vectors, job)?;
     let unit = |image: &mut [f64]| {
         x.scale() * orthogonal::normalize(&[] as &[&mut [f64]], image, 0.0, job)
     };
@@ -83,7 +80,7 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
-    use crate::svd::Options;
+    use crate::svd::{self, Options};
     use crate::trajectory::Layout;
 
     fn product(triples: &Triples) -> Mat<f64> {

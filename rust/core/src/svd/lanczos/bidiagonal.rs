@@ -7,12 +7,12 @@
 
 use faer::Mat;
 
-use super::dense;
-use super::operator::Operator;
 use crate::kernels::buffer::Buffer;
 use crate::kernels::orthogonal::{self, Directions, Factor};
 use crate::runtime::{Job, Result};
-use crate::trajectory::hankel::Side;
+use crate::svd::dense;
+use crate::svd::operator::Operator;
+use crate::trajectory::Side;
 
 type Pair = [Buffer; 2];
 

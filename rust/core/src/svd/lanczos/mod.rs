@@ -3,11 +3,14 @@
 //! A block of two finds both of a tied pair, which is what every harmonic gives. It cannot tell two
 //! copies of a value from three, so a tie is followed by a search from new random directions.
 
+mod bidiagonal;
+
 use faer::Mat;
 
-use super::bidiagonal::{Bidiagonalization, Ritz};
+use self::bidiagonal::{Bidiagonalization, Ritz};
+use super::cost;
 use super::operator::Operator;
-use super::{Spectrum, cost};
+use super::triples::Spectrum;
 use crate::kernels::buffer::Buffer;
 use crate::kernels::orthogonal::{self, Directions};
 use crate::runtime::{Error, Job, Result};
@@ -177,9 +180,8 @@ pub fn verify(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::svd::{Center, images};
-    use crate::trajectory::hankel::Side;
-    use crate::trajectory::{Layout, Trajectory};
+    use crate::svd::Center;
+    use crate::trajectory::{Layout, Side, Trajectory};
 
     #[test]
     fn too_few_steps_and_wrong_vectors_are_reported() {
@@ -192,7 +194,7 @@ mod tests {
         let mut spectrum = leading(operator, 5, MOST_STEPS, &job).unwrap();
         for (error, verdict) in [(0.0, Ok(())), (1e-4, Err(failure(5)))] {
             spectrum.vectors[(7, 4)] += error;
-            let mut long = images(operator, Side::Right, &spectrum.vectors, &job).unwrap();
+            let mut long = operator.images(Side::Right, &spectrum.vectors, &job).unwrap();
             for (column, value) in orthogonal::columns_mut(&mut long).zip(&spectrum.values) {
                 column.iter_mut().for_each(|entry| *entry /= value);
             }

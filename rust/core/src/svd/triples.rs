@@ -1,0 +1,33 @@
+//! What the solvers return.
+
+use faer::Mat;
+
+use crate::runtime::{Job, Result};
+use crate::trajectory::{Block, averaging};
+
+/// Components, one a column. The vectors have unit length; the values are in the data's units.
+#[derive(Debug, Clone)]
+pub struct Triples {
+    pub values: Vec<f64>,
+    pub left: Mat<f64>,
+    pub right: Mat<f64>,
+}
+
+impl Triples {
+    /// The series, one per block, that these components add up to.
+    pub fn reconstruct(
+        &self,
+        blocks: &[Block],
+        components: impl IntoIterator<Item = usize>,
+        job: &Job,
+    ) -> Result<Vec<Vec<f64>>> {
+        let terms: Vec<_> = components.into_iter().map(|i| (i, self.values[i])).collect();
+        averaging::average(blocks, self.left.as_ref(), self.right.as_ref(), &terms, job)
+    }
+}
+
+/// Scaled values, and the vectors of one side.
+pub(super) struct Spectrum {
+    pub values: Vec<f64>,
+    pub vectors: Mat<f64>,
+}
