@@ -3,7 +3,6 @@
 pub mod buffer;
 pub mod direct;
 pub mod fft;
-pub mod lanes;
 pub mod orthogonal;
 pub mod scale;
 pub mod simd;

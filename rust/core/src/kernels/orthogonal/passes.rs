@@ -5,16 +5,31 @@ use std::ops::Deref;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
-use pulp::{Simd, WithSimd};
 
 use crate::kernels::buffer::Buffer;
-use crate::kernels::simd::{arch, dot};
+use crate::kernels::simd::{Isa, dot, kernel, with_isa};
 use crate::runtime::{Job, parallel};
 
 const SLAB: usize = 4096;
 
 pub trait Vector: Deref<Target = [f64]> + Sync {}
 impl<T: Deref<Target = [f64]> + Sync> Vector for T {}
+
+/// Runs a kernel on the basis vectors four at a time, and then on those that are left.
+macro_rules! in_groups {
+    ($basis:ident, $kernel:ident($($argument:expr),*)) => {
+        with_isa!(isa => kernel!(isa, {
+            for first in (0..$basis.len()).step_by(4) {
+                match $basis.len() - first {
+                    1 => $kernel::<_, P, 1>(isa, $basis, first, $($argument),*),
+                    2 => $kernel::<_, P, 2>(isa, $basis, first, $($argument),*),
+                    3 => $kernel::<_, P, 3>(isa, $basis, first, $($argument),*),
+                    _ => $kernel::<_, P, 4>(isa, $basis, first, $($argument),*),
+                }
+            }
+        }))
+    };
+}
 
 /// The product of each basis vector with each of `vectors`.
 pub fn dots<const P: usize>(
@@ -30,7 +45,7 @@ pub fn dots<const P: usize>(
     let mut slabs: Vec<_> = (0..length).step_by(SLAB).zip(sums.chunks_mut(basis.len())).collect();
     parallel::for_each(job, &mut slabs, &|(start, sums)| {
         let vectors = vectors.map(|vector| &vector[*start..length.min(*start + SLAB)]);
-        arch().dispatch(Dots { basis, start: *start, vectors, sums });
+        in_groups!(basis, dots_of_group(*start, vectors, sums));
     });
     let (totals, rest) = sums.split_at_mut(basis.len());
     for slab in rest.chunks(basis.len()) {
@@ -51,7 +66,7 @@ pub fn subtract<const P: usize>(
     // Backwards: it starts on what `dots` left in the cache, and ends where the next `dots` starts.
     slabs.reverse();
     parallel::for_each(job, &mut slabs, &|((start, vectors), gram)| {
-        arch().dispatch(Subtract { basis, start: *start, weights, vectors });
+        in_groups!(basis, subtract_group(*start, weights, vectors));
         for p in 0..P {
             for q in 0..=p {
                 gram[p][q] = dot(vectors[p], vectors[q]);
@@ -67,15 +82,12 @@ pub fn subtract<const P: usize>(
 pub fn divide(pair: [&mut [f64]; 2], factor: [[f64; 2]; 2], job: &Job) {
     let (first, second) = (factor[0][0].recip(), factor[1][1].recip());
     parallel::for_each(job, &mut slabs(pair).collect::<Vec<_>>(), &|(_, [a, b])| {
-        arch().dispatch(
-            #[inline(always)]
-            || {
-                for (a, b) in a.iter_mut().zip(b.iter_mut()) {
-                    *a *= first;
-                    *b = (*b - factor[0][1] * *a) * second;
-                }
-            },
-        );
+        with_isa!(isa => kernel!(isa, {
+            for (a, b) in a.iter_mut().zip(b.iter_mut()) {
+                *a *= first;
+                *b = (*b - factor[0][1] * *a) * second;
+            }
+        }));
     });
 }
 
@@ -108,34 +120,9 @@ fn slabs<const P: usize>(
     starts.map(move |start| (start, chunks.each_mut().map(|c| c.next().unwrap_or_default())))
 }
 
-struct Dots<'a, B, const P: usize> {
-    basis: &'a [B],
-    start: usize,
-    vectors: [&'a [f64]; P],
-    sums: &'a mut [[f64; P]],
-}
-
-impl<B: Vector, const P: usize> WithSimd for Dots<'_, B, P> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let fours = self.basis.len() / 4 * 4;
-        for first in (0..fours).step_by(4) {
-            self.group::<S, 4>(simd, first);
-        }
-        match self.basis.len() - fours {
-            0 => {}
-            1 => self.group::<S, 1>(simd, fours),
-            2 => self.group::<S, 2>(simd, fours),
-            _ => self.group::<S, 3>(simd, fours),
-        }
-    }
-}
-
 /// G basis vectors from `first` on, cut to the slab, each as whole SIMD vectors and a remainder.
 #[inline(always)]
-fn columns<S: Simd, const G: usize>(
+fn columns<S: Isa, const G: usize>(
     basis: &[impl Vector],
     start: usize,
     length: usize,
@@ -147,87 +134,71 @@ fn columns<S: Simd, const G: usize>(
     columns
 }
 
-impl<B: Vector, const P: usize> Dots<'_, B, P> {
-    #[inline(always)]
-    fn group<S: Simd, const G: usize>(&mut self, simd: S, first: usize) {
-        let length = self.vectors[0].len();
-        let basis = columns::<S, G>(&self.basis[first..], self.start, length);
-        let vectors = columns::<S, P>(&self.vectors, 0, length);
-        let mut sums = [[simd.splat_f64s(0.0); P]; G];
-        for i in 0..length / S::F64_LANES {
-            for g in 0..G {
-                for p in 0..P {
-                    sums[g][p] = simd.mul_add_e_f64s(basis[g].0[i], vectors[p].0[i], sums[g][p]);
-                }
-            }
-        }
+/// `dots` for G basis vectors from `first` on, over the slab that begins at `start`.
+#[inline(always)]
+fn dots_of_group<S: Isa, const P: usize, const G: usize>(
+    isa: S,
+    basis: &[impl Vector],
+    first: usize,
+    start: usize,
+    vectors: [&[f64]; P],
+    totals: &mut [[f64; P]],
+) {
+    let length = vectors[0].len();
+    let basis = columns::<S, G>(&basis[first..], start, length);
+    let vectors = columns::<S, P>(&vectors, 0, length);
+    let mut sums = [[isa.splat_f64s(0.0); P]; G];
+    for i in 0..length / S::F64_LANES {
         for g in 0..G {
             for p in 0..P {
-                let (a, b) =
-                    (simd.partial_load_f64s(basis[g].1), simd.partial_load_f64s(vectors[p].1));
-                self.sums[first + g][p] =
-                    simd.reduce_sum_f64s(simd.mul_add_e_f64s(a, b, sums[g][p]));
+                sums[g][p] = isa.mul_add_e_f64s(basis[g].0[i], vectors[p].0[i], sums[g][p]);
             }
+        }
+    }
+    for g in 0..G {
+        for p in 0..P {
+            let (a, b) = (isa.partial_load_f64s(basis[g].1), isa.partial_load_f64s(vectors[p].1));
+            totals[first + g][p] = isa.reduce_sum_f64s(isa.mul_add_e_f64s(a, b, sums[g][p]));
         }
     }
 }
 
-struct Subtract<'a, 'b, B, const P: usize> {
-    basis: &'a [B],
+/// `subtract` for G basis vectors from `first` on, over the slab that begins at `start`.
+#[inline(always)]
+fn subtract_group<S: Isa, const P: usize, const G: usize>(
+    isa: S,
+    basis: &[impl Vector],
+    first: usize,
     start: usize,
-    weights: &'a [[f64; P]],
-    vectors: &'a mut [&'b mut [f64]; P],
-}
-
-impl<B: Vector, const P: usize> WithSimd for Subtract<'_, '_, B, P> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let fours = self.basis.len() / 4 * 4;
-        for first in (0..fours).step_by(4) {
-            self.group::<S, 4>(simd, first);
-        }
-        match self.basis.len() - fours {
-            0 => {}
-            1 => self.group::<S, 1>(simd, fours),
-            2 => self.group::<S, 2>(simd, fours),
-            _ => self.group::<S, 3>(simd, fours),
+    weights: &[[f64; P]],
+    vectors: &mut [&mut [f64]; P],
+) {
+    let length = vectors[0].len();
+    let basis = columns::<S, G>(&basis[first..], start, length);
+    let mut vectors = vectors.each_mut().map(|v| S::as_mut_simd_f64s(&mut v[..length]));
+    let mut factors = [[isa.splat_f64s(0.0); P]; G];
+    for (factors, weights) in factors.iter_mut().zip(&weights[first..first + G]) {
+        for p in 0..P {
+            factors[p] = isa.splat_f64s(-weights[p]);
         }
     }
-}
-
-impl<B: Vector, const P: usize> Subtract<'_, '_, B, P> {
-    #[inline(always)]
-    fn group<S: Simd, const G: usize>(&mut self, simd: S, first: usize) {
-        let length = self.vectors[0].len();
-        let basis = columns::<S, G>(&self.basis[first..], self.start, length);
-        let mut vectors = self.vectors.each_mut().map(|v| S::as_mut_simd_f64s(&mut v[..length]));
-        let mut weights = [[simd.splat_f64s(0.0); P]; G];
-        for (splats, weights) in weights.iter_mut().zip(&self.weights[first..first + G]) {
-            for p in 0..P {
-                splats[p] = simd.splat_f64s(-weights[p]);
-            }
-        }
-        for i in 0..length / S::F64_LANES {
-            for p in 0..P {
-                let mut value = vectors[p].0[i];
-                for g in 0..G {
-                    value = simd.mul_add_e_f64s(weights[g][p], basis[g].0[i], value);
-                }
-                vectors[p].0[i] = value;
-            }
-        }
-        if length.is_multiple_of(S::F64_LANES) {
-            return;
-        }
-        for (p, (_, rest)) in vectors.iter_mut().enumerate() {
-            let mut value = simd.partial_load_f64s(rest);
+    for i in 0..length / S::F64_LANES {
+        for p in 0..P {
+            let mut value = vectors[p].0[i];
             for g in 0..G {
-                value =
-                    simd.mul_add_e_f64s(weights[g][p], simd.partial_load_f64s(basis[g].1), value);
+                value = isa.mul_add_e_f64s(factors[g][p], basis[g].0[i], value);
             }
-            simd.partial_store_f64s(rest, value);
+            vectors[p].0[i] = value;
         }
+    }
+    if length.is_multiple_of(S::F64_LANES) {
+        return;
+    }
+    for (p, (_, rest)) in vectors.iter_mut().enumerate() {
+        let mut value = isa.partial_load_f64s(rest);
+        for g in 0..G {
+            value = isa.mul_add_e_f64s(factors[g][p], isa.partial_load_f64s(basis[g].1), value);
+        }
+        isa.partial_store_f64s(rest, value);
     }
 }

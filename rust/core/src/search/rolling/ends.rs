@@ -1,8 +1,7 @@
 //! The term W' (I - W W')^-1 W that turns a projection into the least-squares continuation.
 
 use super::origin::Model;
-use crate::kernels::lanes::matrix::from_lane;
-use crate::kernels::lanes::{Isa, LANES, Lanes, dot};
+use crate::kernels::simd::{Isa, LANES, Lanes, dot_lanes, from_lane};
 
 pub struct Ends<S: Isa> {
     /// Each block's last row of U over `count` components, zero where a lane leaves one out.
@@ -14,8 +13,7 @@ pub struct Ends<S: Isa> {
 
 impl<S: Isa> Ends<S> {
     pub fn new(isa: S, blocks: usize, size: usize) -> Self {
-        let zeros = |count| vec![isa.lanes([0.0; LANES]); count];
-        Self { rows: zeros(blocks * size), count: 0, excess: zeros(blocks) }
+        Self { rows: isa.zeros(blocks * size), count: 0, excess: isa.zeros(blocks) }
     }
 
     #[inline(always)]
@@ -40,7 +38,7 @@ impl<S: Isa> Ends<S> {
     #[inline(always)]
     pub fn measure(&mut self, isa: S, coordinates: &[Lanes<S>]) {
         for (b, excess) in self.excess.iter_mut().enumerate() {
-            *excess = dot(isa, coordinates, &self.rows[b * self.count..]);
+            *excess = dot_lanes(isa, coordinates, &self.rows[b * self.count..]);
         }
     }
 
@@ -55,7 +53,7 @@ impl<S: Isa> Ends<S> {
         coordinates: &mut [Lanes<S>],
     ) {
         for b in 0..self.excess.len() {
-            let amount = dot(isa, model.slack.inverse_row(strip, b), &self.excess);
+            let amount = dot_lanes(isa, model.slack.inverse_row(strip, b), &self.excess);
             for (coordinate, along) in coordinates.iter_mut().zip(&directions[b * self.count..]) {
                 *coordinate = along.mul_add(amount, *coordinate);
             }

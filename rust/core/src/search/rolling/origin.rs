@@ -2,8 +2,7 @@
 
 use super::panel::Embedding;
 use super::slack::Slack;
-use crate::kernels::lanes::matrix::Matrix;
-use crate::kernels::lanes::{Isa, LANES, Lanes};
+use crate::kernels::simd::{Isa, LANES, Lanes, Matrix};
 
 pub struct Model<'a, S: Isa> {
     pub embedding: &'a Embedding<'a>,

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::kernels::lanes::LANES;
 use crate::kernels::scale::power_of_two;
+use crate::kernels::simd::LANES;
 use crate::trajectory::Layout;
 
 /// A target and its supporting series, which all start at the same time.

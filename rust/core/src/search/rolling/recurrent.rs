@@ -6,9 +6,9 @@
 
 use super::origin::{Forecasts, Model};
 use super::panel::{Block, Embedding};
-use crate::kernels::lanes::matrix::{Matrix, RunningSums, strips};
-use crate::kernels::lanes::product::{Hankel, Product};
-use crate::kernels::lanes::{Isa, LANES, Lanes, dot};
+use crate::kernels::simd::{
+    Hankel, Isa, LANES, Lanes, Matrix, Product, RunningSums, dot_lanes, kernel, strips,
+};
 
 pub struct Recurrent<S: Isa> {
     isa: S,
@@ -28,21 +28,20 @@ pub struct Recurrent<S: Isa> {
 
 impl<S: Isa> Recurrent<S> {
     pub fn new(isa: S, embedding: &Embedding, forecasts: &Forecasts) -> Self {
-        let zeros = |count| vec![isa.lanes([0.0; LANES]); count];
         let (blocks, rows) = (&embedding.blocks, embedding.rows);
         let longest = blocks.iter().map(|block| block.window).fold(0, usize::max);
         let stacks = forecasts.targets.div_ceil(blocks.len());
-        let padded = || zeros(longest + 2 * LANES);
+        let padded = || isa.zeros(longest + 2 * LANES);
         Self {
             isa,
             scores: (0..stacks).map(|_| Matrix::zeros(isa, longest, forecasts.ranks)).collect(),
-            coefficients: zeros(blocks.len() * rows),
+            coefficients: isa.zeros(blocks.len() * rows),
             coefficient_carry: vec![0.0; blocks.len() * rows],
-            paths: blocks.iter().map(|block| zeros(block.window + forecasts.steps)).collect(),
+            paths: blocks.iter().map(|block| isa.zeros(block.window + forecasts.steps)).collect(),
             path_carry: vec![0.0; stacks * rows],
             shares: (0..longest).map(|count| 1.0 / count as f64).collect(),
             averaging: Averaging { vectors: padded(), scores: padded(), sums: padded() },
-            unscaled_next: zeros(blocks.len()),
+            unscaled_next: isa.zeros(blocks.len()),
         }
     }
 
@@ -53,18 +52,15 @@ impl<S: Isa> Recurrent<S> {
         }
         self.coefficient_carry.fill(0.0);
         self.path_carry.fill(0.0);
-        self.isa.kernel(
-            #[inline(always)]
-            || {
-                for strip in 0..strips(forecasts.ranks) {
-                    self.sum_coefficients(model, strip);
-                    for stack in 0..self.scores.len() {
-                        self.reconstruct_tails(model, stack, strip);
-                        self.extend_paths(model, stack, strip, forecasts);
-                    }
+        kernel!(self.isa, {
+            for strip in 0..strips(forecasts.ranks) {
+                self.sum_coefficients(model, strip);
+                for stack in 0..self.scores.len() {
+                    self.reconstruct_tails(model, stack, strip);
+                    self.extend_paths(model, stack, strip, forecasts);
                 }
-            },
-        );
+            }
+        });
     }
 
     #[inline(always)]
@@ -124,12 +120,12 @@ impl<S: Isa> Recurrent<S> {
                 let coefficients = &self.coefficients[a * embedding.rows..];
                 *next = isa.splat(0.0);
                 for (block, path) in embedding.blocks.iter().zip(&self.paths) {
-                    *next = *next + dot(isa, &coefficients[block.lags()], &path[step..]);
+                    *next = *next + dot_lanes(isa, &coefficients[block.lags()], &path[step..]);
                 }
             }
             for (b, (block, path)) in embedding.blocks.iter().zip(&mut self.paths).enumerate() {
-                let next =
-                    dot(isa, model.slack.inverse_row(strip, b), &self.unscaled_next).flushed();
+                let next = dot_lanes(isa, model.slack.inverse_row(strip, b), &self.unscaled_next)
+                    .flushed();
                 path[block.window - 1 + step] = next;
                 let target = embedding.series_index(stack, b);
                 if target < out.targets {

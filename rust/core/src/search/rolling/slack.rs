@@ -4,8 +4,7 @@
 //! that a rank leaves out, without cancellation. A vertical rank gets NaN, and so do its forecasts.
 
 use super::panel::Block;
-use crate::kernels::lanes::matrix::{Matrix, strips};
-use crate::kernels::lanes::{Isa, Lanes};
+use crate::kernels::simd::{Isa, Lanes, Matrix, kernel, strips};
 use crate::trajectory::slack::VERTICALITY_TOLERANCE;
 
 pub struct Slack<S: Isa> {
@@ -37,24 +36,21 @@ impl<S: Isa> Slack<S> {
                 }
             }
         }
-        isa.kernel(
-            #[inline(always)]
-            || {
-                for strip in 0..strips(self.ranks) {
-                    let matrix = self.inverse.strip_mut(strip);
-                    // The least eigenvalue exceeds the tolerance if this stays positive definite.
-                    self.shifted.copy_from_slice(matrix);
-                    for diagonal in self.shifted[..count * count].iter_mut().step_by(count + 1) {
-                        *diagonal = *diagonal - isa.splat(VERTICALITY_TOLERANCE);
-                    }
-                    invert(isa, &mut self.shifted, count);
-                    invert(isa, matrix, count);
-                    for entry in matrix {
-                        *entry = self.shifted[0].mul_add(isa.splat(0.0), *entry);
-                    }
+        kernel!(isa, {
+            for strip in 0..strips(self.ranks) {
+                let matrix = self.inverse.strip_mut(strip);
+                // The least eigenvalue exceeds the tolerance if this stays positive definite.
+                self.shifted.copy_from_slice(matrix);
+                for diagonal in self.shifted[..count * count].iter_mut().step_by(count + 1) {
+                    *diagonal = *diagonal - isa.splat(VERTICALITY_TOLERANCE);
                 }
-            },
-        );
+                invert(isa, &mut self.shifted, count);
+                invert(isa, matrix, count);
+                for entry in matrix {
+                    *entry = self.shifted[0].mul_add(isa.splat(0.0), *entry);
+                }
+            }
+        });
     }
 
     /// Row `block` of (I - W W')^-1, for the ranks of one strip.

@@ -3,8 +3,8 @@
 use faer::Mat;
 
 use super::panel::Embedding;
-use crate::kernels::lanes::Isa;
 use crate::kernels::scale::power_of_two;
+use crate::kernels::simd::Isa;
 use crate::runtime::{Job, Result};
 use crate::svd::basis::Basis;
 use crate::svd::dense::triangle;

@@ -8,8 +8,8 @@ use super::recurrent::Recurrent;
 use super::slack::Slack;
 use super::start::first_basis;
 use super::vector::Vector;
-use crate::kernels::lanes::{Isa, with_isa};
 use crate::kernels::scale::rounding_level;
+use crate::kernels::simd::{Isa, with_isa};
 use crate::runtime::budget::require_memory;
 use crate::runtime::{Error, Job, Result, require_range};
 

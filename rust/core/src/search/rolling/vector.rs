@@ -12,9 +12,10 @@
 use super::ends::Ends;
 use super::origin::{Forecasts, Model};
 use super::panel::Embedding;
-use crate::kernels::lanes::matrix::{Matrix, RunningSums, from_lane, strips};
-use crate::kernels::lanes::product::{Product, Transposed};
-use crate::kernels::lanes::{Isa, LANES, Lanes, dot};
+use crate::kernels::simd::{
+    Isa, LANES, Lanes, Matrix, Product, RunningSums, Transposed, dot_lanes, from_lane, kernel,
+    strips,
+};
 use crate::runtime::{Job, Result};
 use crate::svd::basis::project;
 
@@ -42,7 +43,6 @@ pub struct Vector<S: Isa> {
 impl<S: Isa> Vector<S> {
     pub fn new(isa: S, embedding: &Embedding, forecasts: &Forecasts) -> Self {
         let (size, blocks) = (embedding.rows, embedding.blocks.len());
-        let zeros = |count| vec![isa.lanes([0.0; LANES]); count];
         let is_low = |strip: &usize| {
             let ranks = ((strip + 1) * LANES).min(forecasts.ranks);
             ranks * ranks <= 2 * size * (size - strip * LANES)
@@ -53,11 +53,11 @@ impl<S: Isa> Vector<S> {
             isa,
             low_strips,
             shift: Matrix::zeros(isa, size, low_strips * LANES),
-            pulls: zeros(blocks * size),
+            pulls: isa.zeros(blocks * size),
             rows: vec![0.0; size * low_strips * LANES],
             column: vec![0.0; size],
             coordinates: vec![vec![0.0; strips(forecasts.ranks) * LANES]; stacks],
-            projections: vec![(zeros(size), vec![0.0; size]); stacks],
+            projections: vec![(isa.zeros(size), vec![0.0; size]); stacks],
             g: Matrix::zeros(isa, size, LANES),
             next: Matrix::zeros(isa, size, LANES),
             complement: Matrix::zeros(isa, size, LANES),
@@ -105,49 +105,46 @@ impl<S: Isa> Vector<S> {
     #[inline(never)]
     fn in_subspace(&mut self, model: &Model<S>, strip: usize, b: usize, out: &mut Forecasts) {
         let isa = self.isa;
-        isa.kernel(
-            #[inline(always)]
-            || {
-                let block = model.embedding.blocks[b];
-                let (first, count) = (strip * LANES, ((strip + 1) * LANES).min(out.ranks));
-                let share = isa.splat(1.0 / block.window as f64);
-                self.find_pulls(model, strip, count);
-                self.ends.load(isa, model, 0..count, strip, false);
-                self.g.strip_mut(0).fill(isa.splat(0.0));
-                for round in 0..block.window + out.steps {
-                    let g = &mut self.g.strip_mut(0)[..count];
-                    if round < block.window {
-                        let row = &self.rows[(block.first_row + round) * self.low_strips * LANES..];
-                        for (g, u) in g.iter_mut().zip(row) {
-                            *g = *g + isa.splat(*u);
-                        }
-                    } else {
-                        flush(g);
+        kernel!(isa, {
+            let block = model.embedding.blocks[b];
+            let (first, count) = (strip * LANES, ((strip + 1) * LANES).min(out.ranks));
+            let share = isa.splat(1.0 / block.window as f64);
+            self.find_pulls(model, strip, count);
+            self.ends.load(isa, model, 0..count, strip, false);
+            self.g.strip_mut(0).fill(isa.splat(0.0));
+            for round in 0..block.window + out.steps {
+                let g = &mut self.g.strip_mut(0)[..count];
+                if round < block.window {
+                    let row = &self.rows[(block.first_row + round) * self.low_strips * LANES..];
+                    for (g, u) in g.iter_mut().zip(row) {
+                        *g = *g + isa.splat(*u);
                     }
-                    for (k, g) in g[first..].iter_mut().enumerate() {
-                        *g = *g * from_lane(isa, k);
-                    }
-                    if let Some(step) = round.checked_sub(block.window) {
-                        for (stack, coordinates) in self.coordinates.iter().enumerate() {
-                            let target = model.embedding.series_index(stack, b);
-                            out.set(isa, target, step, strip, dot(isa, g, coordinates) * share);
-                        }
-                    }
-                    self.ends.measure(isa, g);
-                    Product {
-                        left: Transposed(self.shift.corner(0, 0)),
-                        right: self.g.corner(0, 0),
-                        rows: count,
-                        depth: count,
-                        strips: 1,
-                    }
-                    .write(isa, &mut self.next, false);
-                    std::mem::swap(&mut self.g, &mut self.next);
-                    let g = &mut self.g.strip_mut(0)[..count];
-                    self.ends.correct(isa, model, strip, &self.pulls, g);
+                } else {
+                    flush(g);
                 }
-            },
-        );
+                for (k, g) in g[first..].iter_mut().enumerate() {
+                    *g = *g * from_lane(isa, k);
+                }
+                if let Some(step) = round.checked_sub(block.window) {
+                    for (stack, coordinates) in self.coordinates.iter().enumerate() {
+                        let target = model.embedding.series_index(stack, b);
+                        out.set(isa, target, step, strip, dot_lanes(isa, g, coordinates) * share);
+                    }
+                }
+                self.ends.measure(isa, g);
+                Product {
+                    left: Transposed(self.shift.corner(0, 0)),
+                    right: self.g.corner(0, 0),
+                    rows: count,
+                    depth: count,
+                    strips: 1,
+                }
+                .write(isa, &mut self.next, false);
+                std::mem::swap(&mut self.g, &mut self.next);
+                let g = &mut self.g.strip_mut(0)[..count];
+                self.ends.correct(isa, model, strip, &self.pulls, g);
+            }
+        });
     }
 
     /// Summed over all components, W D' is zero. Near verticality the sum over the kept ones
@@ -170,82 +167,70 @@ impl<S: Isa> Vector<S> {
 
     #[inline(never)]
     fn project_columns(&mut self, model: &Model<S>, strip: usize) {
-        self.isa.kernel(
-            #[inline(always)]
-            || {
-                for ((sums, carry), all) in self.projections.iter_mut().zip(&self.coordinates) {
-                    let weights = all.as_chunks().0[strip];
-                    RunningSums::weighted(self.isa, weights).apply(
-                        model.vectors.strip(strip),
-                        carry,
-                        sums,
-                    );
-                }
-            },
-        );
+        kernel!(self.isa, {
+            for ((sums, carry), all) in self.projections.iter_mut().zip(&self.coordinates) {
+                let weights = all.as_chunks().0[strip];
+                RunningSums::weighted(self.isa, weights).apply(
+                    model.vectors.strip(strip),
+                    carry,
+                    sums,
+                );
+            }
+        });
     }
 
     #[inline(never)]
     fn by_complement(&mut self, model: &Model<S>, strip: usize, b: usize, out: &mut Forecasts) {
         let isa = self.isa;
-        isa.kernel(
-            #[inline(always)]
-            || {
-                let (blocks, size) = (&model.embedding.blocks, model.embedding.rows);
-                let (block, count) = (blocks[b], size - strip * LANES);
-                let (zero, one) = (isa.splat(0.0), isa.splat(1.0));
-                let share = isa.splat(1.0 / block.window as f64);
-                let left_out = model.vectors.corner(0, strip);
-                self.ends.load(isa, model, strip * LANES..size, strip, true);
-                self.g.strip_mut(0).fill(zero);
-                for round in 0..block.window + out.steps {
-                    let g = &mut self.g.strip_mut(0)[..size];
-                    if let Some(step) = round.checked_sub(block.window) {
-                        flush(g);
-                        for (stack, (projection, _)) in self.projections.iter().enumerate() {
-                            let target = model.embedding.series_index(stack, b);
-                            out.set(isa, target, step, strip, dot(isa, g, projection) * share);
-                        }
-                    } else {
-                        g[block.first_row + round] = g[block.first_row + round] + one;
+        kernel!(isa, {
+            let (blocks, size) = (&model.embedding.blocks, model.embedding.rows);
+            let (block, count) = (blocks[b], size - strip * LANES);
+            let (zero, one) = (isa.splat(0.0), isa.splat(1.0));
+            let share = isa.splat(1.0 / block.window as f64);
+            let left_out = model.vectors.corner(0, strip);
+            self.ends.load(isa, model, strip * LANES..size, strip, true);
+            self.g.strip_mut(0).fill(zero);
+            for round in 0..block.window + out.steps {
+                let g = &mut self.g.strip_mut(0)[..size];
+                if let Some(step) = round.checked_sub(block.window) {
+                    flush(g);
+                    for (stack, (projection, _)) in self.projections.iter().enumerate() {
+                        let target = model.embedding.series_index(stack, b);
+                        out.set(isa, target, step, strip, dot_lanes(isa, g, projection) * share);
                     }
-                    let right = self.g.corner(0, 0);
-                    Product {
-                        left: Transposed(left_out),
-                        right,
-                        rows: count,
-                        depth: size,
-                        strips: 1,
-                    }
-                    .write(isa, &mut self.complement, false);
-                    let complement = &mut self.complement.strip_mut(0)[..count];
-                    for (k, c) in complement.iter_mut().take(LANES).enumerate() {
-                        *c = *c * (one - from_lane(isa, k));
-                    }
-                    self.ends.measure(isa, complement);
-                    let g = self.g.strip_mut(0);
-                    for (excess, block) in self.ends.excess.iter_mut().zip(blocks) {
-                        *excess = g[block.last_row()] - *excess;
-                    }
-                    self.ends.correct(isa, model, strip, &self.ends.rows, complement);
-                    let right = self.complement.corner(0, 0);
-                    Product { left: left_out, right, rows: size, depth: count, strips: 1 }.write(
-                        isa,
-                        &mut self.next,
-                        false,
-                    );
-                    let removed = self.next.strip(0);
-                    for block in blocks {
-                        let (g, removed) = (&mut g[block.first_row..], &removed[block.lags()]);
-                        let mut moving = zero;
-                        for (g, removed) in g.iter_mut().zip(removed) {
-                            moving = std::mem::replace(g, moving) - *removed;
-                        }
-                        g[block.window - 1] = moving;
-                    }
+                } else {
+                    g[block.first_row + round] = g[block.first_row + round] + one;
                 }
-            },
-        );
+                let right = self.g.corner(0, 0);
+                Product { left: Transposed(left_out), right, rows: count, depth: size, strips: 1 }
+                    .write(isa, &mut self.complement, false);
+                let complement = &mut self.complement.strip_mut(0)[..count];
+                for (k, c) in complement.iter_mut().take(LANES).enumerate() {
+                    *c = *c * (one - from_lane(isa, k));
+                }
+                self.ends.measure(isa, complement);
+                let g = self.g.strip_mut(0);
+                for (excess, block) in self.ends.excess.iter_mut().zip(blocks) {
+                    *excess = g[block.last_row()] - *excess;
+                }
+                self.ends.correct(isa, model, strip, &self.ends.rows, complement);
+                let right = self.complement.corner(0, 0);
+                Product { left: left_out, right, rows: size, depth: count, strips: 1 }.write(
+                    isa,
+                    &mut self.next,
+                    false,
+                );
+                let removed = self.next.strip(0);
+                for block in blocks {
+                    let (g, removed) = (&mut g[block.first_row..], &removed[block.lags()]);
+                    let mut moving = zero;
+                    for (g, removed) in g.iter_mut().zip(removed) {
+                        moving = std::mem::replace(g, moving) - *removed;
+                    }
+                    g[block.window - 1] = moving;
+                }
+            }
+        });
     }
 }
 

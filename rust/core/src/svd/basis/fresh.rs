@@ -8,8 +8,7 @@ use std::ops::Range;
 use faer::{Mat, MatRef};
 
 use super::update::Basis;
-use crate::kernels::lanes::matrix::{Matrix, strips};
-use crate::kernels::lanes::{Isa, LANES, Lanes, dot, with_isa};
+use crate::kernels::simd::{Isa, LANES, Lanes, Matrix, dot_lanes, kernel, strips, with_isa};
 
 /// The values in descending order, one for each row, and a square matrix of vectors.
 ///
@@ -101,43 +100,40 @@ impl Bidiagonal {
         }
         let (mut diagonal, mut below) = (vec![0.0; size], vec![0.0; size]);
         let (mut reflections, mut v) = (vec![0.0; size * width], vec![0.0; size]);
-        let mut sums = vec![isa.lanes([0.0; LANES]); size];
-        isa.kernel(
-            #[inline(always)]
-            || {
-                for (j, u) in reflections.chunks_exact_mut(width).enumerate() {
-                    a.copy_column(j, &mut v);
-                    diagonal[j] = householder(isa, &mut v[j..]);
-                    if j + 1 == size {
-                        break;
-                    }
-                    let later = (j + 1) / LANES..strips(size);
-                    for strip in later.clone() {
-                        reflect(isa, &mut a.strip_mut(strip)[j..size], &v[j..]);
-                    }
-                    a.copy_row(j, u);
-                    u[..=j].fill(0.0);
-                    below[j] = householder(isa, &mut u[j + 1..size]);
-                    let sums = &mut sums[j + 1..];
-                    sums.fill(isa.splat(0.0));
-                    for strip in later.clone() {
-                        let u = isa.load(u, strip * LANES);
-                        for (sum, row) in sums.iter_mut().zip(&a.strip(strip)[j + 1..]) {
-                            *sum = row.mul_add(u, *sum);
-                        }
-                    }
-                    for (total, sum) in v.iter_mut().zip(sums) {
-                        *total = -sum.sum();
-                    }
-                    for strip in later {
-                        let u = isa.load(u, strip * LANES);
-                        for (row, total) in a.strip_mut(strip)[j + 1..size].iter_mut().zip(&v) {
-                            *row = isa.splat(*total).mul_add(u, *row);
-                        }
+        let mut sums = isa.zeros(size);
+        kernel!(isa, {
+            for (j, u) in reflections.chunks_exact_mut(width).enumerate() {
+                a.copy_column(j, &mut v);
+                diagonal[j] = householder(isa, &mut v[j..]);
+                if j + 1 == size {
+                    break;
+                }
+                let later = (j + 1) / LANES..strips(size);
+                for strip in later.clone() {
+                    reflect(isa, &mut a.strip_mut(strip)[j..size], &v[j..]);
+                }
+                a.copy_row(j, u);
+                u[..=j].fill(0.0);
+                below[j] = householder(isa, &mut u[j + 1..size]);
+                let sums = &mut sums[j + 1..];
+                sums.fill(isa.splat(0.0));
+                for strip in later.clone() {
+                    let u = isa.load(u, strip * LANES);
+                    for (sum, row) in sums.iter_mut().zip(&a.strip(strip)[j + 1..]) {
+                        *sum = row.mul_add(u, *sum);
                     }
                 }
-            },
-        );
+                for (total, sum) in v.iter_mut().zip(sums) {
+                    *total = -sum.sum();
+                }
+                for strip in later {
+                    let u = isa.load(u, strip * LANES);
+                    for (row, total) in a.strip_mut(strip)[j + 1..size].iter_mut().zip(&v) {
+                        *row = isa.splat(*total).mul_add(u, *row);
+                    }
+                }
+            }
+        });
         Self { diagonal, below, reflections }
     }
 
@@ -146,16 +142,13 @@ impl Bidiagonal {
     fn apply_reflections<S: Isa>(&self, isa: S, vectors: &mut Matrix<S>) {
         let size = self.diagonal.len();
         let reflections = self.reflections.chunks_exact(size.next_multiple_of(LANES));
-        isa.kernel(
-            #[inline(always)]
-            || {
-                for strip in 0..strips(size) {
-                    for (j, u) in reflections.clone().enumerate().rev() {
-                        reflect(isa, &mut vectors.strip_mut(strip)[j + 1..size], &u[j + 1..]);
-                    }
+        kernel!(isa, {
+            for strip in 0..strips(size) {
+                for (j, u) in reflections.clone().enumerate().rev() {
+                    reflect(isa, &mut vectors.strip_mut(strip)[j + 1..size], &u[j + 1..]);
                 }
-            },
-        );
+            }
+        });
     }
 }
 
@@ -180,7 +173,7 @@ pub(crate) fn householder<S: Isa>(isa: S, x: &mut [f64]) -> f64 {
 /// Multiplies a strip by I - u u'.
 #[inline(always)]
 pub(crate) fn reflect<S: Isa>(isa: S, strip: &mut [Lanes<S>], u: &[f64]) {
-    let along = isa.splat(0.0) - dot(isa, strip, u);
+    let along = isa.splat(0.0) - dot_lanes(isa, strip, u);
     for (row, u) in strip.iter_mut().zip(u) {
         *row = isa.splat(*u).mul_add(along, *row);
     }

@@ -9,8 +9,7 @@
 //! The caller deflates first: the poles descend strictly, no z(i) is negligible, and all are
 //! scaled to about 1, so that a product of four distances neither overflows nor underflows.
 
-use crate::kernels::lanes::matrix::{Matrix, from_lane, strips};
-use crate::kernels::lanes::{Isa, LANES, Lanes};
+use crate::kernels::simd::{Isa, LANES, Lanes, Matrix, from_lane, kernel, strips};
 
 /// The iteration is cubic, so the error after a relative step this small is below rounding.
 const LAST_STEP: f64 = 4e-6;
@@ -92,37 +91,34 @@ impl<S: Isa> Secular<S> {
 
     #[inline(never)]
     fn find_roots(&mut self) {
-        self.isa.kernel(
-            #[inline(always)]
-            || {
-                let total: f64 = self.weights[..self.count].iter().sum();
-                self.searches.clear();
-                for strip in 0..strips(self.count) {
-                    let search = self.start(strip * LANES, total);
-                    self.searches.push(search);
-                }
-                // Round by round over all strips, so that one's latency hides behind the next.
-                for round in 1..MOST_ROUNDS {
-                    let mut finished = true;
-                    for strip in 0..self.searches.len() {
-                        let search = &self.searches[strip];
-                        if !search.finished {
-                            let taylor = self.evaluate(search.anchor, search.offset);
-                            let bisect = round >= PATIENCE && round % 2 == 0;
-                            self.searches[strip].advance(self.isa, taylor, bisect);
-                            finished &= self.searches[strip].finished;
-                        }
-                    }
-                    if finished {
-                        break;
+        kernel!(self.isa, {
+            let total: f64 = self.weights[..self.count].iter().sum();
+            self.searches.clear();
+            for strip in 0..strips(self.count) {
+                let search = self.start(strip * LANES, total);
+                self.searches.push(search);
+            }
+            // Round by round over all strips, so that one's latency hides behind the next.
+            for round in 1..MOST_ROUNDS {
+                let mut finished = true;
+                for strip in 0..self.searches.len() {
+                    let search = &self.searches[strip];
+                    if !search.finished {
+                        let taylor = self.evaluate(search.anchor, search.offset);
+                        let bisect = round >= PATIENCE && round % 2 == 0;
+                        self.searches[strip].advance(self.isa, taylor, bisect);
+                        finished &= self.searches[strip].finished;
                     }
                 }
-                for (strip, search) in self.searches.iter().enumerate() {
-                    search.anchor.store(&mut self.anchors, strip * LANES);
-                    search.offset.store(&mut self.offsets, strip * LANES);
+                if finished {
+                    break;
                 }
-            },
-        );
+            }
+            for (strip, search) in self.searches.iter().enumerate() {
+                search.anchor.store(&mut self.anchors, strip * LANES);
+                search.offset.store(&mut self.offsets, strip * LANES);
+            }
+        });
     }
 
     /// The sign of f midway between two poles picks the nearer one; then the first step follows.
@@ -183,64 +179,58 @@ impl<S: Isa> Secular<S> {
     #[inline(never)]
     fn rebuild_z(&mut self) {
         let isa = self.isa;
-        isa.kernel(
-            #[inline(always)]
-            || {
-                let (zero, one, least) = (isa.splat(0.0), isa.splat(1.0), isa.splat(1e-300));
-                for first in (0..self.count).step_by(LANES) {
-                    let own = isa.load(&self.poles, first);
-                    let roots = self.fours(&self.anchors).iter().zip(self.fours(&self.offsets));
-                    let mut square = one;
-                    for (four, (poles, (anchors, offsets))) in
-                        self.fours(&self.poles).iter().zip(roots).enumerate()
-                    {
-                        let (mut to_roots, mut to_poles) = ([one; 4], [one; 4]);
-                        for k in 0..4 {
-                            to_roots[k] = (isa.splat(anchors[k]) - own) + isa.splat(offsets[k]);
-                            to_poles[k] = isa.splat(poles[k]) - own;
-                        }
-                        if four / 2 == first / LANES {
-                            for gap in &mut to_poles {
-                                *gap = gap.abs().if_below(least, one, *gap);
-                            }
-                        }
-                        square = square * (product(to_roots) / product(to_poles));
+        kernel!(isa, {
+            let (zero, one, least) = (isa.splat(0.0), isa.splat(1.0), isa.splat(1e-300));
+            for first in (0..self.count).step_by(LANES) {
+                let own = isa.load(&self.poles, first);
+                let roots = self.fours(&self.anchors).iter().zip(self.fours(&self.offsets));
+                let mut square = one;
+                for (four, (poles, (anchors, offsets))) in
+                    self.fours(&self.poles).iter().zip(roots).enumerate()
+                {
+                    let (mut to_roots, mut to_poles) = ([one; 4], [one; 4]);
+                    for k in 0..4 {
+                        to_roots[k] = (isa.splat(anchors[k]) - own) + isa.splat(offsets[k]);
+                        to_poles[k] = isa.splat(poles[k]) - own;
                     }
-                    let size = square.abs().sqrt();
-                    let z = isa.load(&self.z, first).if_below(zero, zero - size, size);
-                    z.store(&mut self.z, first);
+                    if four / 2 == first / LANES {
+                        for gap in &mut to_poles {
+                            *gap = gap.abs().if_below(least, one, *gap);
+                        }
+                    }
+                    square = square * (product(to_roots) / product(to_poles));
                 }
-                self.z[self.count..].fill(0.0);
-            },
-        );
+                let size = square.abs().sqrt();
+                let z = isa.load(&self.z, first).if_below(zero, zero - size, size);
+                z.store(&mut self.z, first);
+            }
+            self.z[self.count..].fill(0.0);
+        });
     }
 
     /// Vector j is z(i) / (pole(i) - root(j)), normalised.
     #[inline(never)]
     fn write_vectors(&self, vectors: &mut Matrix<S>) {
         let isa = self.isa;
-        isa.kernel(
-            #[inline(always)]
-            || {
-                for (strip, search) in self.searches.iter().enumerate() {
-                    let rows = vectors.strip_mut(strip);
-                    let terms = self.fours(&self.poles).iter().zip(self.fours(&self.z));
-                    let mut squares = isa.splat(0.0);
-                    for ((poles, z), rows) in terms.zip(rows.as_chunks_mut::<4>().0) {
-                        let inverses = inverse_distances(isa, poles, search.anchor, search.offset);
-                        for k in 0..4 {
-                            rows[k] = isa.splat(z[k]) * inverses[k];
-                            squares = rows[k].mul_add(rows[k], squares);
-                        }
-                    }
-                    let in_use = isa.splat(1.0) - from_lane(isa, self.count - strip * LANES);
-                    let scale = in_use / squares.sqrt();
-                    for row in &mut rows[..self.count] {
-                        *row = *row * scale;
+        kernel!(isa, {
+            for (strip, search) in self.searches.iter().enumerate() {
+                let rows = vectors.strip_mut(strip);
+                let terms = self.fours(&self.poles).iter().zip(self.fours(&self.z));
+                let mut squares = isa.splat(0.0);
+                for ((poles, z), rows) in terms.zip(rows.as_chunks_mut::<4>().0) {
+                    let inverses = inverse_distances(isa, poles, search.anchor, search.offset);
+                    for k in 0..4 {
+                        rows[k] = isa.splat(z[k]) * inverses[k];
+                        squares = rows[k].mul_add(rows[k], squares);
                     }
                 }
-            },
-        );
+                let in_use = isa.splat(1.0) - from_lane(isa, self.count - strip * LANES);
+                let scale = in_use / squares.sqrt();
+                for row in &mut rows[..self.count] {
+                    *row = *row * scale;
+                }
+            }
+        });
     }
 }
 

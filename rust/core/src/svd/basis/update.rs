@@ -4,10 +4,8 @@
 //! eigenvectors of a diagonal plus rank-one matrix: one product, and no new factorisation.
 
 use super::secular::Secular;
-use crate::kernels::lanes::matrix::{Matrix, strips};
-use crate::kernels::lanes::product::Product;
-use crate::kernels::lanes::{Isa, LANES, dot};
 use crate::kernels::scale::power_of_two;
+use crate::kernels::simd::{Isa, LANES, Matrix, Product, dot_lanes, kernel, strips};
 
 pub struct Basis<S: Isa> {
     isa: S,
@@ -136,12 +134,9 @@ impl<S: Isa> Basis<S> {
 /// The coordinates of `column` in `vectors`, in as many whole strips as `coordinates` holds.
 #[inline(never)]
 pub fn project<S: Isa>(isa: S, vectors: &Matrix<S>, column: &[f64], coordinates: &mut [f64]) {
-    isa.kernel(
-        #[inline(always)]
-        || {
-            for (strip, eight) in coordinates.as_chunks_mut().0.iter_mut().enumerate() {
-                *eight = dot(isa, &vectors.strip(strip)[..column.len()], column).to_array();
-            }
-        },
-    );
+    kernel!(isa, {
+        for (strip, eight) in coordinates.as_chunks_mut().0.iter_mut().enumerate() {
+            *eight = dot_lanes(isa, &vectors.strip(strip)[..column.len()], column).to_array();
+        }
+    });
 }

@@ -4,60 +4,50 @@
 //! and no column is dropped for being small.
 
 use faer::{Mat, MatRef};
-use pulp::{Simd, WithSimd};
 
 use crate::kernels::buffer::Buffer;
-use crate::kernels::simd::arch;
+use crate::kernels::simd::{Isa, dot_registers, kernel, with_isa};
 
 /// SIMD vectors in a column of a batch: a reflector and one column fit in the registers.
 const DEPTH: usize = 8;
 
 /// Folds `rows` into the square lower triangular `factor`, which starts as zeros.
 pub fn absorb(factor: &mut Mat<f64>, rows: MatRef<'_, f64>) {
-    arch().dispatch(Absorb { factor, rows });
+    with_isa!(isa => kernel!(isa, absorb_with(isa, factor, rows)));
 }
 
-struct Absorb<'a> {
-    factor: &'a mut Mat<f64>,
-    rows: MatRef<'a, f64>,
-}
-
-impl WithSimd for Absorb<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let height = DEPTH * S::F64_LANES;
-        let mut batch = Buffer::zeros(height * self.rows.ncols());
-        for start in (0..self.rows.nrows()).step_by(height) {
-            let rows = self.rows.subrows(start, height.min(self.rows.nrows() - start));
-            for (to, from) in batch.chunks_exact_mut(height).zip(rows.col_iter()) {
-                let (used, padding) = to.split_at_mut(rows.nrows());
-                match from.try_as_col_major() {
-                    Some(from) => used.copy_from_slice(from.as_slice()),
-                    None => used.iter_mut().zip(from.iter()).for_each(|(to, from)| *to = *from),
-                }
-                padding.fill(0.0);
+#[inline(always)]
+fn absorb_with<S: Isa>(isa: S, factor: &mut Mat<f64>, rows: MatRef<'_, f64>) {
+    let height = DEPTH * S::F64_LANES;
+    let mut batch = Buffer::zeros(height * rows.ncols());
+    for start in (0..rows.nrows()).step_by(height) {
+        let rows = rows.subrows(start, height.min(rows.nrows() - start));
+        for (to, from) in batch.chunks_exact_mut(height).zip(rows.col_iter()) {
+            let (used, padding) = to.split_at_mut(rows.nrows());
+            match from.try_as_col_major() {
+                Some(from) => used.copy_from_slice(from.as_slice()),
+                None => used.iter_mut().zip(from.iter()).for_each(|(to, from)| *to = *from),
             }
-            let mut rest = S::as_mut_simd_f64s(&mut batch).0.as_chunks_mut::<DEPTH>().0;
-            for j in 0..self.rows.ncols() {
-                let (own, later) = rest.split_at_mut(1);
-                reflect(simd, own[0], later, &mut self.factor.col_as_slice_mut(j)[j..]);
-                rest = later;
-            }
+            padding.fill(0.0);
+        }
+        let mut rest = S::as_mut_simd_f64s(&mut batch).0.as_chunks_mut::<DEPTH>().0;
+        for j in 0..rows.ncols() {
+            let (own, later) = rest.split_at_mut(1);
+            reflect(isa, own[0], later, &mut factor.col_as_slice_mut(j)[j..]);
+            rest = later;
         }
     }
 }
 
 /// Turns (`heads[0]`, `tail`) into (length, 0), and applies that reflection to the later columns.
 #[inline(always)]
-fn reflect<S: Simd>(
-    simd: S,
+fn reflect<S: Isa>(
+    isa: S,
     tail: [S::f64s; DEPTH],
     later: &mut [[S::f64s; DEPTH]],
     heads: &mut [f64],
 ) {
-    let square = dot(simd, &tail, &tail);
+    let square = dot_registers::<S, 2>(isa, &tail, &tail);
     // Far below the rounding of data near 1; going on would only breed subnormal numbers.
     if square < 1e-120 {
         return;
@@ -67,20 +57,11 @@ fn reflect<S: Simd>(
     let strength = (length * pivot).recip();
     heads[0] = length;
     for (column, head) in later.iter_mut().zip(&mut heads[1..]) {
-        let step = strength * (pivot * *head + dot(simd, &tail, column));
+        let step = strength * (pivot * *head + dot_registers::<S, 2>(isa, &tail, column));
         *head += step * pivot;
-        let step = simd.splat_f64s(step);
+        let step = isa.splat_f64s(step);
         for k in 0..DEPTH {
-            column[k] = simd.mul_add_e_f64s(step, tail[k], column[k]);
+            column[k] = isa.mul_add_e_f64s(step, tail[k], column[k]);
         }
     }
-}
-
-#[inline(always)]
-fn dot<S: Simd>(simd: S, a: &[S::f64s; DEPTH], b: &[S::f64s; DEPTH]) -> f64 {
-    let mut sums = [simd.mul_f64s(a[0], b[0]), simd.mul_f64s(a[1], b[1])];
-    for k in 2..DEPTH {
-        sums[k % 2] = simd.mul_add_e_f64s(a[k], b[k], sums[k % 2]);
-    }
-    simd.reduce_sum_f64s(simd.add_f64s(sums[0], sums[1]))
 }

@@ -6,8 +6,8 @@
 use faer::Mat;
 
 use super::tridiagonal::Tridiagonal;
-use crate::kernels::lanes::{Isa, LANES, Lanes, dot};
 use crate::kernels::orthogonal::{self, columns_mut};
+use crate::kernels::simd::{Isa, LANES, Lanes, dot_lanes, kernel};
 use crate::runtime::Job;
 
 /// Enough to narrow the range from 0 to 1 down to rounding.
@@ -33,20 +33,17 @@ pub(super) fn leading<S: Isa>(
     let (scaled, size) = (UnitTrace::of(matrix)?, matrix.diagonal.len());
     let mut vectors = Mat::zeros(size, count);
     let mut columns: Vec<&mut [f64]> = columns_mut(&mut vectors).collect();
-    let mut lanes = vec![isa.lanes([0.0; LANES]); 3 * size];
+    let mut lanes = isa.zeros(3 * size);
     let (strip, scratch) = lanes.split_at_mut(size);
     let mut found = Vec::with_capacity(count);
     for (index, column) in columns.iter_mut().enumerate() {
         if index % LANES == 0 {
-            let (values, residuals) = isa.kernel(
-                #[inline(always)]
-                || {
-                    let values = scaled.bisect(isa, index);
-                    let residuals = scaled.twisted_solve(isa, values, strip, scratch);
-                    matrix.transform_back(isa, strip);
-                    (values.to_array(), residuals.to_array())
-                },
-            );
+            let (values, residuals) = kernel!(isa, {
+                let values = scaled.bisect(isa, index);
+                let residuals = scaled.twisted_solve(isa, values, strip, scratch);
+                matrix.transform_back(isa, strip);
+                (values.to_array(), residuals.to_array())
+            });
             let sound = |k: usize| values[k] >= least_ratio && residuals[k] <= LARGEST_RESIDUAL;
             if !(0..LANES.min(count - index)).all(sound) {
                 return None;
@@ -146,7 +143,7 @@ impl UnitTrace {
             let below = isa.splat(-beside) / lower[k + 1] * z[k];
             z[k + 1] = isa.splat(k as f64).if_below(twist, z[k + 1], below.flushed());
         }
-        let length = dot(isa, z, &*z).sqrt();
+        let length = dot_lanes(isa, z, &*z).sqrt();
         let inverse = one / length;
         for entry in z {
             *entry = *entry * inverse;

@@ -10,9 +10,9 @@ mod tridiagonal;
 use self::tridiagonal::Tridiagonal;
 use super::operator::multiply;
 use super::triples::Triples;
-use crate::kernels::lanes::{LANES, with_isa};
+use crate::kernels::direct;
 use crate::kernels::orthogonal::{self, columns_mut};
-use crate::kernels::{direct, simd};
+use crate::kernels::simd::{self, LANES, with_isa};
 use crate::runtime::{Job, Result};
 use crate::trajectory::{Side, Trajectory};
 

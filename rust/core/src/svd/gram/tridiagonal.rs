@@ -2,9 +2,7 @@
 //!
 //! One pass over the matrix applies a reflection and multiplies by the next one's vector.
 
-use crate::kernels::lanes::matrix::{Matrix, strips};
-use crate::kernels::lanes::{Isa, LANES, Lanes};
-use crate::kernels::simd::dot_with;
+use crate::kernels::simd::{Isa, LANES, Lanes, Matrix, dot_with, kernel, strips};
 use crate::svd::basis::{householder, reflect};
 
 pub(super) struct Tridiagonal {
@@ -24,51 +22,45 @@ impl Tridiagonal {
         let (mut diagonal, mut beside) = (vec![0.0; size], vec![0.0; size - 1]);
         // The reflection still to be applied adds v w' + w v'; the next one has u and p = A u.
         let [mut v, mut w, mut p] = [(); 3].map(|()| vec![0.0; width]);
-        isa.kernel(
-            #[inline(always)]
-            || {
-                for strip in 0..strips(size) {
-                    for (to, row) in a.strip_mut(strip).iter_mut().zip(rows.chunks_exact(width)) {
-                        *to = isa.load(row, strip * LANES);
-                    }
+        kernel!(isa, {
+            for strip in 0..strips(size) {
+                for (to, row) in a.strip_mut(strip).iter_mut().zip(rows.chunks_exact(width)) {
+                    *to = isa.load(row, strip * LANES);
                 }
-                for (j, u) in rows.chunks_exact_mut(width).enumerate() {
-                    for strip in j / LANES..strips(size) {
-                        let across = [isa.load(&v, strip * LANES), isa.load(&w, strip * LANES)];
-                        reflected(isa, a.strip(strip)[j], across, v[j], w[j])
-                            .store(u, strip * LANES);
-                    }
-                    diagonal[j] = u[j];
-                    u[..=j].fill(0.0);
-                    if j + 1 == size {
-                        break;
-                    }
-                    beside[j] = householder(isa, &mut u[j + 1..size]);
-                    let later = (j + 1) / LANES..strips(size);
-                    for strip in later.clone() {
-                        let across = [isa.load(&v, strip * LANES), isa.load(&w, strip * LANES)];
-                        let down = v[j + 1..].iter().zip(&w[j + 1..]).zip(&u[j + 1..]);
-                        let mut sums = [isa.splat(0.0); 2];
-                        for (row, ((v, w), u)) in
-                            a.strip_mut(strip)[j + 1..size].iter_mut().zip(down)
-                        {
-                            let new = reflected(isa, *row, across, *v, *w);
-                            *row = new;
-                            // Two sums take turns, which hides the latency of the multiply-add.
-                            sums = [sums[1], new.mul_add(isa.splat(*u), sums[0])];
-                        }
-                        (sums[0] + sums[1]).store(&mut p, strip * LANES);
-                    }
-                    let first = later.start * LANES;
-                    let half = isa.splat(0.5 * dot_with(isa, &u[first..], &p[first..]));
-                    for strip in later {
-                        let u = isa.load(u, strip * LANES);
-                        u.store(&mut v, strip * LANES);
-                        (half * u - isa.load(&p, strip * LANES)).store(&mut w, strip * LANES);
-                    }
+            }
+            for (j, u) in rows.chunks_exact_mut(width).enumerate() {
+                for strip in j / LANES..strips(size) {
+                    let across = [isa.load(&v, strip * LANES), isa.load(&w, strip * LANES)];
+                    reflected(isa, a.strip(strip)[j], across, v[j], w[j]).store(u, strip * LANES);
                 }
-            },
-        );
+                diagonal[j] = u[j];
+                u[..=j].fill(0.0);
+                if j + 1 == size {
+                    break;
+                }
+                beside[j] = householder(isa, &mut u[j + 1..size]);
+                let later = (j + 1) / LANES..strips(size);
+                for strip in later.clone() {
+                    let across = [isa.load(&v, strip * LANES), isa.load(&w, strip * LANES)];
+                    let down = v[j + 1..].iter().zip(&w[j + 1..]).zip(&u[j + 1..]);
+                    let mut sums = [isa.splat(0.0); 2];
+                    for (row, ((v, w), u)) in a.strip_mut(strip)[j + 1..size].iter_mut().zip(down) {
+                        let new = reflected(isa, *row, across, *v, *w);
+                        *row = new;
+                        // Two sums take turns, which hides the latency of the multiply-add.
+                        sums = [sums[1], new.mul_add(isa.splat(*u), sums[0])];
+                    }
+                    (sums[0] + sums[1]).store(&mut p, strip * LANES);
+                }
+                let first = later.start * LANES;
+                let half = isa.splat(0.5 * dot_with(isa, &u[first..], &p[first..]));
+                for strip in later {
+                    let u = isa.load(u, strip * LANES);
+                    u.store(&mut v, strip * LANES);
+                    (half * u - isa.load(&p, strip * LANES)).store(&mut w, strip * LANES);
+                }
+            }
+        });
         Self { diagonal, beside, reflections: rows }
     }
 

@@ -3,12 +3,9 @@
 //! A lane is a component, a root or a rank, and arithmetic never mixes lanes. So the kernels read
 //! like scalar code, and a rank that overflows touches no other.
 
-pub mod matrix;
-pub mod product;
-
 use std::ops::{Add, Div, Mul, Sub};
 
-use pulp::{Simd, WithSimd};
+use pulp::Simd;
 
 pub const LANES: usize = 8;
 
@@ -17,21 +14,6 @@ pub trait Isa: Simd {
     type Registers: bytemuck::Pod + AsRef<[Self::f64s]> + AsMut<[Self::f64s]>;
     /// How many `Lanes` fit in the register file.
     const CAPACITY: usize;
-
-    /// Compiles `kernel` for this instruction set. Whatever it calls must be inlined into it.
-    #[inline(always)]
-    fn kernel<T>(self, kernel: impl FnOnce() -> T) -> T {
-        struct Kernel<F>(F);
-        impl<T, F: FnOnce() -> T> WithSimd for Kernel<F> {
-            type Output = T;
-
-            #[inline(always)]
-            fn with_simd<S: Simd>(self, _: S) -> T {
-                (self.0)()
-            }
-        }
-        self.vectorize(Kernel(kernel))
-    }
 
     #[inline(always)]
     fn splat(self, value: f64) -> Lanes<Self> {
@@ -47,6 +29,11 @@ pub trait Isa: Simd {
         Lanes { registers: bytemuck::cast(values), isa: self }
     }
 
+    /// A vector of `count` lanes of zeros.
+    fn zeros(self, count: usize) -> Vec<Lanes<Self>> {
+        vec![self.lanes([0.0; LANES]); count]
+    }
+
     /// The eight values from `first` on.
     #[inline(always)]
     fn load(self, values: &[f64], first: usize) -> Lanes<Self> {
@@ -54,27 +41,9 @@ pub trait Isa: Simd {
     }
 }
 
-/// Evaluates an expression with `$isa` bound to this processor's widest instruction set.
-macro_rules! with_isa {
-    ($isa:ident => $work:expr) => {
-        match crate::kernels::simd::arch() {
-            #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V4($isa) => $work,
-            #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V3($isa) => $work,
-            // The compiler vectorises this path itself, for SSE2 or NEON.
-            _ => {
-                let $isa = pulp::Scalar;
-                $work
-            }
-        }
-    };
-}
-pub(crate) use with_isa;
-
 impl Isa for pulp::Scalar {
     type Registers = [f64; LANES];
-    const CAPACITY: usize = if cfg!(target_arch = "aarch64") { 8 } else { 4 };
+    const CAPACITY: usize = 4;
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -87,6 +56,12 @@ impl Isa for pulp::x86::V3 {
 impl Isa for pulp::x86::V4 {
     type Registers = [pulp::f64x8; 1];
     const CAPACITY: usize = 32;
+}
+
+#[cfg(target_arch = "aarch64")]
+impl Isa for pulp::aarch64::Neon {
+    type Registers = [pulp::f64x2; 4];
+    const CAPACITY: usize = 8;
 }
 
 #[derive(Clone, Copy)]
@@ -189,41 +164,4 @@ pub fn scalars_mut<S: Isa>(lanes: &mut [Lanes<S>]) -> &mut [f64] {
     let length = scalars(lanes).len();
     // SAFETY: as in `scalars`.
     unsafe { std::slice::from_raw_parts_mut(lanes.as_mut_ptr().cast(), length) }
-}
-
-/// An operand of `dot`: lanes, or one number that stands in every lane.
-pub trait Operand<S: Isa>: Copy {
-    fn spread(self, isa: S) -> Lanes<S>;
-}
-
-impl<S: Isa> Operand<S> for f64 {
-    #[inline(always)]
-    fn spread(self, isa: S) -> Lanes<S> {
-        isa.splat(self)
-    }
-}
-
-impl<S: Isa> Operand<S> for Lanes<S> {
-    #[inline(always)]
-    fn spread(self, _: S) -> Self {
-        self
-    }
-}
-
-/// The sum of `a[k] * b[k]` in each lane, over the length of `a`.
-#[inline(always)]
-pub fn dot<S: Isa>(isa: S, a: &[Lanes<S>], b: &[impl Operand<S>]) -> Lanes<S> {
-    let ((a_fours, a_rest), (b_fours, b_rest)) =
-        (a.as_chunks::<4>(), b[..a.len()].as_chunks::<4>());
-    // Four sums hide the latency of the multiply-add.
-    let mut sums = [isa.splat(0.0); 4];
-    for (a, b) in a_rest.iter().zip(b_rest) {
-        sums[0] = a.mul_add(b.spread(isa), sums[0]);
-    }
-    for (a, b) in a_fours.iter().zip(b_fours) {
-        for k in 0..4 {
-            sums[k] = a[k].mul_add(b[k].spread(isa), sums[k]);
-        }
-    }
-    (sums[0] + sums[1]) + (sums[2] + sums[3])
 }

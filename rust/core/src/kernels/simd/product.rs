@@ -4,8 +4,9 @@
 //! of the product. Here the right factor is stored in tiles already, and the left one is read in
 //! place, even when it is a Hankel matrix that exists only as a series.
 
+use super::dispatch::kernel;
+use super::lanes::{Isa, LANES, Lanes, scalars};
 use super::matrix::{Matrix, position};
-use super::{Isa, LANES, Lanes, scalars};
 
 /// The left factor. Its rows are read up to the next multiple of four.
 pub trait Left: Copy {
@@ -109,22 +110,19 @@ impl<S: Isa, L: Left> Product<'_, S, L> {
     /// Writes the product into `out`, or adds it. The rows up to a multiple of four change too.
     #[inline(never)]
     pub fn write(&self, isa: S, out: &mut Matrix<S>, add: bool) {
-        isa.kernel(
-            #[inline(always)]
-            || {
-                let mut strip = 0;
-                while strip < self.strips {
-                    // A tile is as large as the registers allow; a lone last strip is the slowest.
-                    strip += match (S::CAPACITY, self.strips - strip) {
-                        (32.., 1) => self.columns::<8, 4, 1>(isa, out, strip, add),
-                        (32.., 2 | 4) => self.columns::<8, 4, 2>(isa, out, strip, add),
-                        (32.., _) => self.columns::<8, 4, 3>(isa, out, strip, add),
-                        (8.., _) => self.columns::<4, 4, 1>(isa, out, strip, add),
-                        _ => self.columns::<2, 2, 1>(isa, out, strip, add),
-                    };
-                }
-            },
-        );
+        kernel!(isa, {
+            let mut strip = 0;
+            while strip < self.strips {
+                // A tile is as large as the registers allow; a lone last strip is the slowest.
+                strip += match (S::CAPACITY, self.strips - strip) {
+                    (32.., 1) => self.columns::<8, 4, 1>(isa, out, strip, add),
+                    (32.., 2 | 4) => self.columns::<8, 4, 2>(isa, out, strip, add),
+                    (32.., _) => self.columns::<8, 4, 3>(isa, out, strip, add),
+                    (8.., _) => self.columns::<4, 4, 1>(isa, out, strip, add),
+                    _ => self.columns::<2, 2, 1>(isa, out, strip, add),
+                };
+            }
+        });
     }
 
     #[inline(always)]

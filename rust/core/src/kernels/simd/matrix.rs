@@ -1,6 +1,6 @@
 //! A matrix kept as strips of eight columns, which is the order in which every kernel reads it.
 
-use super::{Isa, LANES, Lanes, scalars, scalars_mut};
+use super::lanes::{Isa, LANES, Lanes, scalars, scalars_mut};
 
 /// Rows and columns are padded with zeros to multiples of eight.
 pub struct Matrix<S: Isa> {
@@ -24,7 +24,7 @@ impl<S: Isa> Matrix<S> {
     pub fn zeros(isa: S, rows: usize, columns: usize) -> Self {
         // One spare row keeps the strips from all starting in the same sets of the cache.
         let height = rows.next_multiple_of(LANES) + 1;
-        Self { lanes: vec![isa.lanes([0.0; LANES]); height * strips(columns)], height }
+        Self { lanes: isa.zeros(height * strips(columns)), height }
     }
 
     #[inline(always)]

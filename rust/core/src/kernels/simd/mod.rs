@@ -1,0 +1,17 @@
+//! Vector arithmetic, written once for AVX-512, AVX2, NEON and plain scalars.
+//!
+//! A kernel is generic over its instruction set, an `Isa`. One that runs along a long vector uses
+//! that set's own registers. One that serves many components or ranks at once uses `Lanes`, which
+//! hold eight numbers on every processor.
+
+mod dispatch;
+mod dot;
+mod lanes;
+mod matrix;
+mod product;
+
+pub(crate) use dispatch::{Kernel, arch, kernel, with_isa};
+pub use dot::{dot, dot_lanes, dot_registers, dot_with};
+pub use lanes::{Isa, LANES, Lanes};
+pub use matrix::{Matrix, RunningSums, from_lane, strips};
+pub use product::{Hankel, Product, Transposed};
