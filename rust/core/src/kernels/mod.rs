@@ -3,6 +3,7 @@
 pub mod buffer;
 pub mod direct;
 pub mod fft;
+pub mod householder;
 pub mod orthogonal;
 pub mod scale;
 pub mod simd;

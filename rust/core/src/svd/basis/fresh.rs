@@ -8,7 +8,8 @@ use std::ops::Range;
 use faer::{Mat, MatRef};
 
 use super::update::Basis;
-use crate::kernels::simd::{Isa, LANES, Lanes, Matrix, dot_lanes, kernel, strips, with_isa};
+use crate::kernels::householder::{householder, reflect, reflect_all};
+use crate::kernels::simd::{Isa, LANES, Matrix, kernel, strips, with_isa};
 
 /// The values in descending order, one for each row, and a square matrix of vectors.
 ///
@@ -34,7 +35,10 @@ impl<S: Isa> Basis<S> {
             basis.values.push(halves.values[0]);
             basis.vectors.set(0, 0, 1.0);
         }
-        bidiagonal.apply_reflections(isa, &mut basis.vectors);
+        for strip in 0..strips(size) {
+            let vectors = &mut basis.vectors.strip_mut(strip)[..size];
+            kernel!(isa, reflect_all(isa, vectors, &bidiagonal.reflections));
+        }
         basis
     }
 
@@ -135,46 +139,5 @@ impl Bidiagonal {
             }
         });
         Self { diagonal, below, reflections }
-    }
-
-    /// Multiplies `vectors` by P.
-    #[inline(never)]
-    fn apply_reflections<S: Isa>(&self, isa: S, vectors: &mut Matrix<S>) {
-        let size = self.diagonal.len();
-        let reflections = self.reflections.chunks_exact(size.next_multiple_of(LANES));
-        kernel!(isa, {
-            for strip in 0..strips(size) {
-                for (j, u) in reflections.clone().enumerate().rev() {
-                    reflect(isa, &mut vectors.strip_mut(strip)[j + 1..size], &u[j + 1..]);
-                }
-            }
-        });
-    }
-}
-
-/// Turns x into the u for which (I - u u') x = (length, 0, ...), and returns that length.
-#[inline(always)]
-pub(crate) fn householder<S: Isa>(isa: S, x: &mut [f64]) -> f64 {
-    let (head, tail) = (x[0], crate::kernels::simd::dot_with(isa, &x[1..], &x[1..]));
-    // Far below the rounding of data near 1; going on would only breed subnormal numbers.
-    if tail < 1e-120 {
-        x.fill(0.0);
-        return head;
-    }
-    let length = -(head * head + tail).sqrt().copysign(head);
-    x[0] = head - length;
-    let scale = (-length * x[0]).sqrt().recip();
-    for value in x {
-        *value *= scale;
-    }
-    length
-}
-
-/// Multiplies a strip by I - u u'.
-#[inline(always)]
-pub(crate) fn reflect<S: Isa>(isa: S, strip: &mut [Lanes<S>], u: &[f64]) {
-    let along = isa.splat(0.0) - dot_lanes(isa, strip, u);
-    for (row, u) in strip.iter_mut().zip(u) {
-        *row = isa.splat(*u).mul_add(along, *row);
     }
 }

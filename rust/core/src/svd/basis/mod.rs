@@ -8,7 +8,6 @@ mod secular;
 mod update;
 
 pub use fresh::left_svd;
-pub(crate) use fresh::{householder, reflect};
 pub use update::{Basis, project};
 
 #[cfg(test)]

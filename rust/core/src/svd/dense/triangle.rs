@@ -6,6 +6,7 @@
 use faer::{Mat, MatRef};
 
 use crate::kernels::buffer::Buffer;
+use crate::kernels::householder::reflected_length;
 use crate::kernels::simd::{Isa, dot_registers, kernel, with_isa};
 
 /// SIMD vectors in a column of a batch: a reflector and one column fit in the registers.
@@ -48,11 +49,7 @@ fn reflect<S: Isa>(
     heads: &mut [f64],
 ) {
     let square = dot_registers::<S, 2>(isa, &tail, &tail);
-    // Far below the rounding of data near 1; going on would only breed subnormal numbers.
-    if square < 1e-120 {
-        return;
-    }
-    let length = -(heads[0] * heads[0] + square).sqrt().copysign(heads[0]);
+    let Some(length) = reflected_length(heads[0], square) else { return };
     let pivot = heads[0] - length;
     let strength = (length * pivot).recip();
     heads[0] = length;

@@ -6,6 +6,7 @@
 use faer::Mat;
 
 use super::tridiagonal::Tridiagonal;
+use crate::kernels::householder::reflect_all;
 use crate::kernels::orthogonal::{self, columns_mut};
 use crate::kernels::simd::{Isa, LANES, Lanes, dot_lanes, kernel};
 use crate::runtime::Job;
@@ -41,7 +42,7 @@ pub(super) fn leading<S: Isa>(
             let (values, residuals) = kernel!(isa, {
                 let values = scaled.bisect(isa, index);
                 let residuals = scaled.twisted_solve(isa, values, strip, scratch);
-                matrix.transform_back(isa, strip);
+                reflect_all(isa, strip, &matrix.reflections);
                 (values.to_array(), residuals.to_array())
             });
             let sound = |k: usize| values[k] >= least_ratio && residuals[k] <= LARGEST_RESIDUAL;

@@ -2,15 +2,15 @@
 //!
 //! One pass over the matrix applies a reflection and multiplies by the next one's vector.
 
+use crate::kernels::householder::householder;
 use crate::kernels::simd::{Isa, LANES, Lanes, Matrix, dot_with, kernel, strips};
-use crate::svd::basis::{householder, reflect};
 
 pub(super) struct Tridiagonal {
     pub diagonal: Vec<f64>,
     /// Entry k joins rows k and k + 1.
     pub beside: Vec<f64>,
     /// Q is the product of I - u u' over these rows u, of which row j starts with j + 1 zeros.
-    reflections: Vec<f64>,
+    pub reflections: Vec<f64>,
 }
 
 impl Tridiagonal {
@@ -62,15 +62,6 @@ impl Tridiagonal {
             }
         });
         Self { diagonal, beside, reflections: rows }
-    }
-
-    /// Turns eigenvectors of T, one a lane, into those of A.
-    #[inline(always)]
-    pub fn transform_back<S: Isa>(&self, isa: S, vectors: &mut [Lanes<S>]) {
-        let width = vectors.len().next_multiple_of(LANES);
-        for (j, u) in self.reflections.chunks_exact(width).enumerate().rev() {
-            reflect(isa, &mut vectors[j + 1..], &u[j + 1..]);
-        }
     }
 }
 
