@@ -9,7 +9,7 @@ use rand_pcg::Pcg64Mcg;
 use super::choices::{Estimator, Interval, Noise};
 use super::fit::{Decomposition, Embedding, Settings};
 use super::forecast::{Forecast, Request};
-use crate::kernels::statistics::Moments;
+use crate::kernels::statistics::{Moments, predictive_quantile};
 use crate::runtime::{Error, Job, Result, budget};
 use crate::trajectory::PerSeries;
 
@@ -240,30 +240,9 @@ fn summarize(
                 bias += miss / replicates.len() as f64;
             }
             bands.mean[series][step] += bias;
-            bands.lower[series][step] += quantile(&mut errors, tail);
-            bands.upper[series][step] += quantile(&mut errors, 1.0 - tail);
+            bands.lower[series][step] += predictive_quantile(&mut errors, tail);
+            bands.upper[series][step] += predictive_quantile(&mut errors, 1.0 - tail);
         }
     }
     Ok(bands)
-}
-
-/// The quantile at place `share * (n + 1)`, below which a new draw falls with that probability.
-fn quantile(values: &mut [f64], share: f64) -> f64 {
-    let count = values.len() as f64;
-    let place = (share * (count + 1.0) - 1.0).clamp(0.0, count - 1.0);
-    let (_, &mut low, above) = values.select_nth_unstable_by(place as usize, f64::total_cmp);
-    let high = above.iter().copied().min_by(f64::total_cmp).unwrap_or(low);
-    low + place.fract() * (high - low)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn quantiles_interpolate_and_stay_inside_the_sample() {
-        let mut values = [3.0, 1.0, 2.0];
-        let found = [0.01, 0.375, 0.5, 0.99].map(|share| quantile(&mut values, share));
-        assert_eq!(found, [1.0, 1.5, 2.0, 3.0]);
-    }
 }

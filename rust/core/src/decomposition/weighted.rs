@@ -7,6 +7,8 @@
 use super::fit::{Decomposition, Embedding, Settings};
 use super::forecast::{Request, Weights};
 use super::recurrence::Recurrence;
+use crate::kernels::scale::ROUNDING;
+use crate::kernels::statistics::quantile;
 use crate::runtime::{Error, Job, Result, budget};
 use crate::trajectory::PerSeries;
 
@@ -32,11 +34,11 @@ impl Decomposition {
                 origin.recurrence.next(&origin.paths, &mut origin.next);
             }
             for (series, weights) in values.iter_mut().enumerate() {
-                let known = origins.iter().filter(|origin| !is_zero(origin.next[series]));
+                let known = origins.iter().filter(|origin| origin.next[series].abs() > ROUNDING);
                 ratios.clear();
                 ratios.extend(known.map(|o| o.actual[series][step] / o.next[series]));
                 ratios.retain(|ratio| ratio.is_finite());
-                weights[step] = median(&mut ratios).unwrap_or(1.0);
+                weights[step] = if ratios.is_empty() { 1.0 } else { quantile(&mut ratios, 0.5) };
                 for origin in &mut origins {
                     origin.paths[series].push(weights[step] * origin.next[series]);
                 }
@@ -101,15 +103,4 @@ impl Decomposition {
         });
         Ok(Origin { recurrence, paths, actual: actual.collect(), next: vec![0.0; past.len()] })
     }
-}
-
-/// The data is scaled to about 1, so a forecast this small is a zero with rounding error.
-fn is_zero(forecast: f64) -> bool {
-    forecast.abs() <= 64.0 * f64::EPSILON
-}
-
-fn median(values: &mut [f64]) -> Option<f64> {
-    values.sort_unstable_by(f64::total_cmp);
-    let upper = *values.get(values.len() / 2)?;
-    Some(upper.midpoint(values[(values.len() - 1) / 2]))
 }

@@ -3,6 +3,7 @@
 //! The best partition of the first `end` points with m breaks is the best one with m - 1 breaks of
 //! some shorter stretch, followed by one more segment.
 
+use crate::kernels::statistics::mean;
 use crate::runtime::budget::{require_memory, require_time};
 use crate::runtime::{Job, Result, require_range};
 
@@ -32,7 +33,7 @@ pub fn best_partitions(
     require_memory(2.0 * cells, what, SHRINK)?;
     require_time(20.0 * cells * n as f64, 1, what, SHRINK)?;
 
-    let mean = y.iter().sum::<f64>() / n as f64;
+    let mean = mean(y);
     let running = |term: fn(f64) -> f64| -> Vec<f64> {
         let sums = y.iter().scan(0.0, |sum, value| {
             *sum += term(value - mean);

@@ -7,14 +7,13 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatRef, Par};
 
 use crate::decomposition::{Decomposition, Settings};
+use crate::kernels::scale::{DATA_ROUNDING, power_of_two, rank_above};
 use crate::kernels::simd::dot;
-use crate::kernels::{scale, statistics};
+use crate::kernels::statistics::mean;
 use crate::runtime::{Error, Job, Result, budget, require_range};
 use crate::svd::{self, Options};
 use crate::trajectory::{Layout, Trajectory};
 
-/// Squared distances below this share of the vectors' squared length are rounding.
-const ROUNDING: f64 = 1e-22;
 /// The default threshold aims at a false alarm in this share of series with white noise.
 const FALSE_ALARMS: f64 = 0.01;
 /// How many bases vote on the default rank.
@@ -65,7 +64,7 @@ pub fn detect(series: &[f64], request: Request, job: &Job) -> Result<Detection> 
     let step = request.step.unwrap_or((length / CURVE_POINTS).min(window / 4).max(1));
     require_range("step", step, 1..=window, || format!("for window={window}"))?;
 
-    let unit = scale::power_of_two(series);
+    let unit = power_of_two(series);
     let series = &series.iter().map(|value| value / unit).collect::<Vec<_>>()[..];
     let positions: Vec<usize> = (base..=length - window).step_by(step).collect();
     let first = Trajectory::new(&[&series[..base]], window, Layout::Horizontal)?;
@@ -147,10 +146,10 @@ impl Scan<'_> {
         let x = Trajectory::new(&[&stretch[..self.base]], self.window, Layout::Horizontal)?;
         let triples = svd::decompose(&x, Options::leading(self.rank), job)?;
         // A vector of a zero singular value is arbitrary, and could hide a change.
-        let least = ROUNDING.sqrt() * triples.values[0];
-        let basis = triples.left.subcols(0, triples.values.partition_point(|&value| value > least));
+        let rank = rank_above(&triples.values, DATA_ROUNDING * triples.values[0]);
+        let basis = triples.left.subcols(0, rank);
         let energy = dot(stretch, stretch) * self.window as f64 / stretch.len() as f64;
-        let floor = (ROUNDING * energy).max(f64::MIN_POSITIVE);
+        let floor = (DATA_ROUNDING.powi(2) * energy).max(f64::MIN_POSITIVE);
         let (mut squared_lengths, mut squared_last_entries) = (Vec::new(), Vec::new());
         let count = stretch.len() - self.window + 1;
         let lagged = MatRef::from_column_major_slice_with_stride(stretch, self.window, count, 1);
@@ -174,8 +173,7 @@ impl Scan<'_> {
     fn ratio(&self, position: usize, job: &Job) -> Result<f64> {
         let outside = self.remainders(position, position + self.window, job)?;
         let (own, later) = outside.squared_lengths.split_at(self.base_vectors());
-        let mean = |squares: &[f64]| statistics::mean(squares) + outside.floor;
-        Ok(mean(later) / mean(own))
+        Ok((mean(later) + outside.floor) / (mean(own) + outside.floor))
     }
 
     /// A lag vector's distance grows as new points enter it, but its last entry, which is a scaled

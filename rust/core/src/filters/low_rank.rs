@@ -2,13 +2,14 @@
 //! series (Cadzow's iteration).
 
 use crate::kernels::scale;
+use crate::kernels::statistics::Moments;
 use crate::runtime::{Error, Job, Result, require_range};
 use crate::svd::{self, Options};
 use crate::trajectory::{Layout, Trajectory};
 
 /// A reconstruction is exact to about these shares of the series' spread and of its largest value.
 const SOLVER_NOISE: f64 = 1e-10;
-const ROUNDING: f64 = 1e3 * f64::EPSILON;
+const LEVEL_NOISE: f64 = 1e3 * f64::EPSILON;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Iteration {
@@ -67,8 +68,8 @@ impl Iteration {
     }
 
     fn repeat(&self, mut series: Vec<Vec<f64>>, places: &[Vec<usize>], job: &Job) -> Result<Limit> {
-        let spreads: Vec<f64> = series.iter().map(|values| standard_deviation(values)).collect();
-        let rounding = ROUNDING * scale::power_of_two(series.iter().flatten());
+        let spreads: Vec<f64> = series.iter().map(|values| Moments::of(values).deviation).collect();
+        let rounding = LEVEL_NOISE * scale::power_of_two(series.iter().flatten());
         let noise = rounding + SOLVER_NOISE * spreads.iter().fold(0.0, |a: f64, b| a.max(*b));
         let (mut before, mut relative) = (f64::INFINITY, 0.0);
         for _ in 0..self.most_rounds {
@@ -108,10 +109,4 @@ fn interpolate(values: &mut [f64]) {
     let ends = (values[first], values[last]);
     values[..first].fill(ends.0);
     values[last..].fill(ends.1);
-}
-
-fn standard_deviation(values: &[f64]) -> f64 {
-    let (unit, count) = (scale::power_of_two(values), values.len() as f64);
-    let mean = values.iter().map(|value| value / unit).sum::<f64>() / count;
-    (values.iter().map(|value| (value / unit - mean).powi(2)).sum::<f64>() / count).sqrt() * unit
 }

@@ -5,14 +5,11 @@
 
 use faer::Mat;
 
-use crate::kernels::scale;
+use crate::kernels::scale::{ROUNDING, power_of_two};
 use crate::kernels::statistics::mean;
 use crate::runtime::{Error, Job, Result, budget, require_range};
 use crate::svd::{self, dense};
 use crate::trajectory::{Layout, Side, Trajectory, averaging, blocks};
-
-/// A residual this small, on data near 1, has no sign.
-const ROUNDING: f64 = 64.0 * f64::EPSILON;
 
 /// floor(sqrt(N)), and at least 2.
 pub fn default_window(length: usize) -> usize {
@@ -88,7 +85,7 @@ fn scaled(series: &[f64], differences: usize) -> Result<(Vec<f64>, f64)> {
     if series.len() < differences + 3 {
         return Err(too_short(series.len(), differences + 3));
     }
-    let unit = scale::power_of_two(series);
+    let unit = power_of_two(series);
     Ok((series.iter().map(|value| value / unit).collect(), unit))
 }
 

@@ -1,4 +1,13 @@
-//! Exact rescaling. Data near 1 neither overflows when squared nor upsets absolute thresholds.
+//! Exact rescaling, and the sizes below which a number is rounding error.
+//!
+//! Data near 1 neither overflows when squared nor upsets absolute thresholds.
+
+/// The rounding error of a short computation on data near 1: a result this small counts as zero.
+pub const ROUNDING: f64 = 64.0 * f64::EPSILON;
+/// Components below this share of the largest may be the rounding that came with the data. A sine
+/// of a large argument, for one, is noisier than `rounding_level` allows. It serves where taking
+/// such a component for signal does more harm than missing a real one.
+pub const DATA_ROUNDING: f64 = 1e-11;
 
 /// The power of two that, as a divisor, brings the largest magnitude among `values` into [1, 2).
 ///
@@ -12,11 +21,16 @@ pub fn power_of_two<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
     f64::from_bits(largest.to_bits() & EXPONENT_BITS).max(f64::MIN_POSITIVE)
 }
 
-/// The size up to which a singular value of a matrix of this shape is rounding error.
+/// The size up to which a singular value of a matrix of this shape is the SVD's own rounding error.
 pub fn rounding_level(largest_value: f64, rows: usize, columns: usize) -> f64 {
     // The usual bound grows with the size, which on long series would hide real components.
     let size = rows.max(columns) as f64;
     f64::EPSILON * largest_value * size.min(16.0 * size.sqrt())
+}
+
+/// How many of the descending singular `values` exceed `level`.
+pub fn rank_above(values: &[f64], level: f64) -> usize {
+    values.partition_point(|&value| value > level)
 }
 
 #[cfg(test)]

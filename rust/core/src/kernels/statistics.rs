@@ -47,6 +47,11 @@ pub fn quantile(values: &mut [f64], share: f64) -> f64 {
     order_statistic(values, share * (values.len() - 1) as f64)
 }
 
+/// The value below which one more draw falls with probability `share`. Reorders `values`.
+pub fn predictive_quantile(values: &mut [f64], share: f64) -> f64 {
+    order_statistic(values, share * (values.len() + 1) as f64 - 1.0)
+}
+
 /// The value at `place`, from 0, among the sorted `values`: interpolated linearly between two
 /// places, and the least or the greatest beyond them. Reorders `values`.
 pub fn order_statistic(values: &mut [f64], place: f64) -> f64 {
@@ -75,6 +80,13 @@ mod tests {
     fn quantiles_run_from_the_least_value_to_the_greatest() {
         let found = [0.0, 0.25, 0.5, 1.0].map(|share| quantile(&mut [7.0, 1.0, 2.0], share));
         assert_eq!(found, [1.0, 1.5, 2.0, 7.0]);
+    }
+
+    #[test]
+    fn predictive_quantiles_interpolate_and_stay_inside_the_sample() {
+        let mut values = [3.0, 1.0, 2.0];
+        let found = [0.01, 0.375, 0.5, 0.99].map(|share| predictive_quantile(&mut values, share));
+        assert_eq!(found, [1.0, 1.5, 2.0, 3.0]);
     }
 
     #[test]

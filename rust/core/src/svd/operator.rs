@@ -4,6 +4,7 @@ use faer::Mat;
 
 use super::options::Center;
 use crate::kernels::orthogonal::columns_mut;
+use crate::kernels::statistics::mean;
 use crate::runtime::{Job, Result};
 use crate::trajectory::hankel::Hankel;
 use crate::trajectory::{Side, Trajectory};
@@ -27,7 +28,7 @@ pub struct Means {
 fn remove_mean(vector: &mut [f64]) {
     // The second round takes what the rounding of a long sum left.
     for _ in 0..2 {
-        let mean = vector.iter().sum::<f64>() / vector.len() as f64;
+        let mean = mean(vector);
         vector.iter_mut().for_each(|value| *value -= mean);
     }
 }

@@ -11,6 +11,7 @@ use super::plan::{Plan, plan};
 use super::triples::{Spectrum, Triples};
 use super::{full, lanczos, toeplitz};
 use crate::kernels::orthogonal::{self, columns_mut};
+use crate::kernels::scale::rank_above;
 use crate::kernels::simd::dot;
 use crate::runtime::{Error, Job, Result, parallel};
 use crate::trajectory::{Side, Trajectory};
@@ -106,7 +107,7 @@ fn singular_triples(
     };
     let mut long = operator.images(short.other(), &spectrum.vectors, job)?;
     let least = REORTHOGONALIZE_BELOW * operator.floor / f64::EPSILON;
-    let sound = spectrum.values.partition_point(|&value| value > least);
+    let sound = rank_above(&spectrum.values, least);
     for column in columns_mut(&mut long).take(sound) {
         make_unit(column, 0.0);
     }

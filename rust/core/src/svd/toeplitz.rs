@@ -8,6 +8,7 @@ use super::options::{Center, Solver};
 use super::triples::Spectrum;
 use super::{dense, lanczos};
 use crate::kernels::simd::dot;
+use crate::kernels::statistics::mean;
 use crate::runtime::{Job, Result};
 use crate::trajectory::hankel::Hankel;
 use crate::trajectory::{Block, Layout, Side, Trajectory};
@@ -66,7 +67,7 @@ fn lagged_products(trajectory: &Trajectory, centred: bool, job: &Job) -> Vec<f64
     let [mut lags, mut own, mut spare] = [(); 3].map(|()| vec![0.0; window]);
     for values in series {
         let length = values.len();
-        let mean = if centred { values.iter().sum::<f64>() / length as f64 } else { 0.0 };
+        let mean = if centred { mean(values) } else { 0.0 };
         let padded = [values.iter().map(|v| v - mean).chain(vec![0.0; window - 1]).collect()];
         let mut hankel =
             Hankel::new(&padded, &[Block { rows: 0..window, columns: 0..length }], job);

@@ -8,7 +8,7 @@ use super::recurrent::Recurrent;
 use super::slack::Slack;
 use super::start::first_basis;
 use super::vector::Vector;
-use crate::kernels::scale::rounding_level;
+use crate::kernels::scale::{rank_above, rounding_level};
 use crate::kernels::simd::{Isa, with_isa};
 use crate::runtime::budget::require_memory;
 use crate::runtime::{Error, Job, Result, require_range};
@@ -127,7 +127,7 @@ impl Sweep<'_> {
                 Model { embedding: &embedding, length, vectors: &basis.vectors, slack: &slack };
             let columns = self.panel.columns(self.window, length);
             let rounding = rounding_level(basis.values[0], embedding.rows, columns);
-            let numerical_rank = basis.values.partition_point(|&value| value > rounding);
+            let numerical_rank = rank_above(&basis.values, rounding);
             for (method, out) in self.methods.iter().zip(&mut by_method) {
                 match method {
                     Method::Recurrent => recurrent
