@@ -12,7 +12,9 @@ import_exception!(ssakit.errors, TooLargeError);
 pub fn to_python(error: Error) -> PyErr {
     let message = error.to_string();
     match error {
-        Error::OutOfRange { .. } | Error::Invalid(_) => InputError::new_err(message),
+        Error::OutOfRange { .. } | Error::Unknown { .. } | Error::Invalid(_) => {
+            InputError::new_err(message)
+        }
         Error::NoRecurrence(_) => NoRecurrenceError::new_err(message),
         Error::TooLarge { .. } | Error::TooSlow { .. } => TooLargeError::new_err(message),
         Error::NoConvergence { .. } => ConvergenceError::new_err(message),

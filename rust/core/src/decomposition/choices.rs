@@ -1,40 +1,15 @@
 //! The options that a caller picks by name.
 
-use crate::runtime::Error;
-
-/// An enum that parses from the words given. Its first variant is the default.
-macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident, $argument:literal,
-     { $($(#[$meta:meta])* $variant:ident = $word:literal,)+ }) => {
-        $(#[$doc])*
-        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-        pub enum $name {
-            #[default]
-            $($(#[$meta])* $variant,)+
-        }
-
-        impl std::str::FromStr for $name {
-            type Err = Error;
-
-            fn from_str(word: &str) -> Result<Self, Error> {
-                match word {
-                    $($word => Ok(Self::$variant),)+
-                    _ => Err(Error::Invalid(format!(
-                        "{}='{word}' is unknown: use one of '{}'",
-                        $argument,
-                        [$($word),+].join("', '")
-                    ))),
-                }
-            }
-        }
-    };
-}
+use crate::runtime::choice;
 
 choice! {
     /// How the chosen components become an estimate of the signal.
     Estimator, "estimator", {
+        /// The components as they are.
         LeastSquares = "least-squares",
+        /// Each component shrunk by the share of it that is noise.
         MinimumVariance = "minimum-variance",
+        /// The low-rank part of the reconstruction's own trajectory matrix, to second order.
         Perturbation = "perturbation",
     }
 }
@@ -42,7 +17,9 @@ choice! {
 choice! {
     /// How a forecast moves on from the end of the data.
     Method, "method", {
+        /// A linear recurrence continues the series.
         Recurrent = "recurrent",
+        /// Whole lag vectors are continued in the subspace, and then averaged.
         Vector = "vector",
         /// Recurrent, with each step scaled by what it missed at earlier origins.
         Weighted = "weighted",
@@ -52,7 +29,9 @@ choice! {
 choice! {
     /// The series that a forecast continues.
     Base, "base", {
+        /// The estimate of the signal.
         Reconstructed = "reconstructed",
+        /// The data.
         Original = "original",
     }
 }
@@ -70,7 +49,9 @@ choice! {
 choice! {
     /// Where the bootstrap's noise comes from.
     Noise, "noise", {
+        /// The residuals, drawn with replacement.
         Resampled = "resampled",
+        /// A normal law with the residuals' variance.
         Gaussian = "gaussian",
     }
 }
@@ -78,7 +59,9 @@ choice! {
 choice! {
     /// What makes two components belong together.
     Grouping, "method", {
+        /// Their periodograms peak at one frequency.
         Frequency = "frequency",
+        /// Their weighted correlation is high.
         Correlation = "wcorr",
     }
 }

@@ -14,6 +14,9 @@ pub enum Error {
         /// Where the range comes from, such as "for a series of 360 points".
         context: String,
     },
+    /// A word names none of an option's choices.
+    #[error("`{name}` must be one of '{}'", known.join("', '"))]
+    Unknown { name: &'static str, known: &'static [&'static str] },
     /// Any other bad input; the text names the value and the fix.
     #[error("{0}")]
     Invalid(String),

@@ -1,9 +1,11 @@
 //! What every long or fallible routine needs: errors, threads, cancellation and a budget.
 
 pub mod budget;
+mod choice;
 mod error;
 mod job;
 pub mod parallel;
 
+pub(crate) use choice::choice;
 pub use error::{Error, Result, require_range};
 pub use job::{Job, Status};

@@ -2,27 +2,15 @@
 
 use std::ops::Range;
 
-use crate::runtime::{Error, Result, require_range};
+use crate::runtime::{Error, Result, choice, require_range};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Layout {
-    /// Side by side: one L, and K varies. The series share a subspace.
-    Horizontal,
-    /// Stacked: one K, so a longer series has a longer window. The series share their values.
-    Vertical,
-}
-
-impl std::str::FromStr for Layout {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name {
-            "horizontal" => Ok(Self::Horizontal),
-            "vertical" => Ok(Self::Vertical),
-            _ => Err(Error::Invalid(format!(
-                "layout='{name}' is unknown: use 'horizontal' or 'vertical'"
-            ))),
-        }
+choice! {
+    /// How the trajectory matrices of several series are put together.
+    Layout, "layout", {
+        /// Side by side: one L, and K varies. The series share a subspace.
+        Horizontal = "horizontal",
+        /// Stacked: one K, so a longer series has a longer window. The series share their values.
+        Vertical = "vertical",
     }
 }
 

@@ -1,28 +1,17 @@
 //! The losses, as sums that grow one error at a time, so that no forecast need be kept.
 
 use crate::kernels::scale::power_of_two;
-use crate::runtime::{Error, Result};
+use crate::runtime::choice;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Loss {
-    Rmse,
-    Mae,
-    /// In percent.
-    Mape,
-}
-
-impl std::str::FromStr for Loss {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name {
-            "rmse" => Ok(Self::Rmse),
-            "mae" => Ok(Self::Mae),
-            "mape" => Ok(Self::Mape),
-            _ => Err(Error::Invalid(format!(
-                "loss='{name}' is unknown: use 'rmse', 'mae' or 'mape'"
-            ))),
-        }
+choice! {
+    /// What a search minimises.
+    Loss, "loss", {
+        /// The root mean squared error.
+        Rmse = "rmse",
+        /// The mean absolute error.
+        Mae = "mae",
+        /// The mean absolute error relative to the actual value, in percent.
+        Mape = "mape",
     }
 }
 

@@ -11,25 +11,15 @@ use super::vector::Vector;
 use crate::kernels::scale::{rank_above, rounding_level};
 use crate::kernels::simd::{Isa, with_isa};
 use crate::runtime::budget::require_memory;
-use crate::runtime::{Error, Job, Result, require_range};
+use crate::runtime::{Job, Result, choice, require_range};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Method {
-    Recurrent,
-    Vector,
-}
-
-impl std::str::FromStr for Method {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name {
-            "recurrent" => Ok(Self::Recurrent),
-            "vector" => Ok(Self::Vector),
-            _ => Err(Error::Invalid(format!(
-                "method='{name}' is unknown: use 'recurrent' or 'vector'"
-            ))),
-        }
+choice! {
+    /// How a rolling forecast moves on from its origin.
+    Method, "method", {
+        /// A linear recurrence continues the reconstruction.
+        Recurrent = "recurrent",
+        /// Whole lag vectors are continued in the subspace, and then averaged.
+        Vector = "vector",
     }
 }
 
