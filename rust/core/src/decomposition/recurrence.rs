@@ -10,8 +10,8 @@ use faer::{Col, ColRef, Mat, MatRef};
 
 use crate::kernels::simd;
 use crate::runtime::{Error, Job, Result};
-use crate::svd::dense;
-use crate::trajectory::slack::VERTICALITY_TOLERANCE;
+use crate::svd::left_svd;
+use crate::trajectory::slack::{VERTICALITY_TOLERANCE, invert_slack};
 use crate::trajectory::{Layout, PerSeries, Trajectory};
 
 /// The shift loses digits as the square of the coefficients' norm. From here on it is refined once.
@@ -180,16 +180,13 @@ fn multiply(matrix: &Mat<f64>, vector: &mut Vec<f64>, scratch: &mut Vec<f64>) {
 /// The inverse of I - W W', unless its smallest eigenvalue says that the subspace is vertical.
 fn invert(slack: MatRef<'_, f64>) -> Result<Mat<f64>> {
     let count = slack.nrows();
-    let (smallest, inverse) = if count == 1 {
-        (slack[(0, 0)], Mat::full(1, 1, slack[(0, 0)].recip()))
-    } else {
-        let svd = dense::thin_svd(slack)?;
-        let scaled = Mat::from_fn(count, count, |i, j| svd.right[(i, j)] / svd.values[j]);
-        (svd.values[count - 1], scaled * svd.left.transpose())
-    };
-    if smallest >= VERTICALITY_TOLERANCE {
-        return Ok(inverse);
+    let mut entries: Vec<f64> =
+        slack.col_iter().flat_map(|column| column.iter().copied()).collect();
+    invert_slack(&mut entries, &mut vec![0.0; count * count], count);
+    if !entries[0].is_nan() {
+        return Ok(MatRef::from_column_major_slice(&entries, count, count).to_owned());
     }
+    let smallest = left_svd(slack).map_or(f64::NAN, |svd| svd.values[count - 1]);
     Err(Error::NoRecurrence(format!(
         "the chosen components span a vertical subspace (1 - v^2 = {smallest:.1e}, below \
          {VERTICALITY_TOLERANCE:.0e}), so earlier values do not determine the next one; \

@@ -8,7 +8,7 @@ use faer::Mat;
 use crate::kernels::scale::{ROUNDING, power_of_two};
 use crate::kernels::statistics::mean;
 use crate::runtime::{Error, Job, Result, budget, require_range};
-use crate::svd::{self, dense};
+use crate::svd;
 use crate::trajectory::{Layout, Side, Trajectory, averaging, blocks};
 
 /// floor(sqrt(N)), and at least 2.
@@ -68,7 +68,7 @@ pub fn smooth_differences(
 
     let covariance =
         Mat::from_fn(period, period, |i, j| 1.0 - i.abs_diff(j) as f64 / period as f64);
-    let basis = dense::left_svd(covariance.as_ref())?.left;
+    let basis = svd::left_svd(covariance.as_ref())?.vectors;
     let (basis, x) =
         (basis.subcols(0, rank), Trajectory::new(&[changes], period, Layout::Horizontal)?);
     let scores = svd::multiply(&x, Side::Right, &basis.to_owned(), job)?;

@@ -3,10 +3,9 @@
 //! `plan` chooses between the dense solver and `lanczos` by a model of their `cost`, and `solve`
 //! runs it. `basis` updates an SVD by a column, and `gram` is a shortcut for the bootstrap.
 
-pub(crate) mod basis;
+mod basis;
 mod cost;
-pub mod dense;
-mod full;
+mod dense;
 pub(crate) mod gram;
 mod lanczos;
 mod operator;
@@ -14,8 +13,10 @@ mod options;
 mod plan;
 mod solve;
 mod toeplitz;
+pub mod triangle;
 mod triples;
 
+pub use basis::{Basis, left_svd, project};
 pub use operator::multiply;
 pub use options::{Center, Kind, Options, Solver};
 pub use plan::{Plan, most_components, plan};

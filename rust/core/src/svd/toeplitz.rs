@@ -3,10 +3,11 @@
 
 use faer::Mat;
 
+use super::basis::left_svd;
+use super::lanczos;
 use super::operator::Operator;
 use super::options::{Center, Solver};
 use super::triples::Spectrum;
-use super::{dense, lanczos};
 use crate::kernels::simd::dot;
 use crate::kernels::statistics::mean;
 use crate::runtime::{Job, Result};
@@ -83,10 +84,10 @@ fn lagged_products(trajectory: &Trajectory, centred: bool, job: &Job) -> Vec<f64
 fn eigenvectors(symmetric: Mat<f64>) -> Result<Mat<f64>> {
     let (size, norm) = (symmetric.nrows(), symmetric.norm_l2().max(f64::MIN_POSITIVE));
     let shifted = Mat::from_fn(size, size, |i, j| symmetric[(i, j)] / norm + f64::from(i == j));
-    let svd = dense::left_svd(shifted.as_ref())?;
+    let svd = left_svd(shifted.as_ref())?;
     let mut order: Vec<usize> = (0..size).collect();
     order.sort_by(|&a, &b| (svd.values[b] - 1.0).abs().total_cmp(&(svd.values[a] - 1.0).abs()));
-    Ok(Mat::from_fn(size, size, |i, j| svd.left[(i, order[j])]))
+    Ok(Mat::from_fn(size, size, |i, j| svd.vectors[(i, order[j])]))
 }
 
 /// C with its columns reversed is a Hankel matrix, and has the same left singular vectors.

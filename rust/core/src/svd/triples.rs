@@ -26,8 +26,8 @@ impl Triples {
     }
 }
 
-/// Scaled values, and the vectors of one side.
-pub(super) struct Spectrum {
+/// Singular values in descending order, and the vectors of one side.
+pub struct Spectrum {
     pub values: Vec<f64>,
     pub vectors: Mat<f64>,
 }

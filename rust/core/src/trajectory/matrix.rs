@@ -2,8 +2,6 @@
 //!
 //! Only the series are stored. Solvers multiply by X, or read it a few columns at a time.
 
-use faer::Mat;
-
 use super::layout::{Block, Layout, blocks};
 use crate::kernels::scale;
 use crate::runtime::{Error, Result};
@@ -63,40 +61,41 @@ impl Trajectory {
         &self.series
     }
 
-    /// The Frobenius norm of X, in the data's units.
-    pub fn norm(&self) -> f64 {
-        self.scaled_norm() * self.scale
-    }
-
+    /// The Frobenius norm of the scaled X.
     pub fn scaled_norm(&self) -> f64 {
         let squares = self.blocks.iter().zip(&self.series).map(|(block, values)| {
             block.weights().zip(values).map(|(w, v)| w * v * v).sum::<f64>()
         });
         squares.sum::<f64>().sqrt()
     }
-
-    /// X itself, scaled. The caller checks that it fits in memory.
-    pub fn to_dense(&self) -> Mat<f64> {
-        let mut matrix = Mat::zeros(self.rows(), self.columns());
-        for (block, values) in self.blocks.iter().zip(&self.series) {
-            for (column, lagged) in block.columns.clone().zip(values.windows(block.rows.len())) {
-                matrix.col_as_slice_mut(column)[block.rows.clone()].copy_from_slice(lagged);
-            }
-        }
-        matrix
-    }
 }
 
 #[cfg(test)]
 mod tests {
+    use faer::Mat;
+
     use super::*;
+
+    impl Trajectory {
+        /// X itself, scaled.
+        pub fn to_dense(&self) -> Mat<f64> {
+            let mut matrix = Mat::zeros(self.rows(), self.columns());
+            for (block, values) in self.blocks.iter().zip(&self.series) {
+                for (column, lagged) in block.columns.clone().zip(values.windows(block.rows.len()))
+                {
+                    matrix.col_as_slice_mut(column)[block.rows.clone()].copy_from_slice(lagged);
+                }
+            }
+            matrix
+        }
+    }
 
     #[test]
     fn the_norm_is_that_of_the_dense_matrix() {
         for layout in [Layout::Horizontal, Layout::Vertical] {
             let series = [vec![1.0, -5.0, 3.0, 2.0, 9.0], vec![4.0, 0.5, 7.0, 1.0]];
             let x = Trajectory::new(&series, 3, layout).unwrap();
-            assert!((x.norm() - x.to_dense().norm_l2() * x.scale()).abs() < 1e-13);
+            assert!((x.scaled_norm() - x.to_dense().norm_l2()).abs() * x.scale() < 1e-13);
         }
     }
 }

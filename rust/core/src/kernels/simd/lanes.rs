@@ -152,6 +152,36 @@ impl<S: Isa> Lanes<S> {
     }
 }
 
+/// One number, or one in each lane: what lets a routine serve a single fit and a search alike.
+pub trait Real: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+    /// `value` in the form of `self`.
+    fn constant(self, value: f64) -> Self;
+    /// NaN where `self` is not positive.
+    fn reciprocal_if_positive(self) -> Self;
+}
+
+impl Real for f64 {
+    fn constant(self, value: f64) -> Self {
+        value
+    }
+
+    fn reciprocal_if_positive(self) -> Self {
+        if self > 0.0 { self.recip() } else { f64::NAN }
+    }
+}
+
+impl<S: Isa> Real for Lanes<S> {
+    #[inline(always)]
+    fn constant(self, value: f64) -> Self {
+        self.isa.splat(value)
+    }
+
+    #[inline(always)]
+    fn reciprocal_if_positive(self) -> Self {
+        self.constant(0.0).if_below(self, self.constant(1.0) / self, self.constant(f64::NAN))
+    }
+}
+
 #[inline(always)]
 pub fn scalars<S: Isa>(lanes: &[Lanes<S>]) -> &[f64] {
     const { assert!(size_of::<Lanes<S>>() == size_of::<[f64; LANES]>() && size_of::<S>() == 0) };

@@ -6,8 +6,8 @@ use super::panel::Embedding;
 use crate::kernels::scale::power_of_two;
 use crate::kernels::simd::Isa;
 use crate::runtime::{Job, Result};
-use crate::svd::basis::Basis;
-use crate::svd::dense::triangle;
+use crate::svd::Basis;
+use crate::svd::triangle;
 
 /// How many columns of X are held at once.
 const BATCH: usize = 256;

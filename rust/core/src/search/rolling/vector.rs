@@ -17,7 +17,7 @@ use crate::kernels::simd::{
     strips,
 };
 use crate::runtime::{Job, Result};
-use crate::svd::basis::project;
+use crate::svd::project;
 
 pub struct Vector<S: Isa> {
     isa: S,

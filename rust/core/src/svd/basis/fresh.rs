@@ -10,12 +10,18 @@ use faer::{Mat, MatRef};
 use super::update::Basis;
 use crate::kernels::householder::{householder, reflect, reflect_all};
 use crate::kernels::simd::{Isa, LANES, Matrix, kernel, strips, with_isa};
+use crate::runtime::{Error, Result};
+use crate::svd::triples::Spectrum;
 
 /// The values in descending order, one for each row, and a square matrix of vectors.
 ///
-/// The entries must be finite and scaled to about 1.
-pub fn left_svd(matrix: MatRef<'_, f64>) -> (Vec<f64>, Mat<f64>) {
-    with_isa!(isa => Basis::of(isa, matrix).into_parts())
+/// The entries must be scaled to about 1.
+pub fn left_svd(matrix: MatRef<'_, f64>) -> Result<Spectrum> {
+    if !matrix.is_all_finite() {
+        let what = format!("the SVD of a {} x {} matrix", matrix.nrows(), matrix.ncols());
+        return Err(Error::NoConvergence { what, fix: "try another window" });
+    }
+    Ok(with_isa!(isa => Basis::of(isa, matrix).into_spectrum()))
 }
 
 impl<S: Isa> Basis<S> {
@@ -42,9 +48,10 @@ impl<S: Isa> Basis<S> {
         basis
     }
 
-    fn into_parts(self) -> (Vec<f64>, Mat<f64>) {
+    fn into_spectrum(self) -> Spectrum {
         let size = self.values.len();
-        (self.values, Mat::from_fn(size, size, |i, j| self.vectors.get(i, j)))
+        let vectors = Mat::from_fn(size, size, |i, j| self.vectors.get(i, j));
+        Spectrum { values: self.values, vectors }
     }
 }
 

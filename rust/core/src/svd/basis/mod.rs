@@ -16,6 +16,7 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
+    use crate::runtime::Error;
 
     /// Appends the columns to an empty basis, and to a fresh SVD of the first ones.
     fn check(size: usize, count: usize, mut entry: impl FnMut(usize, usize) -> f64) {
@@ -42,6 +43,12 @@ mod tests {
             let slop = tolerance * basis.values[0];
             assert!((product - expected).abs() <= slop * (basis.values[a.min(b)] + slop));
         }
+    }
+
+    #[test]
+    fn a_matrix_that_is_not_finite_is_an_error() {
+        let matrix = Mat::from_fn(3, 3, |_, _| f64::NAN);
+        assert!(matches!(left_svd(matrix.as_ref()), Err(Error::NoConvergence { .. })));
     }
 
     #[test]

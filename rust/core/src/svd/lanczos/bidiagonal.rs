@@ -10,8 +10,9 @@ use faer::Mat;
 use crate::kernels::buffer::Buffer;
 use crate::kernels::orthogonal::{self, Directions, Factor};
 use crate::runtime::{Job, Result};
-use crate::svd::dense;
+use crate::svd::basis::left_svd;
 use crate::svd::operator::Operator;
+use crate::svd::triples::Spectrum;
 use crate::trajectory::Side;
 
 type Pair = [Buffer; 2];
@@ -155,7 +156,7 @@ impl<'a, 'b> Bidiagonalization<'a, 'b> {
         for &(row, column, value) in self.entries.iter().filter(|entry| entry.0 < size) {
             projected[(row, column)] = value;
         }
-        let dense::Svd { values, left, .. } = dense::left_svd(projected.get(locked.., locked..))?;
+        let Spectrum { values, vectors: left } = left_svd(projected.get(locked.., locked..))?;
         let values = [&self.locked[..locked], &values].concat();
         let residual = |i: usize| {
             if self.is_complete() || i < locked || values[i] == 0.0 {

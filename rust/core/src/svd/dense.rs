@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use faer::Mat;
 
-use super::dense::{self, triangle};
+use super::basis::left_svd;
 use super::operator::Means;
+use super::triangle;
 use super::triples::Spectrum;
 use crate::runtime::{Job, Result};
 use crate::trajectory::{Side, Trajectory};
@@ -44,12 +45,12 @@ pub fn leading(
         job.check()?;
         triangle::absorb(&mut factor, other.transpose());
     }
-    let dense::Svd { mut values, mut left, .. } = dense::left_svd(factor.as_ref())?;
+    let Spectrum { mut values, mut vectors } = left_svd(factor.as_ref())?;
     values.truncate(count);
     if count < size {
-        left = left.subcols(0, count).to_owned();
+        vectors = vectors.subcols(0, count).to_owned();
     }
-    Ok(Spectrum { values, vectors: left })
+    Ok(Spectrum { values, vectors })
 }
 
 /// The centred lagged vectors at these places along the long side, one a row.
