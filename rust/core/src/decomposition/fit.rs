@@ -5,7 +5,7 @@ use faer::MatRef;
 use crate::kernels::statistics::Moments;
 use crate::runtime::{Error, Job, Result, require_range};
 use crate::svd::{self, Center, Kind, Options, Plan, Triples, gram};
-use crate::trajectory::{Layout, PerSeries, Trajectory};
+use crate::trajectory::{Block, Layout, PerSeries, Trajectory};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
@@ -106,7 +106,7 @@ impl Decomposition {
 
     /// The window of each series. In the vertical layout a longer series has a longer one.
     pub fn windows(&self) -> Vec<usize> {
-        self.trajectory.blocks().iter().map(|block| block.rows.len()).collect()
+        self.trajectory.blocks().iter().map(Block::window).collect()
     }
 
     /// How many components were computed.

@@ -5,9 +5,9 @@ use faer::{Col, Mat};
 use super::choices::{Base, Estimator, Method};
 use super::estimate::Estimate;
 use super::fit::Decomposition;
-use super::recurrence::{Recurrence, row_blocks};
+use super::recurrence::Recurrence;
 use crate::runtime::{Error, Job, Result, budget};
-use crate::trajectory::{Layout, PerSeries};
+use crate::trajectory::PerSeries;
 
 #[derive(Debug, Clone)]
 pub struct Request {
@@ -61,7 +61,7 @@ impl Decomposition {
 
     /// An upper estimate of the operations for a reconstruction or a basis of `count` components.
     pub fn reconstruct_operations(&self, count: usize) -> f64 {
-        let per_point = 200 + 8 * count + 4 * row_blocks(&self.trajectory).len();
+        let per_point = 200 + 8 * count + 4 * self.trajectory.stack().len();
         self.points() as f64 * count as f64 * per_point as f64
     }
 
@@ -97,7 +97,7 @@ impl Decomposition {
         job: &Job,
     ) -> Result<(Estimate<'_>, Recurrence)> {
         self.require(components)?;
-        let (blocks, rows) = (row_blocks(&self.trajectory), self.trajectory.rows());
+        let (blocks, rows) = (self.trajectory.stack(), self.trajectory.rows());
         let (rank, count) = (components.len(), blocks.len());
         if rank > rows - count {
             let rule = match count {
@@ -137,8 +137,7 @@ impl Decomposition {
 
     /// The columns from which a vector forecast starts.
     fn last_vectors(&self, signal: &Estimate<'_>, base: Base) -> Vec<Col<f64>> {
-        let blocks = self.trajectory.blocks();
-        let stacked = if self.settings.layout == Layout::Vertical { blocks.len() } else { 1 };
+        let (blocks, stacked) = (self.trajectory.blocks(), self.trajectory.stack().len());
         let last = blocks.chunks(stacked).zip(self.series().chunks(stacked));
         last.map(|(blocks, series)| match base {
             Base::Reconstructed => signal.column(blocks[0].columns.end - 1),

@@ -4,71 +4,62 @@
 //! subspace whose other entries are z ends in (I - W W')^-1 W D' z. With one block that is the
 //! linear recurrence D p / (1 - v^2).
 
-use std::ops::Range;
-
 use faer::{Col, ColRef, Mat, MatRef};
 
 use crate::kernels::simd;
 use crate::runtime::{Error, Job, Result};
 use crate::svd::left_svd;
 use crate::trajectory::slack::{VERTICALITY_TOLERANCE, invert_slack};
-use crate::trajectory::{Layout, PerSeries, Trajectory};
+use crate::trajectory::{Block, PerSeries};
 
 /// The shift loses digits as the square of the coefficients' norm. From here on it is refined once.
 const STEEP: f64 = 30.0;
 
-/// The rows of X that follow one series each; in the horizontal layout they serve all series.
-pub(super) fn row_blocks(trajectory: &Trajectory) -> Vec<Range<usize>> {
-    let blocks = trajectory.blocks();
-    let count = if trajectory.layout() == Layout::Vertical { blocks.len() } else { 1 };
-    blocks[..count].iter().map(|block| block.rows.clone()).collect()
-}
-
 #[derive(Debug, Clone)]
 pub(super) struct Recurrence {
-    blocks: Vec<Range<usize>>,
+    /// One stack. In the horizontal layout its one block serves all the series.
+    blocks: Vec<Block>,
     /// Column b gives block b's next value. The rows of the blocks' last entries are zero.
     coefficients: Mat<f64>,
 }
 
 impl Recurrence {
-    pub fn new(basis: MatRef<'_, f64>, blocks: Vec<Range<usize>>) -> Result<Self> {
+    pub fn new(basis: MatRef<'_, f64>, blocks: &[Block]) -> Result<Self> {
         let count = blocks.len();
-        let mut projections = basis * last_rows(basis, &blocks).transpose();
+        let mut projections = basis * last_rows(basis, blocks).transpose();
         let rough = Mat::from_fn(count, count, |i, j| {
-            f64::from(i == j) - projections[(blocks[i].end - 1, j)]
+            f64::from(i == j) - projections[(blocks[i].last_row(), j)]
         });
-        blocks.iter().for_each(|rows| projections.row_mut(rows.end - 1).fill(0.0));
+        blocks.iter().for_each(|block| projections.row_mut(block.last_row()).fill(0.0));
         // G = I - W W' also equals (D W')' D W' + G^2, which does not cancel when G is small.
         let slack = projections.transpose() * &projections + &rough * &rough;
-        Ok(Self { blocks, coefficients: projections * invert(slack.as_ref())? })
+        Ok(Self { blocks: blocks.to_vec(), coefficients: projections * invert(slack.as_ref())? })
     }
 
     /// One row per block, over all the lags: block by block, and oldest first within a block.
     pub fn coefficients(&self) -> Mat<f64> {
-        let lags: Vec<usize> =
-            self.blocks.iter().flat_map(|rows| rows.start..rows.end - 1).collect();
+        let lags: Vec<usize> = self.blocks.iter().flat_map(Block::lags).collect();
         Mat::from_fn(self.blocks.len(), lags.len(), |i, j| self.coefficients[(lags[j], i)])
     }
 
     /// The last values of each series: as many as the recurrence reads.
     pub fn tails(&self, series: &[Vec<f64>]) -> PerSeries {
-        let tail = |(values, rows): (&Vec<f64>, &Range<usize>)| {
-            values[values.len() + 1 - rows.len()..].to_vec()
+        let tail = |(values, block): (&Vec<f64>, &Block)| {
+            values[values.len() - block.lags().len()..].to_vec()
         };
         series.iter().zip(self.blocks.iter().cycle()).map(tail).collect()
     }
 
     /// Writes the value that follows each path into `next`.
     pub fn next(&self, paths: &[Vec<f64>], next: &mut [f64]) {
-        let term = |output: usize, rows: &Range<usize>, path: &[f64]| {
-            let coefficients = &self.coefficients.col_as_slice(output)[rows.start..rows.end - 1];
+        let term = |output: usize, block: &Block, path: &[f64]| {
+            let coefficients = &self.coefficients.col_as_slice(output)[block.lags()];
             simd::dot(coefficients, &path[path.len() - coefficients.len()..])
         };
         for (series, value) in next.iter_mut().enumerate() {
             *value = match &self.blocks[..] {
                 [shared] => term(0, shared, &paths[series]),
-                all => all.iter().zip(paths).map(|(rows, path)| term(series, rows, path)).sum(),
+                all => all.iter().zip(paths).map(|(block, path)| term(series, block, path)).sum(),
             };
         }
     }
@@ -108,8 +99,8 @@ impl Recurrence {
     fn correction(&self, basis: MatRef<'_, f64>, guess: Option<&Mat<f64>>) -> Mat<f64> {
         let rank = basis.ncols();
         let (mut inner, mut ends) = (Mat::zeros(rank, rank), Mat::zeros(self.blocks.len(), rank));
-        for rows in &self.blocks {
-            let (start, lags) = (rows.start, rows.len() - 1);
+        for block in &self.blocks {
+            let (start, lags) = (block.rows.start, block.lags().len());
             let (older, newer) = (basis.subrows(start, lags), basis.subrows(start + 1, lags));
             let missed = guess.map(|guess| newer - older * guess);
             let missed = missed.as_ref().map_or(newer, Mat::as_dyn);
@@ -134,14 +125,14 @@ impl Recurrence {
         let transposed = shift.transpose().to_owned();
         let mut scratch = vec![0.0; basis.ncols()];
         let mut readouts = Vec::new();
-        for rows in &self.blocks {
+        for block in &self.blocks {
             let mut readout = vec![0.0; basis.ncols()];
-            for row in rows.clone() {
+            for row in block.rows.clone() {
                 job.check()?;
                 multiply(&transposed, &mut readout, &mut scratch);
                 readout.iter_mut().zip(basis.row(row).iter()).for_each(|(sum, u)| *sum += u);
             }
-            readout.iter_mut().for_each(|sum| *sum /= rows.len() as f64);
+            readout.iter_mut().for_each(|sum| *sum /= block.window() as f64);
             readouts.push(readout);
         }
         let mut forecasts = vec![Vec::new(); starts.len() * readouts.len()];
@@ -159,8 +150,8 @@ impl Recurrence {
     }
 }
 
-fn last_rows(basis: MatRef<'_, f64>, blocks: &[Range<usize>]) -> Mat<f64> {
-    Mat::from_fn(blocks.len(), basis.ncols(), |i, j| basis[(blocks[i].end - 1, j)])
+fn last_rows(basis: MatRef<'_, f64>, blocks: &[Block]) -> Mat<f64> {
+    Mat::from_fn(blocks.len(), basis.ncols(), |i, j| basis[(blocks[i].last_row(), j)])
 }
 
 fn project(basis: MatRef<'_, f64>, vector: ColRef<'_, f64>) -> Vec<f64> {

@@ -7,7 +7,6 @@ use faer::{Mat, MatRef, Par, c64};
 
 use super::choices::Estimator;
 use super::fit::Decomposition;
-use super::recurrence::row_blocks;
 use crate::runtime::{Error, Job, Result, budget};
 
 impl Decomposition {
@@ -20,7 +19,7 @@ impl Decomposition {
     /// The eigenvalues of the recurrence's companion matrix, largest first: the signal's roots
     /// and the extraneous ones.
     pub fn lrr_roots(&self, components: &[usize], job: &Job) -> Result<Vec<c64>> {
-        let blocks = row_blocks(&self.trajectory);
+        let blocks = self.trajectory.stack();
         let order = self.trajectory.rows() - blocks.len();
         let what = || format!("finding the {order} roots of the recurrence");
         let fix = "use esprit, which finds the signal's roots alone";
@@ -28,8 +27,8 @@ impl Decomposition {
         budget::require_time(20.0 * (order as f64).powi(3), 1, what, fix)?;
         let coefficients = self.lrr(components, job)?;
         let mut companion = Mat::from_fn(order, order, |i, j| f64::from(j == i + 1));
-        for (block, rows) in blocks.iter().enumerate() {
-            companion.row_mut(rows.end - block - 2).copy_from(coefficients.row(block));
+        for (b, block) in blocks.iter().enumerate() {
+            companion.row_mut(block.last_row() - b - 1).copy_from(coefficients.row(b));
         }
         eigenvalues(companion.as_ref())
     }

@@ -9,7 +9,7 @@ use crate::kernels::scale::{ROUNDING, power_of_two};
 use crate::kernels::statistics::mean;
 use crate::runtime::{Error, Job, Result, budget, require_range};
 use crate::svd;
-use crate::trajectory::{Layout, Side, Trajectory, averaging, blocks};
+use crate::trajectory::{Layout, Side, Trajectory, averaging, checked_blocks};
 
 /// floor(sqrt(N)), and at least 2.
 pub fn default_window(length: usize) -> usize {
@@ -99,7 +99,7 @@ fn rescaled(mut values: Vec<f64>, unit: f64) -> Result<Vec<f64>> {
 
 fn trend(series: &[f64], window: usize, order: usize) -> Result<Vec<f64>> {
     if order == 0 {
-        let block = &blocks(&[series.len()], window, Layout::Horizontal)?[0];
+        let block = &checked_blocks(&[series.len()], window, Layout::Horizontal)?[0];
         let margin = vec![0.0; window - 1];
         let padded = [&margin[..], &window_sums(series, window), &margin].concat();
         let sums = window_sums(&padded, window).into_iter().zip(block.weights());

@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use faer::Mat;
 
-use super::basis::left_svd;
+use super::basis::{Basis, left_svd};
 use super::operator::Means;
 use super::triangle;
 use super::triples::Spectrum;
+use crate::kernels::simd::Isa;
 use crate::runtime::{Job, Result};
 use crate::trajectory::{Side, Trajectory};
 
@@ -30,13 +31,8 @@ pub fn leading(
     let parts = (length / (16 * size).max(4 * BATCH)).clamp(1, MOST_PARTS);
     let factor_part = |(): &mut (), part: usize| {
         let mut factor = Mat::zeros(size, size);
-        let end = length * (part + 1) / parts;
-        for start in (length * part / parts..end).step_by(BATCH) {
-            job.check()?;
-            let lagged =
-                lagged_vectors(trajectory, means, short, size, start..end.min(start + BATCH));
-            triangle::absorb(&mut factor, lagged.as_ref());
-        }
+        let places = length * part / parts..length * (part + 1) / parts;
+        absorb_lagged(&mut factor, trajectory, means, short, places, job)?;
         Ok(factor)
     };
     let mut factors = job.map(parts, || (), factor_part)?;
@@ -53,20 +49,49 @@ pub fn leading(
     Ok(Spectrum { values, vectors })
 }
 
-/// The centred lagged vectors at these places along the long side, one a row.
+/// The complete left half of the SVD of X, in the data's units, to be updated by later columns.
+pub fn left_basis<S: Isa>(isa: S, x: &Trajectory, job: &Job) -> Result<Basis<S>> {
+    let mut factor = Mat::zeros(x.rows(), x.rows());
+    for block in x.blocks().iter().step_by(x.stack().len()) {
+        absorb_lagged(&mut factor, x, &Means::default(), Side::Left, block.columns.clone(), job)?;
+    }
+    let mut basis = Basis::of(isa, factor.as_ref());
+    basis.values.iter_mut().for_each(|value| *value *= x.scale());
+    Ok(basis)
+}
+
+/// Folds the `lagged_vectors` at these places into a triangular factor.
+fn absorb_lagged(
+    factor: &mut Mat<f64>,
+    trajectory: &Trajectory,
+    means: &Means,
+    side: Side,
+    places: Range<usize>,
+    job: &Job,
+) -> Result<()> {
+    for start in places.clone().step_by(BATCH) {
+        job.check()?;
+        let batch = start..places.end.min(start + BATCH);
+        let lagged = lagged_vectors(trajectory, means, side, factor.nrows(), batch);
+        triangle::absorb(factor, lagged.as_ref());
+    }
+    Ok(())
+}
+
+/// The centred lagged vectors of one side, from these places along the other, one a row.
 fn lagged_vectors(
     trajectory: &Trajectory,
     means: &Means,
-    short: Side,
+    side: Side,
     size: usize,
     places: Range<usize>,
 ) -> Mat<f64> {
     let mut matrix = Mat::zeros(places.len(), size);
     for (block, series) in trajectory.blocks().iter().zip(trajectory.scaled_series()) {
-        let own = short.other().of(block);
+        let own = side.other().of(block);
         let (from, to) = (own.start.max(places.start), own.end.min(places.end));
         if from < to {
-            for (j, lagged) in short.of(block).zip(series[from - own.start..].windows(to - from)) {
+            for (j, lagged) in side.of(block).zip(series[from - own.start..].windows(to - from)) {
                 matrix.col_as_slice_mut(j)[from - places.start..to - places.start]
                     .copy_from_slice(lagged);
             }
@@ -76,7 +101,7 @@ fn lagged_vectors(
         let at = |means: &[f64], index: usize| means.get(index).copied().unwrap_or(0.0);
         for j in 0..size {
             for (value, i) in matrix.col_as_slice_mut(j).iter_mut().zip(places.clone()) {
-                let (row, column) = if short == Side::Left { (j, i) } else { (i, j) };
+                let (row, column) = if side == Side::Left { (j, i) } else { (i, j) };
                 *value = *value - means.rows[row] - at(&means.columns, column);
             }
         }

@@ -13,10 +13,11 @@ mod options;
 mod plan;
 mod solve;
 mod toeplitz;
-pub mod triangle;
+mod triangle;
 mod triples;
 
-pub use basis::{Basis, left_svd, project};
+pub use basis::{left_svd, project};
+pub use dense::left_basis;
 pub use operator::multiply;
 pub use options::{Center, Kind, Options, Solver};
 pub use plan::{Plan, most_components, plan};

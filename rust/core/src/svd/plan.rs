@@ -3,7 +3,7 @@
 use super::options::{Kind, Options, Solver};
 use super::{cost, lanczos, toeplitz};
 use crate::runtime::{Error, Result, budget, require_range};
-use crate::trajectory::{Layout, Trajectory};
+use crate::trajectory::Trajectory;
 
 /// With no count given, all components are computed within these limits.
 const FULL_SECONDS: f64 = 3.0;
@@ -65,8 +65,7 @@ fn needs(trajectory: &Trajectory, kind: Kind, solver: Solver, count: usize) -> N
 
 pub fn plan(trajectory: &Trajectory, options: Options) -> Result<Plan> {
     let (rows, columns) = (trajectory.rows(), trajectory.columns());
-    let stacked = trajectory.layout() == Layout::Vertical && trajectory.blocks().len() > 1;
-    if options.kind == Kind::Toeplitz && stacked {
+    if options.kind == Kind::Toeplitz && trajectory.stack().len() > 1 {
         return Err(Error::Invalid(
             "kind='toeplitz' is not defined for stacked series: pass layout='horizontal' or \
              kind='basic'"

@@ -1,4 +1,4 @@
-//! How the trajectory matrices of several series are put together.
+//! Where each series lies in the trajectory matrix. All of the crate takes its shapes from here.
 
 use std::ops::Range;
 
@@ -14,6 +14,33 @@ choice! {
     }
 }
 
+impl Layout {
+    /// How many of `count` series share each column of X. Such a group is a stack.
+    pub(crate) fn stack_size(self, count: usize) -> usize {
+        if self == Self::Vertical { count } else { 1 }
+    }
+
+    /// The blocks of series of these lengths. In a stack, `window` is that of the shortest.
+    pub(crate) fn blocks(
+        self,
+        lengths: impl Iterator<Item = usize> + Clone,
+        window: usize,
+    ) -> impl Iterator<Item = Block> {
+        let (shortest, mut end) = (lengths.clone().min().unwrap_or(0), 0);
+        let mut next = move |size: usize| {
+            end += size;
+            end - size..end
+        };
+        let lag_vectors = move |length: usize| (length + 1).saturating_sub(window);
+        lengths.map(move |length| match self {
+            Self::Horizontal => Block { rows: 0..window, columns: next(lag_vectors(length)) },
+            Self::Vertical => {
+                Block { rows: next(window + length - shortest), columns: 0..lag_vectors(shortest) }
+            }
+        })
+    }
+}
+
 /// Where one series' Hankel block lies in X.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Block {
@@ -22,6 +49,23 @@ pub struct Block {
 }
 
 impl Block {
+    #[inline(always)]
+    pub fn window(&self) -> usize {
+        self.rows.end - self.rows.start
+    }
+
+    /// The row that a forecast fills in.
+    #[inline(always)]
+    pub fn last_row(&self) -> usize {
+        self.rows.end - 1
+    }
+
+    /// The rows that a forecast reads: all but the last.
+    #[inline(always)]
+    pub fn lags(&self) -> Range<usize> {
+        self.rows.start..self.last_row()
+    }
+
     /// The length of the block's series.
     pub fn length(&self) -> usize {
         self.rows.len() + self.columns.len() - 1
@@ -59,8 +103,8 @@ impl Side {
     }
 }
 
-/// The blocks of series of these lengths. In the vertical layout `window` is the shortest one's.
-pub fn blocks(lengths: &[usize], window: usize, layout: Layout) -> Result<Vec<Block>> {
+/// `Layout::blocks`, once the lengths and the window are known to leave two rows and two columns.
+pub fn checked_blocks(lengths: &[usize], window: usize, layout: Layout) -> Result<Vec<Block>> {
     let Some(&shortest) = lengths.iter().min() else {
         return Err(Error::Invalid("there is no series: pass at least one".into()));
     };
@@ -73,18 +117,7 @@ pub fn blocks(lengths: &[usize], window: usize, layout: Layout) -> Result<Vec<Bl
         1 => format!("for a series of {shortest} points"),
         count => format!("for {count} series, the shortest of which has {shortest} points"),
     })?;
-    let mut end = 0;
-    let mut next = |size: usize| {
-        end += size;
-        end - size..end
-    };
-    let block = |&length: &usize| match layout {
-        Layout::Horizontal => Block { rows: 0..window, columns: next(length - window + 1) },
-        Layout::Vertical => {
-            Block { rows: next(window + length - shortest), columns: 0..shortest - window + 1 }
-        }
-    };
-    Ok(lengths.iter().map(block).collect())
+    Ok(layout.blocks(lengths.iter().copied(), window).collect())
 }
 
 #[cfg(test)]
@@ -93,15 +126,15 @@ mod tests {
 
     #[test]
     fn a_longer_series_gets_more_columns_or_more_rows() {
-        let side_by_side = blocks(&[10, 8], 3, Layout::Horizontal).unwrap();
+        let side_by_side = checked_blocks(&[10, 8], 3, Layout::Horizontal).unwrap();
         assert_eq!(side_by_side[1], Block { rows: 0..3, columns: 8..14 });
-        let stacked = blocks(&[10, 8], 3, Layout::Vertical).unwrap();
+        let stacked = checked_blocks(&[10, 8], 3, Layout::Vertical).unwrap();
         assert_eq!(stacked[1], Block { rows: 5..8, columns: 0..6 });
     }
 
     #[test]
     fn a_bad_window_names_the_length_and_the_range() {
-        let message = blocks(&[360], 400, Layout::Horizontal).unwrap_err().to_string();
+        let message = checked_blocks(&[360], 400, Layout::Horizontal).unwrap_err().to_string();
         assert!(message.contains("from 2 to 359") && message.contains("360 points"), "{message}");
     }
 }

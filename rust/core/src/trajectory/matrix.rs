@@ -2,7 +2,7 @@
 //!
 //! Only the series are stored. Solvers multiply by X, or read it a few columns at a time.
 
-use super::layout::{Block, Layout, blocks};
+use super::layout::{Block, Layout, checked_blocks};
 use crate::kernels::scale;
 use crate::runtime::{Error, Result};
 
@@ -14,14 +14,14 @@ pub struct Trajectory {
     series: Vec<Vec<f64>>,
     scale: f64,
     blocks: Vec<Block>,
-    layout: Layout,
+    stack_size: usize,
 }
 
 impl Trajectory {
     pub fn new(series: &[impl AsRef<[f64]>], window: usize, layout: Layout) -> Result<Self> {
         let series: Vec<&[f64]> = series.iter().map(AsRef::as_ref).collect();
         let lengths: Vec<usize> = series.iter().map(|values| values.len()).collect();
-        let blocks = blocks(&lengths, window, layout)?;
+        let blocks = checked_blocks(&lengths, window, layout)?;
         for values in &series {
             if let Some(position) = values.iter().position(|value| !value.is_finite()) {
                 return Err(Error::Invalid(format!(
@@ -33,7 +33,7 @@ impl Trajectory {
         let scale = scale::power_of_two(series.iter().copied().flatten());
         let inverse = scale.recip();
         let series = series.iter().map(|y| y.iter().map(|v| v * inverse).collect()).collect();
-        Ok(Self { series, scale, blocks, layout })
+        Ok(Self { series, scale, blocks, stack_size: layout.stack_size(lengths.len()) })
     }
 
     pub fn rows(&self) -> usize {
@@ -44,12 +44,13 @@ impl Trajectory {
         self.blocks[self.blocks.len() - 1].columns.end
     }
 
-    pub fn layout(&self) -> Layout {
-        self.layout
-    }
-
     pub fn blocks(&self) -> &[Block] {
         &self.blocks
+    }
+
+    /// The blocks of the first stack. Those of any other have the same rows.
+    pub fn stack(&self) -> &[Block] {
+        &self.blocks[..self.stack_size]
     }
 
     /// The power of two by which the stored series were divided.

@@ -6,5 +6,5 @@ mod layout;
 mod matrix;
 pub mod slack;
 
-pub use layout::{Block, Layout, Side, blocks};
+pub use layout::{Block, Layout, Side, checked_blocks};
 pub use matrix::{PerSeries, Trajectory};

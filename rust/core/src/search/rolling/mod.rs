@@ -9,7 +9,6 @@ mod origin;
 mod panel;
 mod recurrent;
 mod slack;
-mod start;
 mod sweep;
 mod vector;
 

@@ -5,7 +5,7 @@ use super::slack::Slack;
 use crate::kernels::simd::{Isa, LANES, Lanes, Matrix};
 
 pub struct Model<'a, S: Isa> {
-    pub embedding: &'a Embedding<'a>,
+    pub embedding: &'a Embedding,
     pub length: usize,
     pub vectors: &'a Matrix<S>,
     pub slack: &'a Slack<S>,

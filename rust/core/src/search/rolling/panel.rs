@@ -1,10 +1,8 @@
 //! The series of a rolling evaluation, and their trajectory matrix at each origin.
 
-use std::ops::Range;
-
 use crate::kernels::scale::power_of_two;
 use crate::kernels::simd::LANES;
-use crate::trajectory::Layout;
+use crate::trajectory::{Block, Layout};
 
 /// A target and its supporting series, which all start at the same time.
 #[derive(Debug, Clone, Copy)]
@@ -36,100 +34,75 @@ impl Panel<'_> {
     }
 
     /// How many series share a column of the trajectory matrix.
-    pub fn blocks(&self) -> usize {
-        if self.layout == Layout::Vertical { self.series.len() } else { 1 }
+    pub fn stack_size(&self) -> usize {
+        self.layout.stack_size(self.series.len())
     }
 
-    /// The rows of the trajectory matrix. Stacked series share K, so a longer one adds rows.
+    /// The rows of the trajectory matrix, which are the same at every origin.
     pub fn rows(&self, window: usize) -> usize {
-        (0..self.blocks()).map(|block| self.window(block, window)).sum()
+        self.blocks(window, self.usable_length()).last().map_or(0, |block| block.rows.end)
     }
 
     /// The columns of the trajectory matrix at a training length.
     pub fn columns(&self, window: usize, length: usize) -> usize {
-        (0..self.stacks()).map(|stack| self.stack_columns(stack, window, length)).sum()
+        self.blocks(window, length).last().map_or(0, |block| block.columns.end)
     }
 
     /// The ranks that have a recurrence at some size of the data.
     pub fn most_ranks(&self, window: usize) -> usize {
-        self.rows(window) - self.blocks()
+        self.rows(window) - self.stack_size()
     }
 
-    /// How many groups of columns stand side by side.
-    fn stacks(&self) -> usize {
-        self.series.len() / self.blocks()
-    }
-
-    fn stack_columns(&self, stack: usize, window: usize, length: usize) -> usize {
-        (self.known(stack, length) + 1).saturating_sub(self.window(0, window))
-    }
-
-    fn window(&self, block: usize, window: usize) -> usize {
-        let is_longer = (block == 0) == (self.lead < 0);
-        window + if self.blocks() > 1 && is_longer { self.lead.unsigned_abs() } else { 0 }
+    fn blocks(&self, window: usize, length: usize) -> impl Iterator<Item = Block> {
+        self.layout.blocks((0..self.series.len()).map(move |i| self.known(i, length)), window)
     }
 }
 
-/// The rows that one series takes up in a column.
-#[derive(Debug, Clone, Copy)]
-pub struct Block {
-    pub first_row: usize,
-    pub window: usize,
-}
-
-impl Block {
-    #[inline(always)]
-    pub fn last_row(&self) -> usize {
-        self.first_row + self.window - 1
-    }
-
-    /// Every row but the last.
-    #[inline(always)]
-    pub fn lags(&self) -> Range<usize> {
-        self.first_row..self.last_row()
-    }
-}
-
-/// The trajectory matrix for one window, as stacks of blocks side by side.
+/// The trajectory matrices of one window at every origin, as stacks of blocks side by side.
 ///
 /// The horizontal layout has one stack for each series, and the vertical one a single stack.
-pub struct Embedding<'a> {
-    panel: Panel<'a>,
-    window: usize,
+/// From one origin to the next, each stack gains a column.
+pub struct Embedding {
+    /// Those of the first stack. Every stack has the same rows.
     pub blocks: Vec<Block>,
     pub rows: usize,
+    /// The training length at the last origin, and each stack's columns there.
+    last_length: usize,
+    last_columns: Vec<usize>,
     /// Divided by `unit`, and padded so that a kernel may read whole tiles.
     scaled: Vec<Vec<f64>>,
     pub unit: f64,
 }
 
-impl<'a> Embedding<'a> {
+impl Embedding {
     /// Holds what is known up to the training length `length`.
-    pub fn new(panel: Panel<'a>, window: usize, length: usize) -> Self {
-        let mut rows = 0;
-        let place = |index| {
-            let block = Block { first_row: rows, window: panel.window(index, window) };
-            rows += block.window;
-            block
-        };
-        let blocks = (0..panel.blocks()).map(place).collect();
+    pub fn new(panel: Panel, window: usize, length: usize) -> Self {
         let known = (0..panel.series.len()).map(|i| &panel.series[i][..panel.known(i, length)]);
         let unit = power_of_two(known.clone().flatten());
         let scale = |series: &[f64]| series.iter().map(|y| y / unit).chain([0.0; LANES]).collect();
-        Self { panel, window, blocks, rows, scaled: known.map(scale).collect(), unit }
+        let first_of_each_stack = panel.blocks(window, length).step_by(panel.stack_size());
+        Self {
+            blocks: panel.blocks(window, length).take(panel.stack_size()).collect(),
+            rows: panel.rows(window),
+            last_length: length,
+            last_columns: first_of_each_stack.map(|block| block.columns.len()).collect(),
+            scaled: known.map(scale).collect(),
+            unit,
+        }
     }
 
     /// What is known of each scaled series at a training length.
-    pub fn known(&self, length: usize) -> impl Iterator<Item = &[f64]> {
-        self.scaled.iter().enumerate().map(move |(i, y)| &y[..self.panel.known(i, length)])
+    pub fn known(&self, length: usize) -> Vec<&[f64]> {
+        self.scaled.iter().map(|y| &y[..y.len() - LANES - (self.last_length - length)]).collect()
     }
 
     pub fn stacks(&self) -> usize {
-        self.panel.stacks()
+        self.last_columns.len()
     }
 
+    #[inline(always)]
     pub fn columns(&self, stack: usize, length: usize) -> usize {
-        self.panel.stack_columns(stack, self.window, length)
+        self.last_columns[stack] - (self.last_length - length)
     }
 
     /// The index of the series in a block of a stack.
@@ -142,10 +115,12 @@ impl<'a> Embedding<'a> {
         &self.scaled[self.series_index(stack, block)]
     }
 
-    pub fn copy_column(&self, stack: usize, index: usize, column: &mut [f64]) {
+    /// Copies a stack's newest column at a training length.
+    pub fn copy_last_column(&self, stack: usize, length: usize, column: &mut [f64]) {
+        let first = self.columns(stack, length) - 1;
         for (b, block) in self.blocks.iter().enumerate() {
-            let lagged = &self.series(stack, b)[index..][..block.window];
-            column[block.first_row..][..block.window].copy_from_slice(lagged);
+            let lagged = &self.series(stack, b)[first..][..block.window()];
+            column[block.rows.clone()].copy_from_slice(lagged);
         }
     }
 }

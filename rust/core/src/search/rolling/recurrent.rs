@@ -5,10 +5,11 @@
 //! and z needs only the last L - 1 columns of X.
 
 use super::origin::{Forecasts, Model};
-use super::panel::{Block, Embedding};
+use super::panel::Embedding;
 use crate::kernels::simd::{
     Hankel, Isa, LANES, Lanes, Matrix, Product, RunningSums, dot_lanes, kernel, strips,
 };
+use crate::trajectory::Block;
 
 pub struct Recurrent<S: Isa> {
     isa: S,
@@ -29,7 +30,7 @@ pub struct Recurrent<S: Isa> {
 impl<S: Isa> Recurrent<S> {
     pub fn new(isa: S, embedding: &Embedding, forecasts: &Forecasts) -> Self {
         let (blocks, rows) = (&embedding.blocks, embedding.rows);
-        let longest = blocks.iter().map(|block| block.window).fold(0, usize::max);
+        let longest = blocks.iter().map(Block::window).fold(0, usize::max);
         let stacks = forecasts.targets.div_ceil(blocks.len());
         let padded = || isa.zeros(longest + 2 * LANES);
         Self {
@@ -37,7 +38,7 @@ impl<S: Isa> Recurrent<S> {
             scores: (0..stacks).map(|_| Matrix::zeros(isa, longest, forecasts.ranks)).collect(),
             coefficients: isa.zeros(blocks.len() * rows),
             coefficient_carry: vec![0.0; blocks.len() * rows],
-            paths: blocks.iter().map(|block| isa.zeros(block.window + forecasts.steps)).collect(),
+            paths: blocks.iter().map(|block| isa.zeros(block.window() + forecasts.steps)).collect(),
             path_carry: vec![0.0; stacks * rows],
             shares: (0..longest).map(|count| 1.0 / count as f64).collect(),
             averaging: Averaging { vectors: padded(), scores: padded(), sums: padded() },
@@ -74,9 +75,9 @@ impl<S: Isa> Recurrent<S> {
         for (b, block) in model.embedding.blocks.iter().enumerate() {
             Product {
                 left: Hankel(&model.embedding.series(stack, b)[first..]),
-                right: model.vectors.corner(block.first_row, 0),
+                right: model.vectors.corner(block.rows.start, 0),
                 rows,
-                depth: block.window,
+                depth: block.window(),
                 strips: strips(ranks),
             }
             .write(self.isa, &mut self.scores[stack], b > 0);
@@ -107,7 +108,7 @@ impl<S: Isa> Recurrent<S> {
             for (back, sum) in sums.iter_mut().rev().enumerate() {
                 *sum = *sum * isa.splat(self.shares[columns.min(back + 1)]);
             }
-            let carry = &mut self.path_carry[stack * model.embedding.rows + block.first_row..];
+            let carry = &mut self.path_carry[stack * model.embedding.rows + block.rows.start..];
             RunningSums::weighted(isa, [1.0; LANES]).apply(sums, carry, path);
         }
     }
@@ -126,7 +127,7 @@ impl<S: Isa> Recurrent<S> {
             for (b, (block, path)) in embedding.blocks.iter().zip(&mut self.paths).enumerate() {
                 let next = dot_lanes(isa, model.slack.inverse_row(strip, b), &self.unscaled_next)
                     .flushed();
-                path[block.window - 1 + step] = next;
+                path[block.window() - 1 + step] = next;
                 let target = embedding.series_index(stack, b);
                 if target < out.targets {
                     out.set(isa, target, step, strip, next);
@@ -153,8 +154,8 @@ impl<S: Isa> Averaging<S> {
         block: &Block,
         scores: &[Lanes<S>],
     ) -> &mut [Lanes<S>] {
-        let count = block.window - 1;
-        self.vectors[..count].copy_from_slice(&vectors[block.first_row + 1..][..count]);
+        let count = block.window() - 1;
+        self.vectors[..count].copy_from_slice(&vectors[block.rows.start + 1..][..count]);
         self.vectors[count..][..2 * LANES].fill(isa.splat(0.0));
         for (newest_first, score) in self.scores.iter_mut().zip(scores.iter().rev()) {
             *newest_first = *score;

@@ -3,8 +3,8 @@
 //! With one block this is 1 / (1 - v^2). U is complete, so I - W W' is summed from the vectors
 //! that a rank leaves out, without cancellation. A vertical rank gets NaN, and so do its forecasts.
 
-use super::panel::Block;
 use crate::kernels::simd::{Isa, Lanes, Matrix, kernel, strips};
+use crate::trajectory::Block;
 use crate::trajectory::slack::invert_slack;
 
 pub struct Slack<S: Isa> {

@@ -6,12 +6,13 @@ use super::origin::{Forecasts, Model, Origin};
 use super::panel::{Embedding, Panel};
 use super::recurrent::Recurrent;
 use super::slack::Slack;
-use super::start::first_basis;
 use super::vector::Vector;
 use crate::kernels::scale::{rank_above, rounding_level};
 use crate::kernels::simd::{Isa, with_isa};
 use crate::runtime::budget::require_memory;
 use crate::runtime::{Job, Result, choice, require_range};
+use crate::svd::left_basis;
+use crate::trajectory::Trajectory;
 
 choice! {
     /// How a rolling forecast moves on from its origin.
@@ -47,9 +48,9 @@ impl Sweep<'_> {
     /// An estimate of the floating-point operations.
     pub fn operations(&self) -> f64 {
         let (m, r) = (self.panel.rows(self.window) as f64, self.ranks() as f64);
-        let (blocks, steps) = (self.panel.blocks() as f64, self.steps as f64);
+        let (blocks, steps) = (self.panel.stack_size() as f64, self.steps as f64);
         let window = m / blocks;
-        let target_stacks = self.targets.div_ceil(self.panel.blocks()) as f64;
+        let target_stacks = self.targets.div_ceil(self.panel.stack_size()) as f64;
         let forecast = |method: &Method| match method {
             Method::Recurrent => target_stacks * m * r * (3.0 * window + 2.0 * blocks * steps),
             Method::Vector => {
@@ -66,7 +67,7 @@ impl Sweep<'_> {
 
     /// An estimate of the numbers held at once.
     pub fn memory(&self) -> f64 {
-        let (m, blocks) = (self.panel.rows(self.window) as f64, self.panel.blocks() as f64);
+        let (m, blocks) = (self.panel.rows(self.window) as f64, self.panel.stack_size() as f64);
         let per_rank = (self.steps * self.methods.len()) as f64 * self.targets as f64
             + self.targets as f64 * m
             + blocks * (blocks + self.steps as f64);
@@ -97,7 +98,10 @@ impl Sweep<'_> {
 
     fn run_on<S: Isa>(&self, isa: S, job: &Job, visit: &mut dyn FnMut(&Origin)) -> Result<()> {
         let embedding = Embedding::new(self.panel, self.window, self.origins.end - 1);
-        let mut basis = first_basis(isa, &embedding, self.origins.start, job)?;
+        // The one true SVD. It is scaled anew, since later values may dwarf those that it sees.
+        let first = embedding.known(self.origins.start);
+        let mut basis =
+            left_basis(isa, &Trajectory::new(&first, self.window, self.panel.layout)?, job)?;
         let mut slack = Slack::new(isa, embedding.blocks.len(), self.ranks());
         let blank = |_| Forecasts::new(self.targets, self.steps, self.ranks(), embedding.unit);
         let mut by_method: Vec<_> = self.methods.iter().map(blank).collect();
@@ -108,7 +112,7 @@ impl Sweep<'_> {
             job.check()?;
             if length > self.origins.start {
                 for stack in 0..embedding.stacks() {
-                    embedding.copy_column(stack, embedding.columns(stack, length) - 1, &mut column);
+                    embedding.copy_last_column(stack, length, &mut column);
                     basis.append(&column);
                 }
             }

@@ -69,10 +69,10 @@ impl<S: Isa> Vector<S> {
         let embedding = model.embedding;
         for (b, block) in embedding.blocks.iter().enumerate() {
             Product {
-                left: Transposed(model.vectors.corner(block.first_row, 0)),
-                right: model.vectors.corner(block.first_row + 1, 0),
+                left: Transposed(model.vectors.corner(block.rows.start, 0)),
+                right: model.vectors.corner(block.rows.start + 1, 0),
                 rows: embedding.rows,
-                depth: block.window - 1,
+                depth: block.window() - 1,
                 strips: self.low_strips,
             }
             .write(self.isa, &mut self.shift, b > 0);
@@ -81,8 +81,7 @@ impl<S: Isa> Vector<S> {
             model.vectors.copy_row(row, values);
         }
         for (stack, coordinates) in self.coordinates.iter_mut().enumerate() {
-            let last = embedding.columns(stack, model.length) - 1;
-            embedding.copy_column(stack, last, &mut self.column);
+            embedding.copy_last_column(stack, model.length, &mut self.column);
             project(self.isa, model.vectors, &self.column, coordinates);
             self.projections[stack].1.fill(0.0);
         }
@@ -106,16 +105,16 @@ impl<S: Isa> Vector<S> {
     fn in_subspace(&mut self, model: &Model<S>, strip: usize, b: usize, out: &mut Forecasts) {
         let isa = self.isa;
         kernel!(isa, {
-            let block = model.embedding.blocks[b];
+            let block = &model.embedding.blocks[b];
             let (first, count) = (strip * LANES, ((strip + 1) * LANES).min(out.ranks));
-            let share = isa.splat(1.0 / block.window as f64);
+            let share = isa.splat(1.0 / block.window() as f64);
             self.find_pulls(model, strip, count);
             self.ends.load(isa, model, 0..count, strip, false);
             self.g.strip_mut(0).fill(isa.splat(0.0));
-            for round in 0..block.window + out.steps {
+            for round in 0..block.window() + out.steps {
                 let g = &mut self.g.strip_mut(0)[..count];
-                if round < block.window {
-                    let row = &self.rows[(block.first_row + round) * self.low_strips * LANES..];
+                if round < block.window() {
+                    let row = &self.rows[(block.rows.start + round) * self.low_strips * LANES..];
                     for (g, u) in g.iter_mut().zip(row) {
                         *g = *g + isa.splat(*u);
                     }
@@ -125,7 +124,7 @@ impl<S: Isa> Vector<S> {
                 for (k, g) in g[first..].iter_mut().enumerate() {
                     *g = *g * from_lane(isa, k);
                 }
-                if let Some(step) = round.checked_sub(block.window) {
+                if let Some(step) = round.checked_sub(block.window()) {
                     for (stack, coordinates) in self.coordinates.iter().enumerate() {
                         let target = model.embedding.series_index(stack, b);
                         out.set(isa, target, step, strip, dot_lanes(isa, g, coordinates) * share);
@@ -184,22 +183,22 @@ impl<S: Isa> Vector<S> {
         let isa = self.isa;
         kernel!(isa, {
             let (blocks, size) = (&model.embedding.blocks, model.embedding.rows);
-            let (block, count) = (blocks[b], size - strip * LANES);
+            let (block, count) = (&blocks[b], size - strip * LANES);
             let (zero, one) = (isa.splat(0.0), isa.splat(1.0));
-            let share = isa.splat(1.0 / block.window as f64);
+            let share = isa.splat(1.0 / block.window() as f64);
             let left_out = model.vectors.corner(0, strip);
             self.ends.load(isa, model, strip * LANES..size, strip, true);
             self.g.strip_mut(0).fill(zero);
-            for round in 0..block.window + out.steps {
+            for round in 0..block.window() + out.steps {
                 let g = &mut self.g.strip_mut(0)[..size];
-                if let Some(step) = round.checked_sub(block.window) {
+                if let Some(step) = round.checked_sub(block.window()) {
                     flush(g);
                     for (stack, (projection, _)) in self.projections.iter().enumerate() {
                         let target = model.embedding.series_index(stack, b);
                         out.set(isa, target, step, strip, dot_lanes(isa, g, projection) * share);
                     }
                 } else {
-                    g[block.first_row + round] = g[block.first_row + round] + one;
+                    g[block.rows.start + round] = g[block.rows.start + round] + one;
                 }
                 let right = self.g.corner(0, 0);
                 Product { left: Transposed(left_out), right, rows: count, depth: size, strips: 1 }
@@ -222,12 +221,12 @@ impl<S: Isa> Vector<S> {
                 );
                 let removed = self.next.strip(0);
                 for block in blocks {
-                    let (g, removed) = (&mut g[block.first_row..], &removed[block.lags()]);
+                    let (g, removed) = (&mut g[block.rows.start..], &removed[block.lags()]);
                     let mut moving = zero;
                     for (g, removed) in g.iter_mut().zip(removed) {
                         moving = std::mem::replace(g, moving) - *removed;
                     }
-                    g[block.window - 1] = moving;
+                    g[block.window() - 1] = moving;
                 }
             }
         });
