@@ -136,6 +136,13 @@ impl<S: Isa> Lanes<S> {
     }
 
     #[inline(always)]
+    pub fn flush(values: &mut [Self]) {
+        for value in values {
+            *value = value.flushed();
+        }
+    }
+
+    #[inline(always)]
     pub fn sum(self) -> f64 {
         let [a, b, c, d, e, f, g, h] = self.to_array();
         ((a + e) + (c + g)) + ((b + f) + (d + h))

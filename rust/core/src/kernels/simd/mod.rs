@@ -14,4 +14,4 @@ pub(crate) use dispatch::{Kernel, arch, kernel, with_isa};
 pub use dot::{dot, dot_lanes, dot_registers, dot_with};
 pub use lanes::{Isa, LANES, Lanes, Real};
 pub use matrix::{Matrix, RunningSums, from_lane, strips};
-pub use product::{Hankel, Product, Transposed};
+pub use product::{Hankel, Product, Transposed, multiply_strip};

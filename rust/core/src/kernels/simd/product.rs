@@ -96,6 +96,18 @@ impl<S: Isa> Left for Transposed<'_, S> {
     }
 }
 
+/// `out = left * right`, where `right` is a single strip and `left` is `rows` x `depth`.
+#[inline(always)]
+pub fn multiply_strip<S: Isa>(
+    isa: S,
+    left: impl Left,
+    [rows, depth]: [usize; 2],
+    right: &Matrix<S>,
+    out: &mut Matrix<S>,
+) {
+    Product { left, right: right.corner(0, 0), rows, depth, strips: 1 }.write(isa, out, false);
+}
+
 /// `left * right`, of `rows` rows and `strips` strips, summed over `depth` terms.
 #[derive(Clone, Copy)]
 pub struct Product<'a, S: Isa, L: Left> {

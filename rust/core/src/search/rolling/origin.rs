@@ -1,12 +1,15 @@
-//! What is known at one origin: the model that the forecasters read, and the forecasts they write.
+//! What is known at one origin: the fit that the forecasters read, and the forecasts they write.
 
 use super::panel::Embedding;
 use super::slack::Slack;
 use crate::kernels::simd::{Isa, LANES, Lanes, Matrix};
 
-pub struct Model<'a, S: Isa> {
+/// The decomposition at one origin, for all ranks.
+pub struct OriginFit<'a, S: Isa> {
     pub embedding: &'a Embedding,
+    /// The training length.
     pub length: usize,
+    /// The complete, square U.
     pub vectors: &'a Matrix<S>,
     pub slack: &'a Slack<S>,
 }

@@ -4,7 +4,7 @@
 //! series' last L - 1 reconstructed values. Both W D' and z are running sums over the components,
 //! and z needs only the last L - 1 columns of X.
 
-use super::origin::{Forecasts, Model};
+use super::origin::{Forecasts, OriginFit};
 use super::panel::Embedding;
 use crate::kernels::simd::{
     Hankel, Isa, LANES, Lanes, Matrix, Product, RunningSums, dot_lanes, kernel, strips,
@@ -47,35 +47,35 @@ impl<S: Isa> Recurrent<S> {
     }
 
     #[inline(never)]
-    pub fn forecast(&mut self, model: &Model<S>, forecasts: &mut Forecasts) {
+    pub fn forecast(&mut self, fit: &OriginFit<S>, forecasts: &mut Forecasts) {
         for stack in 0..self.scores.len() {
-            self.score(model, stack, forecasts.ranks);
+            self.score(fit, stack, forecasts.ranks);
         }
         self.coefficient_carry.fill(0.0);
         self.path_carry.fill(0.0);
         kernel!(self.isa, {
             for strip in 0..strips(forecasts.ranks) {
-                self.sum_coefficients(model, strip);
+                self.sum_coefficients(fit, strip);
                 for stack in 0..self.scores.len() {
-                    self.reconstruct_tails(model, stack, strip);
-                    self.extend_paths(model, stack, strip, forecasts);
+                    self.reconstruct_tails(fit, stack, strip);
+                    self.extend_paths(fit, stack, strip, forecasts);
                 }
             }
         });
     }
 
     #[inline(always)]
-    fn scored_columns(&self, model: &Model<S>, stack: usize) -> usize {
-        model.embedding.columns(stack, model.length).min(self.shares.len() - 1)
+    fn scored_columns(&self, fit: &OriginFit<S>, stack: usize) -> usize {
+        fit.embedding.columns(stack, fit.length).min(self.shares.len() - 1)
     }
 
-    fn score(&mut self, model: &Model<S>, stack: usize, ranks: usize) {
-        let rows = self.scored_columns(model, stack);
-        let first = model.embedding.columns(stack, model.length) - rows;
-        for (b, block) in model.embedding.blocks.iter().enumerate() {
+    fn score(&mut self, fit: &OriginFit<S>, stack: usize, ranks: usize) {
+        let rows = self.scored_columns(fit, stack);
+        let first = fit.embedding.columns(stack, fit.length) - rows;
+        for (b, block) in fit.embedding.blocks.iter().enumerate() {
             Product {
-                left: Hankel(&model.embedding.series(stack, b)[first..]),
-                right: model.vectors.corner(block.rows.start, 0),
+                left: Hankel(&fit.embedding.series(stack, b)[first..]),
+                right: fit.vectors.corner(block.rows.start, 0),
                 rows,
                 depth: block.window(),
                 strips: strips(ranks),
@@ -85,10 +85,10 @@ impl<S: Isa> Recurrent<S> {
     }
 
     #[inline(always)]
-    fn sum_coefficients(&mut self, model: &Model<S>, strip: usize) {
-        let rows = model.embedding.rows;
-        let vectors = &model.vectors.strip(strip)[..rows];
-        for (a, block) in model.embedding.blocks.iter().enumerate() {
+    fn sum_coefficients(&mut self, fit: &OriginFit<S>, strip: usize) {
+        let rows = fit.embedding.rows;
+        let vectors = &fit.vectors.strip(strip)[..rows];
+        for (a, block) in fit.embedding.blocks.iter().enumerate() {
             RunningSums::weighted(self.isa, vectors[block.last_row()].to_array()).apply(
                 vectors,
                 &mut self.coefficient_carry[a * rows..],
@@ -98,24 +98,29 @@ impl<S: Isa> Recurrent<S> {
     }
 
     #[inline(always)]
-    fn reconstruct_tails(&mut self, model: &Model<S>, stack: usize, strip: usize) {
+    fn reconstruct_tails(&mut self, fit: &OriginFit<S>, stack: usize, strip: usize) {
         let isa = self.isa;
-        let columns = self.scored_columns(model, stack);
+        let columns = self.scored_columns(fit, stack);
         let scores = &self.scores[stack].strip(strip)[..columns];
-        for (block, path) in model.embedding.blocks.iter().zip(&mut self.paths) {
-            let sums =
-                self.averaging.last_diagonals(isa, model.vectors.strip(strip), block, scores);
+        for (block, path) in fit.embedding.blocks.iter().zip(&mut self.paths) {
+            let sums = self.averaging.last_diagonals(isa, fit.vectors.strip(strip), block, scores);
             for (back, sum) in sums.iter_mut().rev().enumerate() {
                 *sum = *sum * isa.splat(self.shares[columns.min(back + 1)]);
             }
-            let carry = &mut self.path_carry[stack * model.embedding.rows + block.rows.start..];
+            let carry = &mut self.path_carry[stack * fit.embedding.rows + block.rows.start..];
             RunningSums::weighted(isa, [1.0; LANES]).apply(sums, carry, path);
         }
     }
 
     #[inline(always)]
-    fn extend_paths(&mut self, model: &Model<S>, stack: usize, strip: usize, out: &mut Forecasts) {
-        let (isa, embedding) = (self.isa, model.embedding);
+    fn extend_paths(
+        &mut self,
+        fit: &OriginFit<S>,
+        stack: usize,
+        strip: usize,
+        out: &mut Forecasts,
+    ) {
+        let (isa, embedding) = (self.isa, fit.embedding);
         for step in 0..out.steps {
             for (a, next) in self.unscaled_next.iter_mut().enumerate() {
                 let coefficients = &self.coefficients[a * embedding.rows..];
@@ -125,8 +130,8 @@ impl<S: Isa> Recurrent<S> {
                 }
             }
             for (b, (block, path)) in embedding.blocks.iter().zip(&mut self.paths).enumerate() {
-                let next = dot_lanes(isa, model.slack.inverse_row(strip, b), &self.unscaled_next)
-                    .flushed();
+                let next =
+                    dot_lanes(isa, fit.slack.inverse_row(strip, b), &self.unscaled_next).flushed();
                 path[block.window() - 1 + step] = next;
                 let target = embedding.series_index(stack, b);
                 if target < out.targets {

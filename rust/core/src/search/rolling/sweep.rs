@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::origin::{Forecasts, Model, Origin};
+use super::origin::{Forecasts, Origin, OriginFit};
 use super::panel::{Embedding, Panel};
 use super::recurrent::Recurrent;
 use super::slack::Slack;
@@ -117,8 +117,8 @@ impl Sweep<'_> {
                 }
             }
             slack.update(&basis.vectors, &embedding.blocks, embedding.rows);
-            let model =
-                Model { embedding: &embedding, length, vectors: &basis.vectors, slack: &slack };
+            let fit =
+                OriginFit { embedding: &embedding, length, vectors: &basis.vectors, slack: &slack };
             let columns = self.panel.columns(self.window, length);
             let rounding = rounding_level(basis.values[0], embedding.rows, columns);
             let numerical_rank = rank_above(&basis.values, rounding);
@@ -126,10 +126,10 @@ impl Sweep<'_> {
                 match method {
                     Method::Recurrent => recurrent
                         .get_or_insert_with(|| Recurrent::new(isa, &embedding, out))
-                        .forecast(&model, out),
+                        .forecast(&fit, out),
                     Method::Vector => vector
                         .get_or_insert_with(|| Vector::new(isa, &embedding, out))
-                        .forecast(&model, out, job)?,
+                        .forecast(&fit, out, job)?,
                 }
                 out.repeat_above(numerical_rank);
             }

@@ -1,0 +1,89 @@
+//! Vector forecasts of every rank at once.
+//!
+//! For one rank, U holds the leading left vectors. W is the last row of each of its blocks, D is U
+//! without those rows, and E is U without each block's first row. The next lag vector is the one in
+//! the subspace whose earlier entries best match the later entries of this one. So its coordinates
+//! in U advance by c <- S c, where
+//!
+//! ```text
+//! S = pinv(D) E = (I + W' (I - W W')^-1 W) D'E.
+//! ```
+//!
+//! Let c be the coordinates of the last column of X, and u(0) to u(L - 1) a block's rows of U. The
+//! forecast of step h + 1 is the mean of an antidiagonal of L such lag vectors:
+//!
+//! ```text
+//! g S^h c / L,    where the readout g = u(0) S^L + u(1) S^(L - 1) + ... + u(L - 1) S.
+//! ```
+//!
+//! So no lag vector is formed. It is the row vector g that advances, in two stages:
+//!
+//! 1. Horner's rule builds it: L times, add the block's next row and multiply by S.
+//! 2. Each step is read off by one dot product for each series, and g is multiplied by S again.
+//!
+//! Each lane holds the g of one rank, so a strip serves eight ranks. With rank r and M rows, one
+//! multiplication costs r^2 in the coordinates of the `subspace`, or 2 M (M - r) by way of its
+//! `complement`. Each strip takes the cheaper route.
+
+mod block_rows;
+mod complement;
+mod subspace;
+
+use self::complement::ByComplement;
+use self::subspace::InSubspace;
+use super::origin::{Forecasts, OriginFit};
+use super::panel::Embedding;
+use crate::kernels::simd::{Isa, LANES, strips};
+use crate::runtime::{Job, Result};
+use crate::svd::project;
+
+pub struct Vector<S: Isa> {
+    isa: S,
+    /// A stack's last column of X, on its way to `coordinates`.
+    column: Vec<f64>,
+    /// c over all the ranks, for each stack with a target. Rank r reads the first r entries.
+    coordinates: Vec<Vec<f64>>,
+    low_ranks: InSubspace<S>,
+    /// Absent if the subspace is the cheaper route for every rank.
+    high_ranks: Option<ByComplement<S>>,
+}
+
+impl<S: Isa> Vector<S> {
+    pub fn new(isa: S, embedding: &Embedding, forecasts: &Forecasts) -> Self {
+        let (size, all_strips) = (embedding.rows, strips(forecasts.ranks));
+        let is_low = |strip: &usize| {
+            let ranks = ((strip + 1) * LANES).min(forecasts.ranks);
+            ranks * ranks <= 2 * size * (size - strip * LANES)
+        };
+        let low_strips = (0..all_strips).take_while(is_low).count();
+        let stacks = forecasts.targets.div_ceil(embedding.blocks.len());
+        Self {
+            isa,
+            column: vec![0.0; size],
+            coordinates: vec![vec![0.0; all_strips * LANES]; stacks],
+            low_ranks: InSubspace::new(isa, embedding, low_strips),
+            high_ranks: (low_strips < all_strips)
+                .then(|| ByComplement::new(isa, embedding, stacks)),
+        }
+    }
+
+    pub fn forecast(&mut self, fit: &OriginFit<S>, out: &mut Forecasts, job: &Job) -> Result<()> {
+        for (stack, coordinates) in self.coordinates.iter_mut().enumerate() {
+            fit.embedding.copy_last_column(stack, fit.length, &mut self.column);
+            project(self.isa, fit.vectors, &self.column, coordinates);
+        }
+        self.low_ranks.prepare(fit);
+        for strip in 0..strips(out.ranks) {
+            job.check()?;
+            if let Some(high_ranks) = &mut self.high_ranks {
+                high_ranks.extend_projections(fit, strip, &self.coordinates);
+                if strip >= self.low_ranks.strips {
+                    high_ranks.forecast(fit, strip, out);
+                    continue;
+                }
+            }
+            self.low_ranks.forecast(fit, strip, &self.coordinates, out);
+        }
+        Ok(())
+    }
+}
