@@ -1,10 +1,10 @@
-//! Gap filling, Cadzow's iteration, the unit-root smoothers and change points.
+//! Gap filling, Cadzow's iteration, the unit-root smoothers, change points and breaks.
 
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use ssakit_core::Job;
 use ssakit_core::filters::low_rank::Iteration;
-use ssakit_core::filters::{changes, smoother, unit_root};
+use ssakit_core::filters::{breaks, changes, smoother, unit_root};
 
 use crate::arrays::{Vector, to_vec, to_vecs};
 use crate::errors::to_python;
@@ -130,11 +130,26 @@ fn change_points<'py>(
     Ok((used, found.positions, found.curve.into_pyarray(py), found.points))
 }
 
+/// For 0 to `most_breaks` breaks in the mean: the least squared error, and where they fall.
+#[pyfunction]
+fn mean_breaks(
+    py: Python<'_>,
+    y: Vector<'_>,
+    shortest: usize,
+    most_breaks: usize,
+) -> PyResult<(Vec<f64>, Vec<Vec<usize>>)> {
+    let y = to_vec(&y);
+    let partitions =
+        run::long(py, 1, None, move |job| breaks::best_partitions(&y, shortest, most_breaks, job))?;
+    Ok(partitions.into_iter().map(|partition| (partition.squared_error, partition.breaks)).unzip())
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(change_points, module)?)?;
     module.add_function(wrap_pyfunction!(estimate_cointegration, module)?)?;
     module.add_function(wrap_pyfunction!(estimate_drift, module)?)?;
     module.add_function(wrap_pyfunction!(iterate_low_rank, module)?)?;
+    module.add_function(wrap_pyfunction!(mean_breaks, module)?)?;
     module.add_function(wrap_pyfunction!(smooth_differences, module)?)?;
     module.add_function(wrap_pyfunction!(smooth_trend, module)?)?;
     module.add_function(wrap_pyfunction!(smoothing_window, module)?)

@@ -2,12 +2,12 @@
 
 mod arrays;
 mod auto;
+mod causality;
 mod decomposition;
 mod errors;
 mod filters;
-mod grid;
 mod run;
-mod studies;
+mod search;
 
 use pyo3::prelude::*;
 
@@ -15,8 +15,8 @@ use pyo3::prelude::*;
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     auto::register(module)?;
+    causality::register(module)?;
     decomposition::register(module)?;
     filters::register(module)?;
-    grid::register(module)?;
-    studies::register(module)
+    search::register(module)
 }

@@ -13,9 +13,9 @@ const SHRINK: &str = "pass fewer series, `leads` or `placebos`, or fewer and sho
 /// A few large trials are cut into parts, so that every thread stays busy to the end.
 const PARTS_PER_THREAD: usize = 64;
 
-/// What all the trials of a study share.
+/// Many searches over the same series, with the settings that they share.
 #[derive(Debug, Clone)]
-pub struct Study {
+pub struct PairSearch {
     /// They start together.
     pub series: Vec<Vec<f64>>,
     pub layout: Layout,
@@ -31,7 +31,7 @@ pub struct Study {
     pub standardize: bool,
 }
 
-/// One search. `target` and `partner` index the study's series.
+/// One search. `target` and `partner` index `PairSearch::series`.
 #[derive(Debug, Clone, Copy)]
 pub struct Trial {
     pub target: usize,
@@ -45,9 +45,9 @@ pub struct Trial {
     pub mutual: bool,
 }
 
-/// One tuned model, whose forecasts are wanted.
+/// A trial with its chosen cell, whose forecasts are wanted.
 #[derive(Debug, Clone, Copy)]
-pub struct Model {
+pub struct TunedTrial {
     pub trial: Trial,
     pub cell: Cell,
     pub method: Method,
@@ -57,7 +57,7 @@ pub struct Model {
 /// The best cell by series scored, then by method, then by horizon.
 pub type Choices = Vec<Option<Choice>>;
 
-impl Study {
+impl PairSearch {
     /// The cells of least RMSE in each trial.
     pub fn tune(&self, trials: &[Trial], job: &Job) -> Result<Vec<Choices>> {
         job.announce(self.validate(trials, job.threads())? as u64);
@@ -68,10 +68,15 @@ impl Study {
         Ok(partial.chunks(parts).map(merge).collect())
     }
 
-    /// Each model's forecast from every origin of the test span, and then of `holdout` more.
-    pub fn forecasts(&self, models: &[Model], holdout: usize, job: &Job) -> Result<Vec<Vec<f64>>> {
+    /// Each tuned trial's forecast from every origin of the test span, and then of `holdout` more.
+    pub fn forecasts(
+        &self,
+        tuned: &[TunedTrial],
+        holdout: usize,
+        job: &Job,
+    ) -> Result<Vec<Vec<f64>>> {
         let task = |_: &mut (), index: usize| {
-            let Model { trial, cell, method, horizon } = models[index];
+            let TunedTrial { trial, cell, method, horizon } = tuned[index];
             self.check_trial(&trial, holdout)?;
             let partner = self.prepared_partner(&trial, holdout);
             let series = self.panel_series(&trial, partner.as_deref(), holdout);
@@ -84,7 +89,7 @@ impl Study {
             };
             Ok(search.forecasts(cell.window, cell.rank..=cell.rank, job)?.swap_remove(0))
         };
-        job.map(models.len(), || (), task)
+        job.map(tuned.len(), || (), task)
     }
 
     /// Searches every `parts`-th window, the longest first.
@@ -107,7 +112,7 @@ impl Study {
         Ok(best)
     }
 
-    /// Checks every trial and the whole study's size. Returns its operations.
+    /// Checks every trial and the size of them all. Returns its operations.
     fn validate(&self, trials: &[Trial], threads: usize) -> Result<f64> {
         let what = || format!("a study of {} searches", trials.len());
         let cells = (2 * self.methods.len() * self.horizons.len()) as f64;
@@ -153,7 +158,7 @@ impl Study {
         trial.partner.map(|index| &self.series[index][..])
     }
 
-    /// The partner or its placebo, on the target's scale if the study asks for that.
+    /// The partner or its placebo, on the target's scale if `standardize` asks for that.
     fn prepared_partner(&self, trial: &Trial, holdout: usize) -> Option<Vec<f64>> {
         // A rotation must not bring in points that the search may not see.
         let seen = (trial.length + holdout).saturating_add_signed(trial.lead);

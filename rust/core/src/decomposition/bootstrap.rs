@@ -42,8 +42,8 @@ struct Replicate {
     future_noise: PerSeries,
 }
 
-/// The series' signal and noise, as the fit sees them.
-struct World {
+/// Draws series like the data: the fit's signal, plus noise like its residuals.
+struct Resampler {
     signal: PerSeries,
     /// Centred.
     residuals: PerSeries,
@@ -65,14 +65,15 @@ impl Decomposition {
         let forecast = self.forecast(request, job)?;
         let first_seed = Pcg64Mcg::seed_from_u64(bootstrap.seed).next_u64();
         let stream = |index: usize| Pcg64Mcg::seed_from_u64(first_seed.wrapping_add(index as u64));
-        let world = self.world(settings, bootstrap.noise, &stream, job)?;
+        let resampler = self.resampler(settings, bootstrap.noise, &stream, job)?;
         let replicate = |nested: &mut Job, index: usize| {
             let mut random = stream(PILOTS + index);
-            let fit = refit(&world.observe(world.draw_past(&mut random)), settings, nested)?;
+            let fit =
+                refit(&resampler.observe(resampler.draw_past(&mut random)), settings, nested)?;
             job.advance(1);
             match fit.forecast_with(request, forecast.weights.as_ref(), nested) {
                 Ok(forecast) if forecast.iter().flatten().all(|value| value.is_finite()) => {
-                    let future_noise = world.draw_future(request.steps, &mut random);
+                    let future_noise = resampler.draw_future(request.steps, &mut random);
                     Ok(Some(Replicate { forecast, future_noise }))
                 }
                 Ok(_) | Err(Error::NoRecurrence(_)) => Ok(None),
@@ -100,23 +101,23 @@ impl Decomposition {
     ///
     /// Residuals are smaller than the noise, since the reconstruction absorbs some of it. Pilot
     /// refits measure that share, and the residuals are enlarged to make up for it.
-    fn world(
+    fn resampler(
         &self,
         settings: Settings,
         noise: Noise,
         stream: &(impl Fn(usize) -> Pcg64Mcg + Sync),
         job: &Job,
-    ) -> Result<World> {
+    ) -> Result<Resampler> {
         let leading: Vec<usize> = (0..settings.options.components.unwrap_or(1)).collect();
         let signal = self.scaled_reconstruction(&leading, Estimator::LeastSquares, job)?;
-        let mut world = World::new(self.series(), signal, noise);
+        let mut resampler = Resampler::new(self.series(), signal, noise);
         let smooth = |series: &PerSeries, job: &Job| {
             refit(series, settings, job)?.reconstruct(&leading, Estimator::LeastSquares, job)
         };
-        let without_noise = smooth(&world.signal, job)?;
+        let without_noise = smooth(&resampler.signal, job)?;
         let pilot = |nested: &mut Job, index: usize| {
-            let noise = world.draw_past(&mut stream(index));
-            let with_noise = smooth(&world.observe(noise.clone()), nested)?;
+            let noise = resampler.draw_past(&mut stream(index));
+            let with_noise = smooth(&resampler.observe(noise.clone()), nested)?;
             let energies = noise.iter().zip(&with_noise).zip(&without_noise).map(|((e, a), b)| {
                 let left = e.iter().zip(a).zip(b).map(|((e, a), b)| (e - (a - b)).powi(2));
                 (left.sum::<f64>(), e.iter().map(|e| e * e).sum::<f64>())
@@ -124,14 +125,14 @@ impl Decomposition {
             Ok(energies.collect::<Vec<_>>())
         };
         let pilots = job.map(PILOTS, || job.nested(), pilot)?;
-        for series in 0..world.signal.len() {
+        for series in 0..resampler.signal.len() {
             let left: f64 = pilots.iter().map(|pilot| pilot[series].0).sum();
             let added: f64 = pilots.iter().map(|pilot| pilot[series].1).sum();
             if left < added {
-                world.enlarge(series, (left / added).max(LEAST_RESIDUAL_SHARE).sqrt().recip());
+                resampler.enlarge(series, (left / added).max(LEAST_RESIDUAL_SHARE).sqrt().recip());
             }
         }
-        Ok(world)
+        Ok(resampler)
     }
 
     fn require_bootstrap(
@@ -161,7 +162,7 @@ fn refit(series: &PerSeries, settings: Settings, job: &Job) -> Result<Decomposit
     Embedding::new(series, settings)?.decompose_replicate(job)
 }
 
-impl World {
+impl Resampler {
     fn new(series: &[Vec<f64>], signal: PerSeries, noise: Noise) -> Self {
         let (mut residuals, mut deviations) = (series.to_vec(), Vec::new());
         for (residuals, signal) in residuals.iter_mut().zip(&signal) {

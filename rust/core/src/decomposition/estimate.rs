@@ -28,8 +28,8 @@ impl Estimate<'_> {
         averaging::average(blocks, self.left.as_dyn(), self.right.as_dyn(), &self.terms, job)
     }
 
-    /// The ends of `series`: right in their last L - 1 values, which need only as many columns.
-    pub fn ends(&self, blocks: &[Block], job: &Job) -> Result<PerSeries> {
+    /// `series` from its last L - 1 columns alone, which is right in its last L - 1 values.
+    pub fn last_values(&self, blocks: &[Block], job: &Job) -> Result<PerSeries> {
         let cut = |Block { rows, columns }: &Block| {
             let first = columns.end - columns.len().min(rows.len() - 1);
             Block { rows: rows.clone(), columns: first..columns.end }

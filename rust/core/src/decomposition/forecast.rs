@@ -131,7 +131,9 @@ impl Decomposition {
     ) -> Result<PerSeries> {
         Ok(match base {
             Base::Original => recurrence.tails(self.series()),
-            Base::Reconstructed => recurrence.tails(&signal.ends(self.trajectory.blocks(), job)?),
+            Base::Reconstructed => {
+                recurrence.tails(&signal.last_values(self.trajectory.blocks(), job)?)
+            }
         })
     }
 

@@ -98,16 +98,17 @@ impl Recurrence {
     /// pinv(D) R for R = E - D guess, which equals D' R + W' (the recurrence applied to R).
     fn correction(&self, basis: MatRef<'_, f64>, guess: Option<&Mat<f64>>) -> Mat<f64> {
         let rank = basis.ncols();
-        let (mut inner, mut ends) = (Mat::zeros(rank, rank), Mat::zeros(self.blocks.len(), rank));
+        let (mut inner, mut predicted) =
+            (Mat::zeros(rank, rank), Mat::zeros(self.blocks.len(), rank));
         for block in &self.blocks {
             let (start, lags) = (block.rows.start, block.lags().len());
             let (older, newer) = (basis.subrows(start, lags), basis.subrows(start + 1, lags));
             let missed = guess.map(|guess| newer - older * guess);
             let missed = missed.as_ref().map_or(newer, Mat::as_dyn);
             inner += older.transpose() * missed;
-            ends += self.coefficients.subrows(start, lags).transpose() * missed;
+            predicted += self.coefficients.subrows(start, lags).transpose() * missed;
         }
-        inner + last_rows(basis, &self.blocks).transpose() * ends
+        inner + last_rows(basis, &self.blocks).transpose() * predicted
     }
 
     /// The vector forecast from the last lag vectors: one per series, or one for all if stacked.

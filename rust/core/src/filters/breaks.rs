@@ -13,7 +13,7 @@ const SHRINK: &str = "pass a longer `min_segment` or a smaller `max_breaks`";
 pub struct Partition {
     pub squared_error: f64,
     /// The number of points before each break.
-    pub ends: Vec<usize>,
+    pub breaks: Vec<usize>,
 }
 
 /// The best partition for each number of breaks from 0 to `most_breaks`, of data of about unit size.
@@ -49,13 +49,13 @@ pub fn best_partitions(
 
     let mut errors: Vec<f64> = (0..=n).map(|end| segment(0, end)).collect();
     let mut last_breaks: Vec<Vec<usize>> = Vec::new();
-    let mut partitions = vec![Partition { squared_error: errors[n], ends: Vec::new() }];
-    for breaks in 1..=most_breaks {
+    let mut partitions = vec![Partition { squared_error: errors[n], breaks: Vec::new() }];
+    for count in 1..=most_breaks {
         let (mut extended, mut last_break) = (vec![f64::INFINITY; n + 1], vec![0; n + 1]);
         // Any end but the last must leave room for another segment.
-        for end in ((breaks + 1) * shortest..=n - shortest).chain([n]) {
+        for end in ((count + 1) * shortest..=n - shortest).chain([n]) {
             job.check()?;
-            let starts = breaks * shortest..=end - shortest;
+            let starts = count * shortest..=end - shortest;
             for (start, before) in starts.clone().zip(&errors[starts]) {
                 let error = before + segment(start, end);
                 if error < extended[end] {
@@ -69,9 +69,9 @@ pub fn best_partitions(
             *end = last_break[*end];
             Some(*end)
         };
-        let mut ends: Vec<usize> = last_breaks.iter().rev().scan(n, step_back).collect();
-        ends.reverse();
-        partitions.push(Partition { squared_error: errors[n], ends });
+        let mut breaks: Vec<usize> = last_breaks.iter().rev().scan(n, step_back).collect();
+        breaks.reverse();
+        partitions.push(Partition { squared_error: errors[n], breaks });
     }
     Ok(partitions)
 }
@@ -84,8 +84,8 @@ mod tests {
     fn finds_the_steps_of_a_staircase() {
         let y = [[1.0; 5].as_slice(), &[-1.0; 3], &[0.5; 4]].concat();
         let partitions = best_partitions(&y, 3, 3, &Job::new(1)).unwrap();
-        assert_eq!(partitions[2].ends, [5, 8]);
+        assert_eq!(partitions[2].breaks, [5, 8]);
         assert!(partitions[2].squared_error < 1e-14);
-        assert_eq!(partitions[3].ends, [3, 6, 9]);
+        assert_eq!(partitions[3].breaks, [3, 6, 9]);
     }
 }

@@ -106,7 +106,7 @@ fn interpolate(values: &mut [f64]) {
             values[t] = (1.0 - share) * values[pair[0]] + share * values[pair[1]];
         }
     }
-    let ends = (values[first], values[last]);
-    values[..first].fill(ends.0);
-    values[last..].fill(ends.1);
+    let (oldest, newest) = (values[first], values[last]);
+    values[..first].fill(oldest);
+    values[last..].fill(newest);
 }

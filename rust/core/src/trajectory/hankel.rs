@@ -1,7 +1,7 @@
 //! Products with a block-Hankel matrix that is never formed, two vectors at a time.
 //!
 //! The blocks share one side and follow each other along the other. A block much longer than the
-//! shared side is cut into panels, whose transforms are short enough to stay in the cache.
+//! shared side is cut into segments, whose transforms are short enough to stay in the cache.
 
 use std::ops::Range;
 
@@ -13,16 +13,16 @@ use crate::runtime::{Job, parallel};
 
 /// Entries of the matrix per point of the series, up to which direct sums beat the transform.
 const DIRECT_ENTRIES_PER_POINT: f64 = 100.0;
-/// A panel has at least this many points, and at least `PANEL_ASPECT` times the shared side.
-const PANEL_POINTS: usize = 8192;
-const PANEL_ASPECT: usize = 8;
+/// A segment has at least this many points, and at least `SEGMENT_ASPECT` times the shared side.
+const SEGMENT_POINTS: usize = 8192;
+const SEGMENT_ASPECT: usize = 8;
 
 /// Whether direct sums are the quicker way to multiply by a Hankel matrix of this shape.
 pub fn is_small(rows: usize, columns: usize) -> bool {
     rows as f64 * columns as f64 <= DIRECT_ENTRIES_PER_POINT * (rows + columns) as f64
 }
 
-struct Panel<'a> {
+struct Segment<'a> {
     series: &'a [f64],
     /// Its place along the side that is not shared.
     span: Range<usize>,
@@ -33,11 +33,11 @@ struct Panel<'a> {
 pub struct Hankel<'a> {
     whole: Block,
     shared: Side,
-    panels: Vec<Panel<'a>>,
+    segments: Vec<Segment<'a>>,
     transforms: Vec<Fourier>,
     /// One for each thread.
     work: Vec<Buffer>,
-    /// Each panel's two contributions to the shared side.
+    /// Each segment's two contributions to the shared side.
     partial: Vec<f64>,
 }
 
@@ -49,8 +49,8 @@ impl<'a> Hankel<'a> {
             last.rows.start > 0 || (blocks.len() == 1 && last.rows.end > last.columns.end);
         let shared = if stacked { Side::Right } else { Side::Left };
         let width = shared.of(&whole).len();
-        let step = PANEL_POINTS.max((PANEL_ASPECT * width).next_power_of_two()) - width + 1;
-        let (mut panels, mut transforms) = (Vec::new(), Vec::<Fourier>::new());
+        let step = SEGMENT_POINTS.max((SEGMENT_ASPECT * width).next_power_of_two()) - width + 1;
+        let (mut segments, mut transforms) = (Vec::new(), Vec::<Fourier>::new());
         for (values, block) in series.iter().zip(blocks) {
             let own = shared.other().of(block);
             for start in own.clone().step_by(step) {
@@ -65,13 +65,13 @@ impl<'a> Hankel<'a> {
                     });
                     (index, transforms[index].spectrum(series, job))
                 });
-                panels.push(Panel { series, span, spectrum });
+                segments.push(Segment { series, span, spectrum });
             }
         }
         let largest = transforms.iter().map(Fourier::size).max().unwrap_or(0);
-        let work = (0..job.threads().min(panels.len())).map(|_| Buffer::zeros(2 * largest));
-        let partial = vec![0.0; if panels.len() > 1 { 2 * width * panels.len() } else { 0 }];
-        Self { whole, shared, work: work.collect(), panels, transforms, partial }
+        let work = (0..job.threads().min(segments.len())).map(|_| Buffer::zeros(2 * largest));
+        let partial = vec![0.0; if segments.len() > 1 { 2 * width * segments.len() } else { 0 }];
+        Self { whole, shared, work: work.collect(), segments, transforms, partial }
     }
 
     pub fn length(&self, side: Side) -> usize {
@@ -82,36 +82,36 @@ impl<'a> Hankel<'a> {
     pub fn multiply(&mut self, onto: Side, input: [&[f64]; 2], output: [&mut [f64]; 2], job: &Job) {
         let transforms = &self.transforms;
         let apply =
-            |panel: &Panel, input: [&[f64]; 2], output: [&mut [f64]; 2], work: &mut [f64]| {
-                let Some((index, spectrum)) = &panel.spectrum else {
-                    return direct::correlate(panel.series, input, output);
+            |segment: &Segment, input: [&[f64]; 2], output: [&mut [f64]; 2], work: &mut [f64]| {
+                let Some((index, spectrum)) = &segment.spectrum else {
+                    return direct::correlate(segment.series, input, output);
                 };
                 let alone = job.nested();
-                let job = if panel.series.len() < parallel::WORTH_THREADS { &alone } else { job };
+                let job = if segment.series.len() < parallel::WORTH_THREADS { &alone } else { job };
                 transforms[*index].correlate(spectrum, input, output, work, job);
             };
-        if let [panel] = &self.panels[..] {
-            return apply(panel, input, output, &mut self.work[0]);
+        if let [segment] = &self.segments[..] {
+            return apply(segment, input, output, &mut self.work[0]);
         }
         let [mut first, mut second] = output;
         let width = self.shared.of(&self.whole).len();
         let mut partials = self.partial.chunks_mut(2 * width);
-        let mut tasks = Vec::with_capacity(self.panels.len());
-        for (panel, partial) in self.panels.iter().zip(&mut partials) {
+        let mut tasks = Vec::with_capacity(self.segments.len());
+        for (segment, partial) in self.segments.iter().zip(&mut partials) {
             tasks.push(if onto == self.shared {
                 let (a, b) = partial.split_at_mut(width);
-                (panel, input.map(|vector| &vector[panel.span.clone()]), [a, b])
+                (segment, input.map(|vector| &vector[segment.span.clone()]), [a, b])
             } else {
                 let own =
-                    [&mut first, &mut second].map(|rest| rest.split_off_mut(..panel.span.len()));
-                (panel, input, own.map(Option::unwrap_or_default))
+                    [&mut first, &mut second].map(|rest| rest.split_off_mut(..segment.span.len()));
+                (segment, input, own.map(Option::unwrap_or_default))
             });
         }
         let share = tasks.len().div_ceil(self.work.len());
         let mut groups: Vec<_> = tasks.chunks_mut(share).zip(&mut self.work).collect();
         parallel::for_each(job, &mut groups, &|(tasks, work)| {
-            for (panel, input, [a, b]) in tasks.iter_mut() {
-                apply(panel, *input, [a, b], work);
+            for (segment, input, [a, b]) in tasks.iter_mut() {
+                apply(segment, *input, [a, b], work);
             }
         });
         if onto == self.shared {

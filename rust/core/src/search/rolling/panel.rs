@@ -17,10 +17,10 @@ pub struct Panel<'a> {
 impl Panel<'_> {
     /// The target's length, cut to where every support still has its lead.
     pub fn usable_length(&self) -> usize {
-        let reach = |(index, series): (usize, &&[f64])| {
+        let usable = |(index, series): (usize, &&[f64])| {
             series.len().saturating_add_signed(if index == 0 { 0 } else { -self.lead })
         };
-        self.series.iter().enumerate().map(reach).min().unwrap_or(0)
+        self.series.iter().enumerate().map(usable).min().unwrap_or(0)
     }
 
     /// The points of series `index` that are known when `length` of the target are.

@@ -1,14 +1,13 @@
-//! Searches over pairs of series and their placebos, and the dating of breaks.
+//! Searches over pairs of series and their placebos.
 
 use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
-use ssakit_core::causality::pairs::{Model, Study, Trial};
-use ssakit_core::filters::breaks;
+use ssakit_core::causality::pairs::{PairSearch, Trial, TunedTrial};
 use ssakit_core::search::Cell;
 
-use crate::arrays::{Vector, to_vec, to_vecs};
+use crate::arrays::{Vector, to_vecs};
 use crate::errors::to_python;
 use crate::run;
 
@@ -29,11 +28,11 @@ fn to_trials(rows: &Trials<'_>) -> Vec<Trial> {
     trials.collect()
 }
 
-#[pyclass(frozen, module = "ssakit._core")]
-struct PairStudy(Arc<Study>);
+#[pyclass(frozen, name = "PairStudy", module = "ssakit._core")]
+struct Pairs(Arc<PairSearch>);
 
 #[pymethods]
-impl PairStudy {
+impl Pairs {
     #[new]
     #[pyo3(signature = (
         series, *, layout, windows, max_rank, test_size, horizons, methods, period, standardize
@@ -51,7 +50,7 @@ impl PairStudy {
         standardize: bool,
     ) -> PyResult<Self> {
         let methods = methods.iter().map(|name| name.parse()).collect::<Result<_, _>>();
-        Ok(Self(Arc::new(Study {
+        Ok(Self(Arc::new(PairSearch {
             series: to_vecs(&series),
             layout: layout.parse().map_err(to_python)?,
             windows,
@@ -73,9 +72,9 @@ impl PairStudy {
         threads: usize,
         progress: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Values<'py>> {
-        let (study, trials) = (Arc::clone(&self.0), to_trials(&trials));
+        let (search, trials) = (Arc::clone(&self.0), to_trials(&trials));
         let numbers = run::long(py, threads, progress, move |job| {
-            let choices = study.tune(&trials, job)?.into_iter().flatten();
+            let choices = search.tune(&trials, job)?.into_iter().flatten();
             let numbers = choices.flat_map(|choice| match choice {
                 Some(best) => [best.loss, best.cell.window as f64, best.cell.rank as f64],
                 None => [f64::INFINITY, 0.0, 0.0],
@@ -94,33 +93,18 @@ impl PairStudy {
         holdout: usize,
         threads: usize,
     ) -> PyResult<Vec<Values<'py>>> {
-        let model = |(trial, (window, rank, method, horizon)): (_, (_, _, String, _))| {
-            Ok(Model { trial, cell: Cell { window, rank }, method: method.parse()?, horizon })
+        let tune = |(trial, (window, rank, method, horizon)): (_, (_, _, String, _))| {
+            Ok(TunedTrial { trial, cell: Cell { window, rank }, method: method.parse()?, horizon })
         };
-        let models: Result<Vec<_>, _> =
-            to_trials(&trials).into_iter().zip(cells).map(model).collect();
-        let (study, models) = (Arc::clone(&self.0), models.map_err(to_python)?);
+        let tuned: Result<Vec<_>, _> =
+            to_trials(&trials).into_iter().zip(cells).map(tune).collect();
+        let (search, tuned) = (Arc::clone(&self.0), tuned.map_err(to_python)?);
         let forecasts =
-            run::long(py, threads, None, move |job| study.forecasts(&models, holdout, job))?;
+            run::long(py, threads, None, move |job| search.forecasts(&tuned, holdout, job))?;
         Ok(forecasts.into_iter().map(|values| values.into_pyarray(py)).collect())
     }
 }
 
-/// For 0 to `most_breaks` breaks in the mean: the least squared error, and where they fall.
-#[pyfunction]
-fn mean_breaks(
-    py: Python<'_>,
-    y: Vector<'_>,
-    shortest: usize,
-    most_breaks: usize,
-) -> PyResult<(Vec<f64>, Vec<Vec<usize>>)> {
-    let y = to_vec(&y);
-    let partitions =
-        run::long(py, 1, None, move |job| breaks::best_partitions(&y, shortest, most_breaks, job))?;
-    Ok(partitions.into_iter().map(|partition| (partition.squared_error, partition.ends)).unzip())
-}
-
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<PairStudy>()?;
-    module.add_function(wrap_pyfunction!(mean_breaks, module)?)
+    module.add_class::<Pairs>()
 }
