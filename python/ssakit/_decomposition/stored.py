@@ -102,9 +102,7 @@ class StoredFit(Stored):
     @property
     def windows(self) -> tuple[int, ...]:
         """The window of each series. In the vertical layout a longer series has a longer one."""
-        lengths, stacked = self._labels.lengths, self.layout == "vertical"
-        shortest = min(lengths)
-        return tuple(self.window + stacked * (length - shortest) for length in lengths)
+        return tuple(self._fit.windows())
 
     @property
     def layout(self) -> str:
@@ -128,7 +126,11 @@ class StoredFit(Stored):
 
     @property
     def solver(self) -> str:
-        """The solver that was used: "dense" or "lanczos"."""
+        """The solver that found the components: "dense" or "lanczos".
+
+        With `solver="auto"`, a Lanczos run that converges too slowly gives way to the dense solver,
+        and this is then "dense".
+        """
         return self._solver
 
     @property
@@ -138,22 +140,39 @@ class StoredFit(Stored):
 
     @property
     def singular_values(self) -> Array:
-        """The norm of each component, largest first; any centring components come before."""
+        """The norm of each component, as a read-only array of shape (n_components,).
+
+        They descend, after any components of the centring. They are in the data's units, unless
+        the series were standardised.
+        """
         return _locked(self._fit.singular_values())
 
     @property
     def eigenvectors(self) -> Array:
-        """The left vectors U, one a column, each with its largest entry positive."""
+        """The left vectors U, as a read-only array of shape (rows, n_components).
+
+        The trajectory matrix has `window` rows, or `sum(windows)` in the vertical layout. Each
+        column has unit length, and its largest entry is positive.
+        """
         return self._fit.left()
 
     @property
     def factor_vectors(self) -> Array:
-        """The right vectors V, one a column, of unit length."""
+        """The right vectors V, as a read-only array of shape (columns, n_components).
+
+        A series of N points gives the trajectory matrix N - `window` + 1 columns. The horizontal
+        layout has those of every series in turn, and the vertical one as many as the shortest
+        series gives. Each column has unit length.
+        """
         return self._fit.right()
 
     @property
     def contributions(self) -> Array:
-        """Each component's share of the whole trajectory matrix's squared norm."""
+        """Each component's share of the trajectory matrix's squared norm.
+
+        A read-only array of shape (n_components,). The shares are of the whole matrix, so they sum
+        to less than 1 when components that were not computed hold some of it.
+        """
         return _locked(self._fit.contributions())
 
     @property

@@ -131,13 +131,12 @@ impl Fit {
         threads: usize,
     ) -> PyResult<(Self, &'static str)> {
         let embedding = embed(&series, arguments)?;
-        let plan = embedding.plan().map_err(to_python)?;
-        let fit = if plan.seconds <= BRIEF_SECONDS {
+        let (fit, solver) = if embedding.seconds().map_err(to_python)? <= BRIEF_SECONDS {
             run::brief(py, |job| embedding.decompose(job))?
         } else {
             run::long(py, threads, None, |job| embedding.decompose(job))?
         };
-        Ok((Self(Arc::new(fit)), plan.solver.name()))
+        Ok((Self(Arc::new(fit)), solver.name()))
     }
 
     #[staticmethod]

@@ -4,7 +4,7 @@ use faer::MatRef;
 
 use crate::kernels::statistics::Moments;
 use crate::runtime::{Error, Job, Result, require_range};
-use crate::svd::{self, Center, Kind, Options, Plan, Triples, gram};
+use crate::svd::{self, Center, Kind, Options, Solver, Triples, gram};
 use crate::trajectory::{Block, Layout, PerSeries, Trajectory};
 
 #[derive(Debug, Clone, Copy)]
@@ -50,13 +50,15 @@ impl Embedding {
         Ok(Self { settings, trajectory, moments })
     }
 
-    pub fn plan(&self) -> Result<Plan> {
-        svd::plan(&self.trajectory, self.settings.options)
+    /// About how long `decompose` takes on one thread. Fails where that would refuse the settings.
+    pub fn seconds(&self) -> Result<f64> {
+        Ok(svd::plan(&self.trajectory, self.settings.options)?.seconds)
     }
 
-    pub fn decompose(self, job: &Job) -> Result<Decomposition> {
-        let triples = svd::decompose(&self.trajectory, self.settings.options, job)?;
-        self.with_triples(triples)
+    /// The fit, and the solver that made it, which is never `Solver::Auto`.
+    pub fn decompose(self, job: &Job) -> Result<(Decomposition, Solver)> {
+        let (triples, solver) = svd::solve(&self.trajectory, self.settings.options, job)?;
+        Ok((self.with_triples(triples)?, solver))
     }
 
     /// `decompose` for a bootstrap replicate, where a few digits may be traded for speed.
@@ -64,7 +66,7 @@ impl Embedding {
         let count = self.settings.options.components.filter(|_| self.settings.is_svd());
         match count.map_or(Ok(None), |count| gram::leading(&self.trajectory, count, job))? {
             Some(triples) => self.with_triples(triples),
-            None => self.decompose(job),
+            None => Ok(self.decompose(job)?.0),
         }
     }
 
@@ -101,7 +103,7 @@ pub struct Decomposition {
 
 impl Decomposition {
     pub fn new(series: &[impl AsRef<[f64]>], settings: Settings, job: &Job) -> Result<Self> {
-        Embedding::new(series, settings)?.decompose(job)
+        Ok(Embedding::new(series, settings)?.decompose(job)?.0)
     }
 
     /// The window of each series. In the vertical layout a longer series has a longer one.

@@ -4,7 +4,7 @@
 //! median of actual / forecast at that step, with the earlier weights already applied: plain
 //! ratios would count the same bias again at every step.
 
-use super::fit::{Decomposition, Embedding, Settings};
+use super::fit::{Decomposition, Settings};
 use super::forecast::{Request, Weights};
 use super::recurrence::Recurrence;
 use crate::kernels::scale::ROUNDING;
@@ -94,7 +94,7 @@ impl Decomposition {
         if past.iter().any(|values| values.len() <= settings.window) {
             return Err(Error::NoRecurrence("the window is too long for this origin".into()));
         }
-        let fit = Embedding::new(&past, settings)?.decompose(job)?;
+        let fit = Decomposition::new(&past, settings, job)?;
         let (signal, recurrence) = fit.recurrence(&request.components, request.estimator, job)?;
         let paths = fit.tails(&signal, &recurrence, request.base, job)?;
         let actual = future.iter().zip(&fit.moments).map(|(values, moments)| {

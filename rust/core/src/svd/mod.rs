@@ -21,5 +21,5 @@ pub use dense::left_basis;
 pub use operator::multiply;
 pub use options::{Center, Kind, Options, Solver};
 pub use plan::{Plan, most_components, plan};
-pub use solve::decompose;
+pub use solve::{decompose, solve};
 pub use triples::Triples;

@@ -21,12 +21,17 @@ use crate::trajectory::{Side, Trajectory};
 const REORTHOGONALIZE_BELOW: f64 = 1e-4;
 
 pub fn decompose(trajectory: &Trajectory, options: Options, job: &Job) -> Result<Triples> {
-    let plan = plan(trajectory, options)?;
+    Ok(solve(trajectory, options, job)?.0)
+}
+
+/// The triples, and the solver that found them: the planned one, or the dense one after it.
+pub fn solve(trajectory: &Trajectory, options: Options, job: &Job) -> Result<(Triples, Solver)> {
+    let mut plan = plan(trajectory, options)?;
     job.check()?;
     let mut triples = if trajectory.rows() + trajectory.columns() >= parallel::WORTH_THREADS {
-        job.install(|| scaled_triples(trajectory, options, plan, job))?
+        job.install(|| scaled_triples(trajectory, options, &mut plan, job))?
     } else {
-        scaled_triples(trajectory, options, plan, &job.nested())?
+        scaled_triples(trajectory, options, &mut plan, &job.nested())?
     };
     for (left, right) in columns_mut(&mut triples.left).zip(columns_mut(&mut triples.right)) {
         if sign(left) < 0.0 {
@@ -42,15 +47,16 @@ pub fn decompose(trajectory: &Trajectory, options: Options, job: &Job) -> Result
             trajectory.scale()
         )));
     }
-    Ok(triples)
+    Ok((triples, plan.solver))
 }
 
-fn scaled_triples(x: &Trajectory, options: Options, plan: Plan, job: &Job) -> Result<Triples> {
+/// Changes the plan's solver if Lanczos has to give way.
+fn scaled_triples(x: &Trajectory, options: Options, plan: &mut Plan, job: &Job) -> Result<Triples> {
     let mut operator = Operator::new(x, options.center, job);
     let means = operator.means(job);
     let centring = options.center.components().min(plan.components);
     let count = plan.components - centring;
-    let mut solve = |solver, steps| match options.kind {
+    let mut run = |solver, steps| match options.kind {
         Kind::Basic => singular_triples(x, &mut operator, &means, solver, count, steps, job),
         Kind::Toeplitz => {
             let spectrum = toeplitz::leading(x, &mut operator, options.center, solver, count, job)?;
@@ -63,9 +69,10 @@ fn scaled_triples(x: &Trajectory, options: Options, plan: Plan, job: &Job) -> Re
     };
     let rest = match count {
         0 => Triples { values: Vec::new(), left: Mat::new(), right: Mat::new() },
-        _ => match solve(plan.solver, plan.dense_after.unwrap_or(lanczos::MOST_STEPS)) {
+        _ => match run(plan.solver, plan.dense_after.unwrap_or(lanczos::MOST_STEPS)) {
             Err(Error::NoConvergence { .. }) if plan.dense_after.is_some() => {
-                solve(Solver::Dense, 0)
+                plan.solver = Solver::Dense;
+                run(plan.solver, 0)
             }
             outcome => outcome,
         }?,
