@@ -1,7 +1,8 @@
 //! Core errors as the exceptions of `ssakit.errors`.
 
 use pyo3::exceptions::PyKeyboardInterrupt;
-use pyo3::{PyErr, import_exception};
+use pyo3::prelude::*;
+use pyo3::{PyErrArguments, import_exception};
 use ssakit_core::Error;
 
 import_exception!(ssakit.errors, ConvergenceError);
@@ -9,15 +10,26 @@ import_exception!(ssakit.errors, InputError);
 import_exception!(ssakit.errors, NoRecurrenceError);
 import_exception!(ssakit.errors, TooLargeError);
 
+/// A message with its arguments in backquotes. It becomes a Python object only when it is raised,
+/// since an error may arise on a thread without the GIL.
+struct Marked(String);
+
+impl PyErrArguments for Marked {
+    fn arguments(self, py: Python<'_>) -> Py<PyAny> {
+        let messages = py.import("ssakit._base.messages");
+        let message = messages.and_then(|module| module.call_method1("marked", (&self.0,)));
+        // An interpreter that is shutting down imports nothing.
+        message.map_or_else(|_| self.0.arguments(py), Bound::unbind)
+    }
+}
+
 pub fn to_python(error: Error) -> PyErr {
-    let message = error.to_string();
+    let message = Marked(error.to_string());
     match error {
-        Error::OutOfRange { .. } | Error::Unknown { .. } | Error::Invalid(_) => {
-            InputError::new_err(message)
-        }
         Error::NoRecurrence(_) => NoRecurrenceError::new_err(message),
         Error::TooLarge { .. } | Error::TooSlow { .. } => TooLargeError::new_err(message),
         Error::NoConvergence { .. } => ConvergenceError::new_err(message),
         Error::Cancelled => PyKeyboardInterrupt::new_err(message),
+        _ => InputError::new_err(message),
     }
 }

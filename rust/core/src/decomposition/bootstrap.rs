@@ -145,12 +145,12 @@ impl Decomposition {
         let Bootstrap { replicates, level, .. } = *bootstrap;
         if replicates < 2 || !(level > 0.0 && level < 1.0) {
             return Err(Error::Invalid(format!(
-                "replicates={replicates} with level={level} gives no interval: \
+                "`replicates={replicates}` with `level={level}` gives no interval: \
                  pass at least 2 replicates and a level between 0 and 1"
             )));
         }
         let what = || format!("a bootstrap of {replicates} replicates and {} steps", request.steps);
-        let fix = "lower replicates or steps";
+        let fix = "lower `replicates` or `steps`";
         let each = 20.0 + (2.0 * request.steps as f64 + 10.0) * self.series().len() as f64;
         budget::require_memory(replicates as f64 * each, what, fix)?;
         let each = self.refit_operations(settings)? + self.forecast_operations(request);

@@ -143,7 +143,7 @@ impl Decomposition {
     /// Checks that `components` is not empty and holds only computed ones.
     pub(super) fn require(&self, components: &[usize]) -> Result<()> {
         let Some(&last) = components.iter().max() else {
-            return Err(Error::Invalid("components is empty: choose at least one".into()));
+            return Err(Error::Invalid("`components` is empty: choose at least one".into()));
         };
         require_range("component", last, 0..=self.computed() - 1, || self.limit(last + 1))
     }
@@ -154,11 +154,11 @@ impl Decomposition {
         if (computed + 1..=most).contains(&wanted) {
             return format!(
                 "while {computed} of the {most} components are computed; \
-                 decompose again with n_components={wanted} or more"
+                 decompose again with `n_components={wanted}` or more"
             );
         }
         let (rows, columns) = (self.trajectory.rows(), self.trajectory.columns());
-        let truncated = format!(", of which n_components={computed} are computed");
+        let truncated = format!(", of which `n_components={computed}` are computed");
         format!(
             "since the {rows} x {columns} trajectory matrix has {most} components{}; \
              the window must exceed the rank",

@@ -105,7 +105,7 @@ impl Decomposition {
                 _ => "the windows together must exceed the rank by the number of series",
             };
             return Err(Error::NoRecurrence(format!(
-                "rank={rank} is too high for window={}: {rule}, so use a rank from 1 to {} or a \
+                "`rank={rank}` is too high for `window={}`: {rule}, so use a rank from 1 to {} or a \
                  longer window",
                 self.settings.window,
                 rows - count
@@ -114,7 +114,7 @@ impl Decomposition {
         budget::require_memory(
             4.0 * rows as f64 * count as f64,
             || format!("the joint recurrence of {count} series"),
-            "use layout='horizontal' or fewer series",
+            "use `layout='horizontal'` or fewer series",
         )?;
         let signal = self.signal(components, estimator, job)?;
         let recurrence = Recurrence::new(signal.basis(), blocks)?;
@@ -154,7 +154,7 @@ impl Decomposition {
     fn require_affordable(&self, request: &Request) -> Result<()> {
         let what = || format!("a forecast of {} steps", request.steps);
         let values = request.steps as f64 * self.series().len() as f64;
-        budget::require_memory(5.0 * values, what, "lower steps")?;
-        budget::require_time(self.forecast_operations(request), 1, what, "lower steps")
+        budget::require_memory(5.0 * values, what, "lower `steps`")?;
+        budget::require_time(self.forecast_operations(request), 1, what, "lower `steps`")
     }
 }

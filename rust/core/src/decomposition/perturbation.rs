@@ -24,8 +24,8 @@ impl Decomposition {
     pub(super) fn perturb<'a>(&self, plain: Estimate<'a>, job: &Job) -> Result<Estimate<'a>> {
         if !self.settings.is_svd() {
             return Err(Error::Invalid(
-                "estimator='perturbation' expands a singular value decomposition: \
-                 use kind='basic' and center=None, or another estimator"
+                "`estimator='perturbation'` expands a singular value decomposition: \
+                 use `kind='basic'` and `center=None`, or another estimator"
                     .into(),
             ));
         }

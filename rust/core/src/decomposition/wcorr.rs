@@ -15,7 +15,7 @@ impl Decomposition {
         budget::require_memory(
             count as f64 * (self.points() + 3 * count) as f64,
             || format!("the w-correlations of {count} components"),
-            "lower rank",
+            "lower `rank`",
         )?;
         let weights = self.trajectory.blocks().iter().flat_map(Block::weights);
         let roots: Vec<f64> = weights.map(f64::sqrt).collect();

@@ -52,7 +52,7 @@ impl Decomposition {
         let shortest = self.series().iter().map(Vec::len).min().unwrap_or(0);
         let (count, settings) = (shortest / 3, self.refit_settings(&request.components));
         let what = || format!("a weighted forecast, which refits at {count} origins,");
-        let fix = "use method='recurrent', or only the end of the series";
+        let fix = "use `method='recurrent'`, or only the end of the series";
         let each =
             (2 * self.trajectory.rows() + 3 * request.steps.min(count)) * self.series().len();
         budget::require_memory(count as f64 * each as f64, what, fix)?;
@@ -72,8 +72,8 @@ impl Decomposition {
         if origins.is_empty() {
             return Err(Error::NoRecurrence(format!(
                 "no origin in the last third of the {shortest} points has a forecast with \
-                 window={} and rank={}, so there is nothing to weigh; lower them, or use \
-                 method='recurrent'",
+                 `window={}` and `rank={}`, so there is nothing to weigh; lower them, or use \
+                 `method='recurrent'`",
                 settings.window,
                 request.components.len()
             )));

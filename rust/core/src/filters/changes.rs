@@ -10,7 +10,7 @@ use crate::decomposition::{Decomposition, Settings};
 use crate::kernels::scale::{DATA_ROUNDING, power_of_two, rank_above};
 use crate::kernels::simd::dot;
 use crate::kernels::statistics::mean;
-use crate::runtime::{Error, Job, Result, budget, require_range};
+use crate::runtime::{Job, Result, budget, require_length, require_range};
 use crate::svd::{self, Options};
 use crate::trajectory::{Layout, Trajectory};
 
@@ -48,32 +48,28 @@ pub struct Detection {
 
 pub fn detect(series: &[f64], request: Request, job: &Job) -> Result<Detection> {
     let length = series.len();
-    if length < 6 {
-        return Err(Error::Invalid(format!(
-            "a series of {length} points is too short: at least 6 are needed"
-        )));
-    }
+    require_length(length, 6)?;
     let context = || format!("for a series of {length} points");
     let least_window = request.rank.map_or(4, |rank| 2 * rank);
     let window = request.window.unwrap_or((length / 12).min(48).max(least_window).min(length / 3));
     require_range("window", window, 2..=length / 3, context)?;
     let base = request.base.unwrap_or((3 * window).min(length - window));
     require_range("base", base, 2 * window..=length - window, || {
-        format!("{} and window={window}", context())
+        format!("{} and `window={window}`", context())
     })?;
     let step = request.step.unwrap_or((length / CURVE_POINTS).min(window / 4).max(1));
-    require_range("step", step, 1..=window, || format!("for window={window}"))?;
+    require_range("step", step, 1..=window, || format!("for `window={window}`"))?;
 
     let unit = power_of_two(series);
     let series = &series.iter().map(|value| value / unit).collect::<Vec<_>>()[..];
     let positions: Vec<usize> = (base..=length - window).step_by(step).collect();
     let first = Trajectory::new(&[&series[..base]], window, Layout::Horizontal)?;
     let afford = |rank: usize| {
-        require_range("rank", rank, 1..=window - 1, || format!("for window={window}"))?;
+        require_range("rank", rank, 1..=window - 1, || format!("for `window={window}`"))?;
         let each = 5e9 * svd::plan(&first, Options::leading(rank))?.seconds
             + 4.0 * (rank + 2) as f64 * base as f64 * window as f64;
         let what =
-            || format!("change_points at {} positions with window={window}", positions.len());
+            || format!("change_points at {} positions with `window={window}`", positions.len());
         budget::require_time(
             each * positions.len() as f64,
             job.threads(),

@@ -38,7 +38,7 @@ impl Iteration {
             let observed = values.len() - gaps.len();
             if !gaps.is_empty() && observed <= self.rank.min(self.window) {
                 return Err(Error::Invalid(format!(
-                    "series {index} has {observed} observed values of {}, too few for rank={}: it \
+                    "series {index} has {observed} observed values of {}, too few for `rank={}`: it \
                      needs more than the rank",
                     values.len(),
                     self.rank

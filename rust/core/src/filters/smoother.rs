@@ -7,7 +7,7 @@ use faer::Mat;
 
 use crate::kernels::scale::{ROUNDING, power_of_two};
 use crate::kernels::statistics::mean;
-use crate::runtime::{Error, Job, Result, budget, require_range};
+use crate::runtime::{Error, Job, Result, budget, require_length, require_range};
 use crate::svd;
 use crate::trajectory::{Layout, Side, Trajectory, averaging, checked_blocks};
 
@@ -23,7 +23,7 @@ pub fn smooth_trend(series: &[f64], window: usize, differences: usize) -> Result
     let length = series.len();
     require_range("window", window, 2..=length - differences - 1, || match differences {
         0 => format!("for a series of {length} points"),
-        _ => format!("for a series of {length} points with differences={differences}"),
+        _ => format!("for a series of {length} points with `differences={differences}`"),
     })?;
     rescaled(trend(&scaled, window, differences)?, unit)
 }
@@ -52,15 +52,17 @@ pub fn smooth_differences(
     job: &Job,
 ) -> Result<Vec<f64>> {
     let length = series.len();
-    if length < 5 {
-        return Err(too_short(length, 5));
-    }
+    require_length(length, 5)?;
     require_range("period", period, 2..=(length - 1) / 2, || {
         format!("for a series of {length} points")
     })?;
-    require_range("rank", rank, 1..=period, || format!("for period={period}"))?;
+    require_range("rank", rank, 1..=period, || format!("for `period={period}`"))?;
     let values = 9.0 * (period as f64).powi(2) + (rank as f64 + 8.0) * length as f64;
-    budget::require_memory(values, || format!("period={period} with rank={rank}"), "lower them")?;
+    budget::require_memory(
+        values,
+        || format!("`period={period}` with `rank={rank}`"),
+        "lower them",
+    )?;
     let (scaled, unit) = scaled(series, 0)?;
     let mut changes = differences(&scaled, period);
     let drift = mean(&changes);
@@ -77,14 +79,8 @@ pub fn smooth_differences(
     rescaled(smooth.into_iter().map(|value| value + drift).collect(), unit)
 }
 
-fn too_short(length: usize, least: usize) -> Error {
-    Error::Invalid(format!("a series of {length} points is too short: at least {least} are needed"))
-}
-
 fn scaled(series: &[f64], differences: usize) -> Result<(Vec<f64>, f64)> {
-    if series.len() < differences + 3 {
-        return Err(too_short(series.len(), differences + 3));
-    }
+    require_length(series.len(), differences + 3)?;
     let unit = power_of_two(series);
     Ok((series.iter().map(|value| value / unit).collect(), unit))
 }

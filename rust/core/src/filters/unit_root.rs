@@ -48,7 +48,7 @@ pub fn cointegration(
         scale::power_of_two(&stacked.scaled_series()[1]) * (stacked.columns() as f64).sqrt();
     if mean(below).abs() <= LEAST_LOADING * largest || !ratio.is_finite() {
         return Err(Error::Invalid(
-            "x has no part in the leading trend, so no coefficient exists: pass two series that \
+            "`x` has no part in the leading trend, so no coefficient exists: pass two series that \
              share a stochastic trend"
                 .into(),
         ));

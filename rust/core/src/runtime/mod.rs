@@ -7,5 +7,5 @@ mod job;
 pub mod parallel;
 
 pub(crate) use choice::choice;
-pub use error::{Error, Result, require_range};
+pub use error::{Error, Result, require_length, require_range};
 pub use job::{Job, Status};

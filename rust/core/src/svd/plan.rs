@@ -67,8 +67,8 @@ pub fn plan(trajectory: &Trajectory, options: Options) -> Result<Plan> {
     let (rows, columns) = (trajectory.rows(), trajectory.columns());
     if options.kind == Kind::Toeplitz && trajectory.stack().len() > 1 {
         return Err(Error::Invalid(
-            "kind='toeplitz' is not defined for stacked series: pass layout='horizontal' or \
-             kind='basic'"
+            "`kind='toeplitz'` is not defined for stacked series: pass `layout='horizontal'` or \
+             `kind='basic'`"
                 .into(),
         ));
     }
@@ -91,8 +91,10 @@ pub fn plan(trajectory: &Trajectory, options: Options) -> Result<Plan> {
         let what =
             || format!("the {} solver for {components} components of {}", solver.name(), shape());
         let fix = match options.solver {
-            Solver::Dense => "pass solver='lanczos' with a small n_components, or lower window",
-            _ => "lower n_components or window",
+            Solver::Dense => {
+                "pass `solver='lanczos'` with a small `n_components`, or lower `window`"
+            }
+            _ => "lower `n_components` or `window`",
         };
         budget::require_memory(needs.values, what, fix)?;
         budget::require_time(needs.seconds * MODEL_RATE, 1, what, fix)

@@ -52,7 +52,7 @@ pub fn leading(
             });
         }
         found = (2 * found).min(window);
-        let fix = "lower n_components or window";
+        let fix = "lower `n_components` or `window`";
         let held = 4.0 * found as f64 * window as f64;
         crate::runtime::budget::require_memory(
             held,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::runtime::{Error, Result, choice, require_range};
+use crate::runtime::{Error, Result, choice, require_length, require_range};
 
 choice! {
     /// How the trajectory matrices of several series are put together.
@@ -108,11 +108,7 @@ pub fn checked_blocks(lengths: &[usize], window: usize, layout: Layout) -> Resul
     let Some(&shortest) = lengths.iter().min() else {
         return Err(Error::Invalid("there is no series: pass at least one".into()));
     };
-    if shortest < 3 {
-        return Err(Error::Invalid(format!(
-            "a series of {shortest} points is too short: at least 3 are needed"
-        )));
-    }
+    require_length(shortest, 3)?;
     require_range("window", window, 2..=shortest - 1, || match lengths.len() {
         1 => format!("for a series of {shortest} points"),
         count => format!("for {count} series, the shortest of which has {shortest} points"),

@@ -24,10 +24,7 @@ impl Trajectory {
         let blocks = checked_blocks(&lengths, window, layout)?;
         for values in &series {
             if let Some(position) = values.iter().position(|value| !value.is_finite()) {
-                return Err(Error::Invalid(format!(
-                    "the value at position {position} is {}: every value must be finite",
-                    values[position]
-                )));
+                return Err(Error::NotFinite { position, value: values[position] });
             }
         }
         let scale = scale::power_of_two(series.iter().copied().flatten());

@@ -10,7 +10,7 @@ use crate::runtime::{Error, Job, Result, require_range};
 use crate::search::rolling::{Method, Panel, Sweep};
 
 const FEWEST_TRAINING_POINTS: usize = 3;
-const SHRINK: &str = "pass fewer or shorter `windows`, such as windows=range(2, 100), \
+const SHRINK: &str = "pass fewer or shorter `windows`, such as `windows=range(2, 100)`, \
                       or a smaller `max_rank` or `test_size`";
 
 /// 2 up to half of the shortest series at the first origin.
@@ -137,7 +137,7 @@ impl Search<'_> {
         let (Some(&shortest), Some(&longest)) =
             (self.windows.iter().min(), self.windows.iter().max())
         else {
-            return Err(Error::Invalid("windows is empty: pass at least one".into()));
+            return Err(Error::Invalid("`windows` is empty: pass at least one".into()));
         };
         self.sweep(shortest, self.max_rank).validate()?;
         let largest = self.sweep(longest, self.max_rank);
@@ -172,7 +172,7 @@ impl Search<'_> {
             })?;
         }
         if self.targets > 1 && self.panel.lead != 0 {
-            return Err(Error::Invalid("only the target is scored unless lead=0".into()));
+            return Err(Error::Invalid("only the target is scored unless `lead=0`".into()));
         }
         Ok(())
     }

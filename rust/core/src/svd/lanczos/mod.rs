@@ -42,8 +42,8 @@ fn allowed(value: f64, floor: f64) -> f64 {
 fn failure(wanted: usize) -> Error {
     Error::NoConvergence {
         what: format!("the Lanczos solver for {wanted} components"),
-        fix: "change n_components, so that it does not split a crowd of nearly equal singular \
-              values, or pass solver='dense'",
+        fix: "change `n_components`, so that it does not split a crowd of nearly equal singular \
+              values, or pass `solver='dense'`",
     }
 }
 
