@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
-use ssakit_core::causality::pairs::{PairSearch, Trial, TunedTrial};
+use ssakit_core::causality::{PairSearch, Trial, TunedTrial};
 use ssakit_core::search::Cell;
 
 use crate::arrays::{Vector, to_vecs};

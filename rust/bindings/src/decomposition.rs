@@ -8,9 +8,8 @@ use numpy::ndarray::{Array2, ArrayView2, ShapeBuilder};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use ssakit_core::decomposition::{
-    Bootstrap, Decomposition, Embedding, Method, PerSeries, Request, Settings,
+    Bootstrap, Decomposition, Embedding, Method, Options, PerSeries, Request, Settings, Triples,
 };
-use ssakit_core::svd::{Options, Triples};
 use ssakit_core::{Error, Job, Result};
 
 use crate::arrays::{Matrix, Vector, from_mat, to_mat, to_vec, to_vecs};

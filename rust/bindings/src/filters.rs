@@ -3,8 +3,7 @@
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use ssakit_core::Job;
-use ssakit_core::filters::low_rank::Iteration;
-use ssakit_core::filters::{breaks, changes, smoother, unit_root};
+use ssakit_core::filters::{self, ChangeRequest, Iteration};
 
 use crate::arrays::{Vector, to_vec, to_vecs};
 use crate::errors::to_python;
@@ -62,9 +61,9 @@ fn smooth_trend<'py>(
     differences: usize,
 ) -> PyResult<Column<'py>> {
     let series = to_vec(&series);
-    let window = window.unwrap_or(smoother::default_window(series.len()));
+    let window = window.unwrap_or(filters::default_window(series.len()));
     let trend =
-        light(py, series.len(), 1, move |_| smoother::smooth_trend(&series, window, differences))?;
+        light(py, series.len(), 1, move |_| filters::smooth_trend(&series, window, differences))?;
     Ok(trend.into_pyarray(py))
 }
 
@@ -76,9 +75,7 @@ fn smoothing_window(
     threads: usize,
 ) -> PyResult<usize> {
     let series = to_vec(&series);
-    light(py, series.len(), threads, move |job| {
-        smoother::balanced_window(&series, differences, job)
-    })
+    light(py, series.len(), threads, move |job| filters::balanced_window(&series, differences, job))
 }
 
 #[pyfunction]
@@ -89,15 +86,15 @@ fn smooth_differences<'py>(
     rank: usize,
 ) -> PyResult<Column<'py>> {
     let series = to_vec(&series);
-    let work = move |job: &Job| smoother::smooth_differences(&series, period, rank, job);
+    let work = move |job: &Job| filters::smooth_differences(&series, period, rank, job);
     Ok(run::long(py, 1, None, work)?.into_pyarray(py))
 }
 
 #[pyfunction]
 fn estimate_drift(py: Python<'_>, series: Vector<'_>, window: Option<usize>) -> PyResult<f64> {
     let series = to_vec(&series);
-    let window = window.unwrap_or(smoother::default_window(series.len()));
-    run::long(py, 1, None, move |job| unit_root::drift(&series, window, job))
+    let window = window.unwrap_or(filters::default_window(series.len()));
+    run::long(py, 1, None, move |job| filters::drift(&series, window, job))
 }
 
 #[pyfunction]
@@ -109,8 +106,8 @@ fn estimate_cointegration(
     intercept: bool,
 ) -> PyResult<f64> {
     let (y, x) = (to_vec(&y), to_vec(&x));
-    let window = window.unwrap_or(smoother::default_window(y.len()));
-    run::long(py, 1, None, move |job| unit_root::cointegration(&y, &x, window, intercept, job))
+    let window = window.unwrap_or(filters::default_window(y.len()));
+    run::long(py, 1, None, move |job| filters::cointegration(&y, &x, window, intercept, job))
 }
 
 #[pyfunction]
@@ -123,9 +120,9 @@ fn change_points<'py>(
 ) -> PyResult<Changes<'py>> {
     let ChangeArguments(window, rank, base, step, threshold) = arguments;
     let (series, request) =
-        (to_vec(&series), changes::Request { window, rank, base, step, threshold });
+        (to_vec(&series), ChangeRequest { window, rank, base, step, threshold });
     let found =
-        run::long(py, threads, progress, move |job| changes::detect(&series, request, job))?;
+        run::long(py, threads, progress, move |job| filters::change_points(&series, request, job))?;
     let used = (found.window, found.rank, found.base, found.threshold);
     Ok((used, found.positions, found.curve.into_pyarray(py), found.points))
 }
@@ -139,8 +136,9 @@ fn mean_breaks(
     most_breaks: usize,
 ) -> PyResult<(Vec<f64>, Vec<Vec<usize>>)> {
     let y = to_vec(&y);
-    let partitions =
-        run::long(py, 1, None, move |job| breaks::best_partitions(&y, shortest, most_breaks, job))?;
+    let partitions = run::long(py, 1, None, move |job| {
+        filters::best_partitions(&y, shortest, most_breaks, job)
+    })?;
     Ok(partitions.into_iter().map(|partition| (partition.squared_error, partition.breaks)).unzip())
 }
 

@@ -18,12 +18,17 @@ const PARTS_PER_THREAD: usize = 64;
 pub struct PairSearch {
     /// They start together.
     pub series: Vec<Vec<f64>>,
+    /// How a target and its partner are put together.
     pub layout: Layout,
     /// `None` for each trial's default ones.
     pub windows: Option<Vec<usize>>,
+    /// `usize::MAX` for every rank.
     pub max_rank: usize,
+    /// How many of a trial's last points are forecast.
     pub test_size: usize,
+    /// The steps ahead. Each gets its own best cell.
     pub horizons: Vec<usize>,
+    /// Each gets its own best cell.
     pub methods: Vec<Method>,
     /// The season that placebos keep.
     pub period: usize,
@@ -31,13 +36,16 @@ pub struct PairSearch {
     pub standardize: bool,
 }
 
-/// One search. `target` and `partner` index `PairSearch::series`.
+/// One search: of a target alone, with a partner, or with a placebo of it.
 #[derive(Debug, Clone, Copy)]
 pub struct Trial {
+    /// An index into [`PairSearch::series`].
     pub target: usize,
     /// The points of the target that the search sees.
     pub length: usize,
+    /// Another index, or `None` for the target alone.
     pub partner: Option<usize>,
+    /// When t points of the target are known, t + lead of the partner are.
     pub lead: isize,
     /// The rotation of the partner's placebo; 0 is the partner itself.
     pub offset: usize,
@@ -48,9 +56,13 @@ pub struct Trial {
 /// A trial with its chosen cell, whose forecasts are wanted.
 #[derive(Debug, Clone, Copy)]
 pub struct TunedTrial {
+    /// The series.
     pub trial: Trial,
+    /// The window and rank.
     pub cell: Cell,
+    /// The method for which the cell was chosen.
     pub method: Method,
+    /// How many steps ahead each forecast looks.
     pub horizon: usize,
 }
 

@@ -18,20 +18,29 @@ const PILOTS: usize = 16;
 /// Residuals that hold less of the noise than this say too little about the rest.
 const LEAST_RESIDUAL_SHARE: f64 = 0.1;
 
+/// How a forecast interval is made.
 #[derive(Debug, Clone, Copy)]
 pub struct Bootstrap {
+    /// How many series are drawn and refitted; at least 2.
     pub replicates: usize,
+    /// The probability that the interval should cover, between 0 and 1.
     pub level: f64,
+    /// What it covers.
     pub interval: Interval,
+    /// Where the noise comes from.
     pub noise: Noise,
+    /// The same seed gives the same interval.
     pub seed: u64,
 }
 
 /// Values by series, then by step.
 #[derive(Debug, Clone, Default)]
 pub struct Bands {
+    /// The mean of the replicates' forecasts.
     pub mean: PerSeries,
+    /// The interval's lower bound.
     pub lower: PerSeries,
+    /// The interval's upper bound.
     pub upper: PerSeries,
     /// The replicates that had no recurrence or overflowed, and were left out.
     pub failed: usize,
@@ -52,6 +61,7 @@ struct Resampler {
 }
 
 impl Decomposition {
+    /// The forecast, and an interval about it from refits of the signal plus fresh noise.
     pub fn bootstrap(
         &self,
         request: &Request,

@@ -7,11 +7,17 @@ use crate::runtime::{Error, Job, Result, require_range};
 use crate::svd::{self, Center, Kind, Options, Solver, Triples, gram};
 use crate::trajectory::{Block, Layout, PerSeries, Trajectory};
 
+/// How series are embedded and decomposed.
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
+    /// L, from 2 to one less than the shortest length. In the vertical layout it is the window of
+    /// the shortest series.
     pub window: usize,
+    /// Of no effect on a single series.
     pub layout: Layout,
+    /// Whether each series is brought to mean 0 and standard deviation 1 first.
     pub standardize: bool,
+    /// Which components to compute, and how.
     pub options: Options,
 }
 
@@ -27,7 +33,7 @@ impl Settings {
     }
 }
 
-/// Series that are ready to be decomposed.
+/// Series that are ready to be decomposed. [`Decomposition::new`] takes both steps at once.
 #[derive(Debug)]
 pub struct Embedding {
     settings: Settings,
@@ -36,6 +42,7 @@ pub struct Embedding {
 }
 
 impl Embedding {
+    /// Checks the series and the window, and keeps a copy of the series.
     pub fn new(series: &[impl AsRef<[f64]>], settings: Settings) -> Result<Self> {
         let Settings { window, layout, .. } = settings;
         let mut trajectory = Trajectory::new(series, window, layout)?;
@@ -90,6 +97,9 @@ impl Embedding {
     }
 }
 
+/// The components of one series or several.
+///
+/// Methods take components by their indices, and answer with one vector for each series.
 #[derive(Debug)]
 pub struct Decomposition {
     pub(super) settings: Settings,
@@ -102,6 +112,7 @@ pub struct Decomposition {
 }
 
 impl Decomposition {
+    /// Embeds and decomposes series that start at the same time.
     pub fn new(series: &[impl AsRef<[f64]>], settings: Settings, job: &Job) -> Result<Self> {
         Ok(Embedding::new(series, settings)?.decompose(job)?.0)
     }
@@ -117,19 +128,21 @@ impl Decomposition {
     }
 
     /// How many the full decomposition has.
-    pub fn most_components(&self) -> usize {
+    pub(crate) fn most_components(&self) -> usize {
         svd::most_components(&self.trajectory, self.settings.options)
     }
 
     /// The points of all the series together.
-    pub fn points(&self) -> usize {
+    pub(crate) fn points(&self) -> usize {
         self.series().iter().map(Vec::len).sum()
     }
 
+    /// U: the left vectors, one a column, each with its largest entry positive.
     pub fn left(&self) -> MatRef<'_, f64> {
         self.triples.left.as_ref()
     }
 
+    /// V: the right vectors, one a column, of unit length.
     pub fn right(&self) -> MatRef<'_, f64> {
         self.triples.right.as_ref()
     }
@@ -179,7 +192,7 @@ impl Decomposition {
 
     /// About how many operations one refit takes, at the rate that the time budget assumes.
     pub(super) fn refit_operations(&self, settings: Settings) -> Result<f64> {
-        Ok(5e9 * svd::plan(&self.trajectory, settings.options)?.seconds)
+        Ok(svd::plan(&self.trajectory, settings.options)?.operations())
     }
 
     /// Undoes the scaling and standardising. The means belong to component 0.

@@ -9,31 +9,50 @@ use super::recurrence::Recurrence;
 use crate::runtime::{Error, Job, Result, budget};
 use crate::trajectory::PerSeries;
 
+/// What to forecast, and how.
 #[derive(Debug, Clone)]
 pub struct Request {
+    /// The indices of the components that make up the signal.
     pub components: Vec<usize>,
+    /// How far ahead.
     pub steps: usize,
+    /// How the signal is continued.
     pub method: Method,
+    /// How the signal is estimated.
     pub estimator: Estimator,
+    /// Whether the signal or the data is continued.
     pub base: Base,
+}
+
+impl Request {
+    /// The recurrent forecast of the least-squares reconstruction.
+    pub fn new(components: Vec<usize>, steps: usize) -> Self {
+        let (method, estimator, base) = Default::default();
+        Self { components, steps, method, estimator, base }
+    }
 }
 
 /// Values by series, then by step.
 #[derive(Debug, Clone)]
 pub struct Forecast {
+    /// The point forecasts.
     pub mean: PerSeries,
     /// Only a weighted forecast has them.
     pub weights: Option<Weights>,
 }
 
+/// The factors by which a weighted forecast scales its steps.
 #[derive(Debug, Clone)]
 pub struct Weights {
+    /// By series, then by step.
     pub values: PerSeries,
     /// How many steps had an origin to learn from. The later ones have weight 1.
     pub estimated: usize,
 }
 
 impl Decomposition {
+    /// Continues each series from its own end. Fails with [`Error::NoRecurrence`] if the components
+    /// span a vertical subspace.
     pub fn forecast(&self, request: &Request, job: &Job) -> Result<Forecast> {
         self.require_affordable(request)?;
         let mut weights = None;

@@ -15,11 +15,14 @@ const MOST_POWER: f64 = 0.5;
 /// The highest frequency of a bend in the trend; it keeps a monthly season out.
 const FASTEST_BEND: f64 = 0.05;
 
+/// The indices of components, sorted by what they are.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Groups {
+    /// The slow ones.
     pub trend: Vec<usize>,
     /// Each with its period, strongest first.
     pub harmonics: Vec<(f64, Vec<usize>)>,
+    /// Those that are neither slow nor a wave, or no stronger than noise.
     pub noise: Vec<usize>,
 }
 

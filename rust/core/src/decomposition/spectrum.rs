@@ -6,6 +6,7 @@ use super::fit::Decomposition;
 const CLEAR_MARGIN: f64 = 2.0;
 
 impl Decomposition {
+    /// The norm of each component: descending, after any components of the centring.
     pub fn singular_values(&self) -> Vec<f64> {
         self.triples.values.iter().map(|value| value * self.trajectory.scale()).collect()
     }

@@ -9,14 +9,17 @@ use crate::runtime::{Job, Result, require_range};
 
 const SHRINK: &str = "pass a longer `min_segment` or a smaller `max_breaks`";
 
+/// A split of a series into segments of constant mean.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Partition {
+    /// The sum of the squared distances from the segments' means.
     pub squared_error: f64,
     /// The number of points before each break.
     pub breaks: Vec<usize>,
 }
 
-/// The best partition for each number of breaks from 0 to `most_breaks`, of data of about unit size.
+/// The best partition for each number of breaks from 0 to `most_breaks`, with at least `shortest`
+/// points in a segment. The data must be of about unit size.
 pub fn best_partitions(
     y: &[f64],
     shortest: usize,

@@ -23,30 +23,43 @@ const CURVE_POINTS: usize = 2000;
 /// Lag vectors that are projected at a time.
 const BATCH: usize = 128;
 
-/// `None` stands for the default.
+/// How [`change_points`] looks for changes. `None` is a default that suits the series.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Request {
+pub struct ChangeRequest {
+    /// L, from 2 to a third of the series.
     pub window: Option<usize>,
+    /// The dimension of each subspace, below the window.
     pub rank: Option<usize>,
+    /// The points to which each subspace is fitted: at least two windows.
     pub base: Option<usize>,
+    /// The distance between the positions that are tested, up to the window.
     pub step: Option<usize>,
+    /// The value of the curve above which a change is reported.
     pub threshold: Option<f64>,
 }
 
+/// What [`change_points`] found, and with which settings.
 #[derive(Debug, Clone)]
 pub struct Detection {
+    /// The window that was used.
     pub window: usize,
+    /// The rank that was used.
     pub rank: usize,
+    /// The length of base that was used.
     pub base: usize,
+    /// The threshold that was used.
     pub threshold: f64,
     /// Where the curve was computed.
     pub positions: Vec<usize>,
+    /// At each position, the mean squared distance of the next lag vectors from the base's
+    /// subspace, over that of the base's own.
     pub curve: Vec<f64>,
     /// The first position of each new regime.
     pub points: Vec<usize>,
 }
 
-pub fn detect(series: &[f64], request: Request, job: &Job) -> Result<Detection> {
+/// Finds where a series leaves the subspace of the points just before.
+pub fn change_points(series: &[f64], request: ChangeRequest, job: &Job) -> Result<Detection> {
     let length = series.len();
     require_length(length, 6)?;
     let context = || format!("for a series of {length} points");
@@ -66,7 +79,7 @@ pub fn detect(series: &[f64], request: Request, job: &Job) -> Result<Detection> 
     let first = Trajectory::new(&[&series[..base]], window, Layout::Horizontal)?;
     let afford = |rank: usize| {
         require_range("rank", rank, 1..=window - 1, || format!("for `window={window}`"))?;
-        let each = 5e9 * svd::plan(&first, Options::leading(rank))?.seconds
+        let each = svd::plan(&first, Options::leading(rank))?.operations()
             + 4.0 * (rank + 2) as f64 * base as f64 * window as f64;
         let what =
             || format!("change_points at {} positions with `window={window}`", positions.len());

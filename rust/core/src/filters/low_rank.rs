@@ -11,19 +11,26 @@ use crate::trajectory::{Layout, Trajectory};
 const SOLVER_NOISE: f64 = 1e-10;
 const LEVEL_NOISE: f64 = 1e3 * f64::EPSILON;
 
+/// Repeated reconstruction at one rank, until the series stop moving.
 #[derive(Debug, Clone, Copy)]
 pub struct Iteration {
+    /// L.
     pub window: usize,
+    /// How many leading components each reconstruction keeps.
     pub rank: usize,
+    /// Of no effect on a single series.
     pub layout: Layout,
     /// Stop when no value moves by more than this share of its series' standard deviation.
     /// Zero runs every round.
     pub tolerance: f64,
+    /// Stop after this many reconstructions in any case.
     pub most_rounds: usize,
 }
 
+/// Where an [`Iteration`] stopped.
 #[derive(Debug, Clone)]
 pub struct Limit {
+    /// The series after the last round.
     pub series: Vec<Vec<f64>>,
     /// The last round's largest move, in standard deviations, if it did not meet the tolerance.
     pub unsettled: Option<f64>,
@@ -54,6 +61,8 @@ impl Iteration {
         self.repeat(series, &gaps, job)
     }
 
+    /// Cadzow's iteration: replaces every value, which leads to series whose trajectory matrix has
+    /// the rank.
     pub fn cadzow(&self, series: Vec<Vec<f64>>, job: &Job) -> Result<Limit> {
         self.check_rank(&series, 0)?;
         let everywhere: Vec<Vec<usize>> = series.iter().map(|y| (0..y.len()).collect()).collect();

@@ -11,7 +11,7 @@ use crate::runtime::{Error, Job, Result, budget, require_length, require_range};
 use crate::svd;
 use crate::trajectory::{Layout, Side, Trajectory, averaging, checked_blocks};
 
-/// floor(sqrt(N)), and at least 2.
+/// The window of the smoothers and of the unit-root estimates: floor(sqrt(N)), and at least 2.
 pub fn default_window(length: usize) -> usize {
     length.isqrt().max(2)
 }

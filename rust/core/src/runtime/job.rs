@@ -18,6 +18,7 @@ pub struct Status {
 }
 
 impl Status {
+    /// Makes the job's work end with [`Error::Cancelled`] at its next check.
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }
@@ -28,6 +29,7 @@ impl Status {
     }
 }
 
+/// The threads, the progress and the cancellation of one call.
 #[derive(Debug)]
 pub struct Job {
     threads: usize,
@@ -37,6 +39,7 @@ pub struct Job {
 }
 
 impl Job {
+    /// A job with at most this many threads, which start only once some work needs them.
     pub fn new(threads: usize) -> Self {
         Self {
             threads: threads.max(1),
@@ -48,31 +51,32 @@ impl Job {
 
     /// A job for use inside one of this job's tasks: one thread, the same cancellation, and no
     /// say in the progress.
-    pub fn nested(&self) -> Self {
+    pub(crate) fn nested(&self) -> Self {
         Self { threads: 1, status: self.status(), reports_progress: false, pool: OnceLock::new() }
     }
 
-    pub fn threads(&self) -> usize {
+    pub(crate) fn threads(&self) -> usize {
         self.threads
     }
 
+    /// A handle by which another thread can watch or cancel the job.
     pub fn status(&self) -> Arc<Status> {
         Arc::clone(&self.status)
     }
 
     /// Fails once the job is cancelled. Long loops call it several times a second.
-    pub fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         if self.status.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     /// Announces more work, in any unit that `advance` shares.
-    pub fn announce(&self, units: u64) {
+    pub(crate) fn announce(&self, units: u64) {
         if self.reports_progress {
             self.status.total.fetch_add(units, Relaxed);
         }
     }
 
-    pub fn advance(&self, units: u64) {
+    pub(crate) fn advance(&self, units: u64) {
         if self.reports_progress {
             self.status.done.fetch_add(units, Relaxed);
         }
@@ -85,7 +89,7 @@ impl Job {
     }
 
     /// Runs both closures, side by side if the job has threads.
-    pub fn join<A: Send, B: Send>(
+    pub(crate) fn join<A: Send, B: Send>(
         &self,
         a: impl FnOnce() -> A + Send,
         b: impl FnOnce() -> B + Send,
@@ -97,7 +101,7 @@ impl Job {
     }
 
     /// Runs `work` on a thread of the pool, from where each `join` costs far less.
-    pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+    pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         match self.pool() {
             Some(pool) => pool.install(work),
             None => work(),

@@ -20,6 +20,6 @@ pub use basis::{left_svd, project};
 pub use dense::left_basis;
 pub use operator::multiply;
 pub use options::{Center, Kind, Options, Solver};
-pub use plan::{Plan, most_components, plan};
+pub use plan::{most_components, plan};
 pub use solve::{decompose, solve};
 pub use triples::Triples;

@@ -58,7 +58,7 @@ choice! {
 
 impl Center {
     /// How many components the centring itself contributes.
-    pub fn components(self) -> usize {
+    pub(crate) fn components(self) -> usize {
         self as usize
     }
 }

@@ -26,6 +26,13 @@ pub struct Plan {
     pub(super) dense_after: Option<usize>,
 }
 
+impl Plan {
+    /// The time in the unit of `budget::require_time`.
+    pub fn operations(&self) -> f64 {
+        self.seconds * MODEL_RATE
+    }
+}
+
 /// How many components the full decomposition has.
 pub fn most_components(trajectory: &Trajectory, options: Options) -> usize {
     let centring = options.center.components();

@@ -8,14 +8,17 @@ use crate::trajectory::{Block, averaging};
 /// Components, one a column. The vectors have unit length; the values are in the data's units.
 #[derive(Debug, Clone)]
 pub struct Triples {
+    /// The norm of each component.
     pub values: Vec<f64>,
+    /// U, with a row for each row of X.
     pub left: Mat<f64>,
+    /// V, with a row for each column of X.
     pub right: Mat<f64>,
 }
 
 impl Triples {
     /// The series, one per block, that these components add up to.
-    pub fn reconstruct(
+    pub(crate) fn reconstruct(
         &self,
         blocks: &[Block],
         components: impl IntoIterator<Item = usize>,

@@ -11,12 +11,13 @@ pub struct Panel<'a> {
     pub series: &'a [&'a [f64]],
     /// When t points of the target are known, t + lead of each support are.
     pub lead: isize,
+    /// Of no effect on a target without supports.
     pub layout: Layout,
 }
 
 impl Panel<'_> {
     /// The target's length, cut to where every support still has its lead.
-    pub fn usable_length(&self) -> usize {
+    pub(crate) fn usable_length(&self) -> usize {
         let usable = |(index, series): (usize, &&[f64])| {
             series.len().saturating_add_signed(if index == 0 { 0 } else { -self.lead })
         };
@@ -24,27 +25,27 @@ impl Panel<'_> {
     }
 
     /// The points of series `index` that are known when `length` of the target are.
-    pub fn known(&self, index: usize, length: usize) -> usize {
+    fn known(&self, index: usize, length: usize) -> usize {
         if index == 0 { length } else { length.saturating_add_signed(self.lead) }
     }
 
     /// The fewest points known of any series.
-    pub fn shortest(&self, length: usize) -> usize {
+    pub(crate) fn shortest(&self, length: usize) -> usize {
         length.min(self.known(self.series.len().max(1) - 1, length))
     }
 
     /// How many series share a column of the trajectory matrix.
-    pub fn stack_size(&self) -> usize {
+    pub(crate) fn stack_size(&self) -> usize {
         self.layout.stack_size(self.series.len())
     }
 
     /// The rows of the trajectory matrix, which are the same at every origin.
-    pub fn rows(&self, window: usize) -> usize {
+    pub(crate) fn rows(&self, window: usize) -> usize {
         self.blocks(window, self.usable_length()).last().map_or(0, |block| block.rows.end)
     }
 
     /// The columns of the trajectory matrix at a training length.
-    pub fn columns(&self, window: usize, length: usize) -> usize {
+    pub(crate) fn columns(&self, window: usize, length: usize) -> usize {
         self.blocks(window, length).last().map_or(0, |block| block.columns.end)
     }
 

@@ -1,13 +1,11 @@
 //! One sweep for each window, spread over threads.
 
-use faer::Mat;
-
 use super::loss::Loss;
-use super::table::{Cell, Table, WindowLosses};
+use super::rolling::{Method, Panel, Sweep};
+use super::table::{Table, WindowLosses};
 use crate::kernels::scale::power_of_two;
 use crate::runtime::budget::{require_memory, require_time};
 use crate::runtime::{Error, Job, Result, require_range};
-use crate::search::rolling::{Method, Panel, Sweep};
 
 const FEWEST_TRAINING_POINTS: usize = 3;
 const SHRINK: &str = "pass fewer or shorter `windows`, such as `windows=range(2, 100)`, \
@@ -19,17 +17,24 @@ pub fn default_windows(panel: &Panel, test_size: usize) -> Vec<usize> {
     (2..=(shortest / 2).max(2)).collect()
 }
 
+/// A search over every rank of some windows. A window and a rank make a cell.
 #[derive(Debug, Clone, Copy)]
 pub struct Search<'a> {
+    /// The series.
     pub panel: Panel<'a>,
+    /// Each from 2 to one less than the points at the first origin; see [`default_windows`].
     pub windows: &'a [usize],
     /// `usize::MAX` for every rank.
     pub max_rank: usize,
+    /// How many of the last points are forecast, which is the number of origins.
     pub test_size: usize,
+    /// The steps ahead that are scored, each from 1 to `test_size`.
     pub horizons: &'a [usize],
+    /// Each is scored on the same decompositions.
     pub methods: &'a [Method],
     /// How many of the series, from the first on, are scored. More than one needs a lead of 0.
     pub targets: usize,
+    /// How the errors are summed up.
     pub loss: Loss,
 }
 
@@ -52,7 +57,7 @@ impl Search<'_> {
     }
 
     /// One window's part of `run`, on this thread. It advances the job by its `operations`.
-    pub fn window_losses(&self, window: usize, job: &Job) -> Result<Vec<WindowLosses>> {
+    pub(crate) fn window_losses(&self, window: usize, job: &Job) -> Result<Vec<WindowLosses>> {
         self.validate_span()?;
         let sweep = self.sweep(window, self.max_rank);
         sweep.validate()?;
@@ -82,16 +87,6 @@ impl Search<'_> {
             }
         }
         Ok(tables)
-    }
-
-    /// One cell's forecasts by origin and horizon, indexed like the tables of `run`.
-    pub fn cell_forecasts(&self, cell: Cell, job: &Job) -> Result<Vec<Mat<f64>>> {
-        let by_rank = self.forecasts(cell.window, cell.rank..=cell.rank, job)?;
-        let horizons = self.horizons.len();
-        let shape = |values: &Vec<f64>| {
-            Mat::from_fn(self.test_size, horizons, |origin, h| values[origin * horizons + h])
-        };
-        Ok(by_rank.iter().map(shape).collect())
     }
 
     /// The forecasts of some of a window's ranks, by origin, horizon and rank, indexed like the
@@ -127,7 +122,7 @@ impl Search<'_> {
     }
 
     /// An estimate of the floating-point operations of `run`.
-    pub fn operations(&self) -> f64 {
+    pub(crate) fn operations(&self) -> f64 {
         self.windows.iter().map(|&window| self.sweep(window, self.max_rank).operations()).sum()
     }
 

@@ -1,20 +1,26 @@
 //! The losses of a search, and the choice of the best cell.
 
+/// One window with one rank.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Cell {
+    /// L.
     pub window: usize,
+    /// How many of the leading components are kept.
     pub rank: usize,
 }
 
+/// A cell that a search chose.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Choice {
+    /// Its window and rank.
     pub cell: Cell,
+    /// Its loss.
     pub loss: f64,
 }
 
 impl Choice {
     /// The least finite loss. A tie goes to the smaller window, then the smaller rank.
-    pub fn best(choices: impl IntoIterator<Item = Self>) -> Option<Self> {
+    pub(crate) fn best(choices: impl IntoIterator<Item = Self>) -> Option<Self> {
         let finite = choices.into_iter().filter(|choice| choice.loss.is_finite());
         finite.min_by(|a, b| a.loss.total_cmp(&b.loss).then(a.cell.cmp(&b.cell)))
     }
@@ -23,9 +29,11 @@ impl Choice {
 /// One window's losses, for one method and one target.
 #[derive(Debug, Clone, PartialEq)]
 pub struct WindowLosses {
+    /// L.
     pub window: usize,
+    /// Ranks from 1 to this were scored.
     pub ranks: usize,
-    /// By horizon, then by rank.
+    /// By horizon, then by rank. NaN where a rank had no forecast at some origin.
     pub losses: Vec<f64>,
 }
 
@@ -41,6 +49,7 @@ impl WindowLosses {
         }
     }
 
+    /// The best rank at the horizon with this index, or by the mean over all horizons.
     pub fn best(&self, horizon: Option<usize>) -> Option<Choice> {
         Choice::best((1..=self.ranks).map(|rank| Choice {
             cell: Cell { window: self.window, rank },
@@ -52,6 +61,7 @@ impl WindowLosses {
 /// Every window's losses, for one method and one target.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Table {
+    /// In the order in which the search was given them.
     pub windows: Vec<WindowLosses>,
 }
 
