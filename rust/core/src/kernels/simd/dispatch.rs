@@ -57,25 +57,27 @@ pub(crate) use with_isa;
 /// `#[inline(always)]` or a kernel itself: elsewhere each operation becomes a function call.
 macro_rules! kernel {
     ($isa:expr, $body:expr) => {
-        pulp::Simd::vectorize(
+        crate::kernels::simd::vectorize(
             $isa,
-            crate::kernels::simd::Kernel(
-                #[inline(always)]
-                || $body,
-            ),
+            #[inline(always)]
+            || $body,
         )
     };
 }
 pub(crate) use kernel;
 
-/// A closure in the form that pulp compiles with an instruction set's features.
-pub struct Kernel<F>(pub F);
+/// The body of `kernel!`. The bound makes the closure an `FnOnce` and nothing more: any other is
+/// called through a shim, which is compiled without the instruction set.
+#[inline(always)]
+pub fn vectorize<T>(isa: impl Simd, body: impl FnOnce() -> T) -> T {
+    struct Kernel<F>(F);
+    impl<T, F: FnOnce() -> T> WithSimd for Kernel<F> {
+        type Output = T;
 
-impl<T, F: FnOnce() -> T> WithSimd for Kernel<F> {
-    type Output = T;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> T {
-        (self.0)()
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, _: S) -> T {
+            (self.0)()
+        }
     }
+    isa.vectorize(Kernel(body))
 }

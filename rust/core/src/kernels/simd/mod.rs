@@ -10,7 +10,7 @@ mod lanes;
 mod matrix;
 mod product;
 
-pub(crate) use dispatch::{Kernel, arch, kernel, with_isa};
+pub(crate) use dispatch::{arch, kernel, vectorize, with_isa};
 pub use dot::{dot, dot_lanes, dot_registers, dot_with};
 pub use lanes::{Isa, LANES, Lanes, Real};
 pub use matrix::{Matrix, RunningSums, from_lane, strips};
