@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,8 +23,7 @@ class AsUsersSeeIt(griffe.Extension):
             if thing.is_class:
                 inherit_docstrings(thing)
                 inherit_fields(thing)
-            for parameter in entries(thing, "parameters"):
-                parameter.annotation = None  # the signature has it
+            list_as_written(entries(thing, "parameters"))
 
 
 def defined_in(parent: griffe.Object) -> Iterator[Any]:
@@ -49,6 +49,15 @@ def inherit_fields(cls: griffe.Class) -> None:
                 entries(cls, "attributes").extend(inherited)
             else:
                 cls.docstring.parsed.append(griffe.DocstringSectionAttributes(inherited))
+
+
+def list_as_written(parameters: list[griffe.DocstringParameter]) -> None:
+    """Names that share a description share an entry, and the types stay in the signature."""
+    runs = itertools.groupby(parameters, key=lambda parameter: parameter.description)
+    parameters[:] = [
+        griffe.DocstringParameter(", ".join(parameter.name for parameter in run), description=text)
+        for text, run in runs
+    ]
 
 
 def entries(thing: griffe.Object, section: str) -> list[Any]:
