@@ -13,6 +13,7 @@ __all__ = [
     "auto_forecast",
     "auto_forecast_many",
     "auto_require_room",
+    "auto_validate",
     "change_points",
     "estimate_cointegration",
     "estimate_drift",
@@ -138,7 +139,8 @@ _Notes: TypeAlias = list[tuple[int, str]]
 def auto_fit(
     series: _Floats, period: int, settings: _AutoOptions, threads: int
 ) -> dict[str, Any]: ...
-def auto_forecast(model: tuple[Any, ...], steps: int) -> tuple[_Floats, _Floats, float]: ...
+def auto_validate(state: dict[str, Any]) -> None: ...
+def auto_forecast(state: dict[str, Any], steps: int) -> tuple[_Floats, _Floats, float]: ...
 def auto_forecast_many(
     batch: tuple[_Floats, Sequence[int], Sequence[int]],
     settings: _AutoOptions,

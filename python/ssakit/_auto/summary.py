@@ -12,13 +12,25 @@ _CELLS_SHOWN = 10
 
 @dataclass(frozen=True)
 class AutoSSACell(Frozen):
-    """One part of the forecast.
+    """One forecaster in the weighted mean of an `AutoSSAFit`.
 
-    `transform` is "levels", "differences" or "remainder" (what the unit-root cells leave over),
-    after "log " if the logarithm was taken. `method` is "recurrent", "vector" or "unit-root"; the
-    last stands for a blend of cells with a fixed subspace, and its `window` is the heaviest one
-    for the level. `loss` is a mean absolute rolling error in the data's units. The cell was chosen
-    on those errors, so expect larger ones out of sample.
+    Attributes
+    ----------
+    transform
+        What it decomposes: "levels", "differences" or "remainder", which is the anchor's one-step
+        errors. "log " comes first if the logarithm was taken.
+    method
+        "recurrent" or "vector" for a cell of the grid. "unit-root" stands for an anchor: the
+        weighted mean of many cells whose subspace is fixed, so that they cannot explode.
+    window
+        The window; for an anchor, the one for its level that has the most weight.
+    rank
+        The number of components kept; 1 for an anchor.
+    weight
+        Its share of the forecast. The weights of a fit sum to 1.
+    loss
+        Its weighted mean absolute rolling error, in the data's units. The cell was chosen on those
+        errors, so expect larger ones out of sample.
     """
 
     transform: str
@@ -33,10 +45,24 @@ class AutoSSACell(Frozen):
 class AutoSSASummary(Result):
     """The cells of a fit, heaviest first, how they were scored, and every fallback taken.
 
-    `cells_tried` counts the cells of the grid, and `cells_dropped` those that were explosive or
-    had no recurrence. Each was scored at the last `test_size` origins, 1 to `horizon` steps ahead.
+    A row of `to_frame()` holds one cell, with the fields of `AutoSSACell`.
 
-    `to_frame()` gives one row for each cell.
+    Attributes
+    ----------
+    period
+        The period in use; 1 if there is no season or the series is too short for it.
+    cells
+        The anchors and the cells of the grid that have weight.
+    fallbacks
+        Each way in which the data kept the fit from its usual course, as "kind: detail".
+    test_size
+        The number of origins, at the end of the series, behind each loss.
+    horizon
+        Forecasts from each origin were scored from 1 to this many steps ahead.
+    cells_tried
+        How many cells of the grid were scored.
+    cells_dropped
+        How many of those were explosive, or had no recurrence at some origin.
     """
 
     period: int

@@ -5,7 +5,6 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from ssakit._auto import AutoSSA
-from ssakit._auto.intervals import bounds
 from ssakit._base.frozen import Stored
 from ssakit._base.optional import require
 from ssakit._inputs import Array
@@ -15,26 +14,28 @@ pd = require("pandas", "SktimeAutoSSA")
 
 
 class SktimeAutoSSA(Stored, BaseForecaster):  # type: ignore[misc,valid-type]
-    """Singular Spectrum Analysis that chooses its own transform, windows and ranks.
+    """`AutoSSA` as a forecaster of sktime.
 
-    It takes missing values, ignores exogenous data and predicts out of sample only.
+    It takes missing values, ignores exogenous data and predicts out of sample only. Each fit uses
+    one thread. An `update` with `update_params=False` only moves the cutoff: forecasts still start
+    where the last fit ended.
 
     Parameters
     ----------
-    sp : int, optional
-        The period, under sktime's name for it. By default it comes from the index, or failing
-        that from the values.
-    combine : {"weighted", "best"}, default="weighted"
-        A weighted mean of the good cells, or the single best one.
-    windows : sequence of int, optional
-        The windows to search; by default a few multiples of the period.
-    max_rank : int, optional
-        The highest rank to search.
+    sp
+        The period, under sktime's name for it; 1 for no season. With None it comes from the index,
+        or failing that from the values.
+    combine
+        "weighted" for a weighted mean of the good cells, or "best" for the single best one.
+    windows
+        The windows to search; None for a few multiples of the period.
+    max_rank
+        The highest rank to search; None for enough to hold a season and a trend.
 
     Attributes
     ----------
-    model_ : AutoSSAFit
-        The fitted model, with its `summary()`.
+    model_
+        After `fit`, the `AutoSSAFit`, with its `summary()`.
 
     Examples
     --------
@@ -99,8 +100,8 @@ class SktimeAutoSSA(Stored, BaseForecaster):  # type: ignore[misc,valid-type]
         return pd.Series(self._steps(fh)[0], index=index, name=self._history.name)
 
     def _predict_interval(self, fh: Any, X: Any, coverage: list[float]) -> Any:
-        mean, spread, floor = self._steps(fh)
-        columns = [bound for level in coverage for bound in bounds(mean, spread, floor, level)]
+        steps = self._steps(fh)
+        columns = [bound for level in coverage for bound in self.model_._bounds(*steps, level)]
         return pd.DataFrame(
             np.column_stack(columns),
             index=fh.to_absolute_index(self.cutoff),

@@ -8,7 +8,6 @@ from typing import Any, Literal
 import numpy as np
 
 from ssakit._auto import AutoSSA, AutoSSAFit
-from ssakit._auto.intervals import bounds
 from ssakit._base import checks
 from ssakit._base.frozen import Stored
 from ssakit._inputs import Array
@@ -24,18 +23,29 @@ class StatsForecastAutoSSA(Stored):
     ----------
     season_length
         The period, under statsforecast's name for it. statsforecast passes no dates to its
-        models, so by default it is inferred from the values.
+        models, so with None it is inferred from the values.
     combine, windows, max_rank
         As for `AutoSSA`. Each fit uses one thread, since statsforecast spreads the series.
     alias
         The name of the output column.
     prediction_intervals
-        A `ConformalIntervals`, to replace AutoSSA's own intervals by statsforecast's.
+        A `ConformalIntervals`, to replace AutoSSA's own intervals by statsforecast's; None keeps
+        AutoSSA's.
 
     Attributes
     ----------
     model_
-        After `fit`, the `AutoSSAFit`.
+        After `fit`, the `AutoSSAFit`, with its `summary()`.
+
+    Examples
+    --------
+    >>> from ssakit.adapters import StatsForecastAutoSSA
+    >>> model = StatsForecastAutoSSA(season_length=4).fit([1.0, 5.0, 2.0, 8.0] * 6)
+    >>> columns = model.predict(2, level=[90])
+    >>> list(columns)
+    ['mean', 'lo-90', 'hi-90']
+    >>> columns["mean"].round(6).tolist()
+    [1.0, 5.0]
     """
 
     __module__ = "ssakit.adapters"
@@ -70,27 +80,78 @@ class StatsForecastAutoSSA(Stored):
         return self._settings.period
 
     def new(self) -> "StatsForecastAutoSSA":
-        """A copy that can be fitted without changing this one."""
+        """A copy that can be fitted without changing this one.
+
+        Returns
+        -------
+        StatsForecastAutoSSA
+            With the same settings, and the same fit if there is one.
+        """
         return copy.copy(self)
 
     def fit(self, y: Any, X: Any = None) -> "StatsForecastAutoSSA":
-        """Fit one series in place."""
+        """Fit one series in place.
+
+        Parameters
+        ----------
+        y
+            The values of one series, in which NaN marks a gap.
+        X
+            Ignored.
+
+        Returns
+        -------
+        StatsForecastAutoSSA
+            This model, with its `model_` set.
+        """
         self.model_ = self._settings.fit(np.asarray(y))
         self._scores = None if self.prediction_intervals is None else self._conformity_scores(y)
         return self
 
     def predict(self, h: int, X: Any = None, level: Sequence[float] | None = None) -> Columns:
-        """`mean`, and `lo-` and `hi-` columns for each level, which is in percent."""
-        mean, spread, floor = self._fitted()._predict(checks.integer("h", h))
+        """Continue the series that was fitted.
+
+        Parameters
+        ----------
+        h
+            How many values to forecast.
+        X
+            Ignored.
+        level
+            The coverages of prediction intervals in percent, such as `[80, 95]`; None for none.
+
+        Returns
+        -------
+        dict
+            Arrays of `h` values: `mean`, and for a level of 80 also `lo-80` and `hi-80`.
+        """
+        fit = self._fitted()
+        mean, spread, floor = fit._predict(checks.integer("h", h))
         levels = _levels(level)
         if levels and self._scores is not None:
             return self._conformal_intervals(mean, self._scores, levels)
-        return {"mean": mean} | _interval_columns(mean, spread, floor, levels)
+        return {"mean": mean} | _interval_columns(fit, mean, spread, floor, levels)
 
     def predict_in_sample(self, level: Sequence[float] | None = None) -> Columns:
-        """`fitted`: rolling one-step forecasts, NaN before the first origin that was scored."""
-        fitted, spread = self._fitted()._one_step_forecasts()
-        intervals = _interval_columns(fitted, spread, -np.inf, _levels(level))
+        """The rolling one-step forecasts of the series that was fitted.
+
+        They are NaN before the first origin that was scored. The cells were weighed on their
+        errors, so expect larger ones out of sample.
+
+        Parameters
+        ----------
+        level
+            The coverages of prediction intervals in percent, such as `[80, 95]`; None for none.
+
+        Returns
+        -------
+        dict
+            Arrays as long as the series: `fitted`, and for a level of 80 also `fitted-lo-80` and
+            `fitted-hi-80`.
+        """
+        fit = self._fitted()
+        fitted, spread = fit._one_step_forecasts()
+        intervals = _interval_columns(fit, fitted, spread, -np.inf, _levels(level))
         return {"fitted": fitted} | {f"fitted-{name}": v for name, v in intervals.items()}
 
     def forecast(
@@ -102,7 +163,26 @@ class StatsForecastAutoSSA(Stored):
         level: Sequence[float] | None = None,
         fitted: bool = False,
     ) -> Columns:
-        """Fit and predict, and keep nothing."""
+        """Fit and predict, and keep nothing.
+
+        Parameters
+        ----------
+        y
+            The values of one series, in which NaN marks a gap.
+        h
+            How many values to forecast.
+        X, X_future
+            Ignored.
+        level
+            The coverages of prediction intervals in percent, such as `[80, 95]`; None for none.
+        fitted
+            Whether to add the arrays of `predict_in_sample`.
+
+        Returns
+        -------
+        dict
+            The arrays of `predict`, and with `fitted` those of `predict_in_sample`.
+        """
         model = self.new().fit(y)
         return model.predict(h, level=level) | (model.predict_in_sample(level) if fitted else {})
 
@@ -115,7 +195,26 @@ class StatsForecastAutoSSA(Stored):
         level: Sequence[float] | None = None,
         fitted: bool = False,
     ) -> Columns:
-        """Forecast another series with the fitted period. The cells are weighed afresh."""
+        """Forecast another series with the fitted period. The cells are weighed afresh.
+
+        Parameters
+        ----------
+        y
+            The values of one series, in which NaN marks a gap.
+        h
+            How many values to forecast.
+        X, X_future
+            Ignored.
+        level
+            The coverages of prediction intervals in percent, such as `[80, 95]`; None for none.
+        fitted
+            Whether to add the arrays of `predict_in_sample`.
+
+        Returns
+        -------
+        dict
+            The arrays of `predict`, and with `fitted` those of `predict_in_sample`.
+        """
         model = self.new()
         if self.season_length is None:
             model._settings = dataclasses.replace(self._settings, period=self._fitted().period)
@@ -133,7 +232,7 @@ class StatsForecastAutoSSA(Stored):
         if count < 2:
             raise InputError(
                 f"conformal intervals for h={steps} need {2 * steps + 4} points, not {len(y)}: "
-                "lower h, or leave out prediction_intervals"
+                "lower `h`, or leave out `prediction_intervals`"
             )
         ends = range(len(y) - count * steps, len(y), steps)
         errors = [y[t : t + steps] - self._settings.fit(y[:t])._predict(steps)[0] for t in ends]
@@ -160,8 +259,10 @@ def _levels(level: Sequence[float] | None) -> list[float]:
     return sorted(levels)
 
 
-def _interval_columns(mean: Array, spread: Array, floor: float, levels: list[float]) -> Columns:
+def _interval_columns(
+    fit: AutoSSAFit, mean: Array, spread: Array, floor: float, levels: list[float]
+) -> Columns:
     """From the lowest bound to the highest, as statsforecast's own models order them."""
-    pairs = {level: bounds(mean, spread, floor, level / 100) for level in levels}
+    pairs = {level: fit._bounds(mean, spread, floor, level / 100) for level in levels}
     lower = {f"lo-{level}": pairs[level][0] for level in reversed(levels)}
     return lower | {f"hi-{level}": pairs[level][1] for level in levels}

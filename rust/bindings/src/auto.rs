@@ -1,9 +1,13 @@
-//! `AutoSSA` and `forecast_many`. A model crosses the boundary as plain tuples and arrays.
+//! `AutoSSA` and `forecast_many`. A state crosses the boundary as dicts, tuples and arrays.
 
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
-use ssakit_core::auto::{self, Batch, Cell, Extrapolation, Member, Model, Options, Spread, Stable};
+use pyo3::types::{PyDict, PyString, PyTuple};
+use pyo3::{IntoPyObjectExt, intern};
+use ssakit_core::auto::state::*;
+use ssakit_core::auto::{
+    self, CellSummary, Fallback, Input, Kind, Options, Outcome, Summary, Transform,
+};
 use ssakit_core::search::Method;
 
 use crate::arrays::{Vector, to_vec};
@@ -14,69 +18,94 @@ use crate::run;
 const BRIEF: usize = 128;
 
 type Floats<'py> = Bound<'py, PyArray1<f64>>;
+type Object<'py> = Bound<'py, PyAny>;
 /// Whether to keep the best cell only, the windows and the highest rank.
 type PlainOptions = (bool, Option<Vec<usize>>, Option<usize>);
-/// Weight, level, drift, fading drift, damping, season and remainder.
-type PlainStable<Values> = (f64, f64, f64, f64, f64, Values, Values);
-/// Log, input, method, window, rank, weight and reach.
-type PlainMember<Text> = (bool, Text, Text, usize, usize, f64, f64);
-/// Series, period, stable forecasts, members, and the spread's four numbers.
-type PlainModel<'py> =
-    (Vector<'py>, usize, Vec<PlainStable<Vector<'py>>>, Vec<PlainMember<String>>, [f64; 4]);
+/// The position of a series, and a text about it.
+type Notes = Vec<(usize, String)>;
 
-fn options((best_only, windows, max_rank): PlainOptions) -> Options {
-    Options { best_only, windows, max_rank }
+/// What goes to Python as plain contents.
+trait Write {
+    fn write<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>>;
 }
 
-fn method_name(method: Option<Method>) -> &'static str {
-    match method {
-        Some(Method::Recurrent) => "recurrent",
-        Some(Method::Vector) => "vector",
-        None => "unit-root",
-    }
+/// What comes back from them. An error names `field`, or the field within it that is at fault.
+trait Read: Sized {
+    fn read(plain: &Object<'_>, field: &'static str) -> Result<Self, &'static str>;
 }
 
-fn to_plain(py: Python<'_>, model: Model) -> impl IntoPyObject<'_, Error = PyErr> {
-    let stable = model.stable.into_iter().map(|Stable { weight, extrapolation: e, remainder }| {
-        let [season, remainder] = [e.season, remainder].map(|values| values.into_pyarray(py));
-        (weight, e.level, e.drift, e.fading_drift, e.damping, season, remainder)
-    });
-    let members = model.members.into_iter().map(|m| {
-        let Cell { method, window, rank } = m.cell;
-        (m.log, m.input.name(), method_name(Some(method)), window, rank, m.weight, m.reach)
-    });
-    let Spread { first, growth, elasticity, reference } = model.spread;
-    (
-        model.series.into_pyarray(py),
-        model.period,
-        stable.collect::<Vec<PlainStable<_>>>(),
-        members.collect::<Vec<PlainMember<_>>>(),
-        (first, growth, elasticity, reference),
-    )
-}
-
-fn from_plain((series, period, stable, members, spread): PlainModel<'_>) -> PyResult<Model> {
-    let stable =
-        stable.into_iter().map(|(weight, level, drift, fading_drift, damping, season, rest)| {
-            let season = to_vec(&season);
-            Stable {
-                weight,
-                extrapolation: Extrapolation { level, drift, fading_drift, damping, season },
-                remainder: to_vec(&rest),
+/// Implements `Write` for each type by an expression, and `Read` by a second one.
+macro_rules! plain {
+    ($($type:ty),+: |$this:ident, $py:ident| $write:expr) => {$(
+        impl Write for $type {
+            fn write<'py>(&self, $py: Python<'py>) -> PyResult<Object<'py>> {
+                let $this = self;
+                $write.into_bound_py_any($py)
             }
-        });
-    let members = members.into_iter().map(|(log, input, method, window, rank, weight, reach)| {
-        let cell = Cell { method: method.parse().map_err(to_python)?, window, rank };
-        Ok(Member { log, input: input.parse().map_err(to_python)?, cell, weight, reach })
-    });
-    let [first, growth, elasticity, reference] = spread;
-    Ok(Model {
-        series: to_vec(&series),
-        period,
-        stable: stable.collect(),
-        members: members.collect::<PyResult<_>>()?,
-        spread: Spread { first, growth, elasticity, reference },
-    })
+        }
+    )+};
+    ($($type:ty),+: |$this:ident, $py:ident| $out:expr, |$plain:ident, $field:ident| $read:expr)
+    => {$(
+        plain!($type: |$this, $py| $out);
+        impl Read for $type {
+            fn read($plain: &Object<'_>, $field: &'static str) -> Result<Self, &'static str> {
+                $read
+            }
+        }
+    )+};
+}
+
+/// A struct is a dict with its fields' names; after `write`, it only goes out. A list that lacks a
+/// field does not compile.
+macro_rules! record {
+    (write $type:ident: $($field:ident),+ $(; $($read:tt)+)?) => {
+        plain!($type: |this, py| {
+            let ($type { $($field),+ }, dict) = (this, PyDict::new(py));
+            $(dict.set_item(intern!(py, stringify!($field)), $field.write(py)?)?;)+
+            dict
+        } $(, $($read)+)?);
+    };
+    ($type:ident: $($field:ident),+) => {
+        record!(write $type: $($field),+; |plain, _field| Ok(Self {$($field: {
+            let item = plain.get_item(intern!(plain.py(), stringify!($field)));
+            Read::read(&item.or(Err(stringify!($field)))?, stringify!($field))?
+        }),+}));
+    };
+}
+
+fn tuple<'py>(py: Python<'py>, items: &[impl Write]) -> PyResult<Bound<'py, PyTuple>> {
+    PyTuple::new(py, items.iter().map(|item| item.write(py)).collect::<PyResult<Vec<_>>>()?)
+}
+
+plain!(bool, usize, f64: |this, py| *this, |plain, field| plain.extract().or(Err(field)));
+plain!(Vec<f64>: |this, py| PyArray1::from_slice(py, this), |plain, field| {
+    plain.extract().map(|array| to_vec(&array)).or(Err(field))
+});
+plain!(Input, Method: |this, py| PyString::intern(py, this.name()), |plain, field| {
+    plain.extract::<&str>().or(Err(field))?.parse().or(Err(field))
+});
+plain!(Vec<ScaleState>, Vec<Family>, Vec<GridCell>: |this, py| tuple(py, this)?, |plain, field| {
+    let items = plain.extract::<Vec<Object<'_>>>().or(Err(field))?;
+    items.iter().map(|item| Read::read(item, field)).collect()
+});
+plain!(Vec<CellSummary>, Vec<Fallback>: |this, py| tuple(py, this)?);
+plain!(Transform, Kind, Fallback: |this, py| PyString::intern(py, &this.to_string()));
+
+record!(State: series, period, unit, floor, scales, restraint, spread);
+record!(ScaleState: scale, anchor, anchor_weight, families);
+record!(Scale: log, low, range);
+record!(Extrapolation: level, drift, fading_drift, damping, season);
+record!(Family: series, cells);
+record!(Transformed: input, offset, values);
+record!(GridCell: method, window, rank, weight, tolerance);
+record!(Restraint: horizon, growth, faded_at);
+record!(Spread: first, growth, elasticity, reference, lowest_level);
+record!(write Outcome: state, summary, one_step_mean, one_step_spread);
+record!(write Summary: period, cells, fallbacks, test_size, horizon, cells_tried, cells_dropped);
+record!(write CellSummary: transform, method, window, rank, weight, loss);
+
+fn read_state(plain: &Object<'_>) -> PyResult<State> {
+    State::read(plain, "state").map_err(|field| to_python(damaged(field)))
 }
 
 #[pyfunction]
@@ -86,43 +115,34 @@ fn auto_fit<'py>(
     period: usize,
     settings: PlainOptions,
     threads: usize,
-) -> PyResult<Bound<'py, PyDict>> {
-    let (series, options) = (to_vec(&series), options(settings));
-    let fit = run::long(py, threads, None, move |job| auto::fit(&series, period, &options, job))?;
-    let choices = fit.choices.iter().map(|c| {
-        (c.log, c.input.name(), method_name(c.method), c.window, c.rank, c.weight, c.loss)
-    });
-    let result = PyDict::new(py);
-    result.set_item("model", to_plain(py, fit.model))?;
-    result.set_item("choices", choices.collect::<Vec<_>>())?;
-    result.set_item("fallbacks", fit.fallbacks)?;
-    result.set_item("counts", (fit.origins, fit.steps, fit.cells_tried, fit.cells_dropped))?;
-    let [means, spreads] = fit.one_step.map(|values| values.into_pyarray(py));
-    result.set_item("one_step", (means, spreads))?;
-    Ok(result)
+) -> PyResult<Object<'py>> {
+    let (best_only, windows, max_rank) = settings;
+    let (series, options) = (to_vec(&series), Options { best_only, windows, max_rank });
+    run::long(py, threads, None, move |job| auto::fit(&series, period, &options, job))?.write(py)
+}
+
+#[pyfunction]
+fn auto_validate(state: Object<'_>) -> PyResult<()> {
+    read_state(&state)?.validate().map_err(to_python)
 }
 
 /// The mean, the spread and the floor.
 #[pyfunction]
-fn auto_forecast<'py>(
-    py: Python<'py>,
-    model: PlainModel<'py>,
-    steps: usize,
-) -> PyResult<(Floats<'py>, Floats<'py>, f64)> {
-    let model = from_plain(model)?;
-    let windows = model.members.iter().map(|member| member.cell.window);
-    let forecast = if windows.chain([steps, model.series.len() / 4]).all(|size| size <= BRIEF) {
-        run::brief(py, |job| model.forecast(steps, job))?
+fn auto_forecast(state: Object<'_>, steps: usize) -> PyResult<(Floats<'_>, Floats<'_>, f64)> {
+    let (py, state) = (state.py(), read_state(&state)?);
+    let windows = state.cells().map(|cell| cell.window);
+    let forecast = if windows.chain([steps, state.series.len() / 4]).all(|size| size <= BRIEF) {
+        run::brief(py, |job| state.forecast(steps, job))?
     } else {
-        run::long(py, 1, None, move |job| model.forecast(steps, job))?
+        run::long(py, 1, None, move |job| state.forecast(steps, job))?
     };
     Ok((forecast.mean.into_pyarray(py), forecast.spread.into_pyarray(py), forecast.floor))
 }
 
-/// Means and spreads (series after series), floors, failures and fallbacks.
-type PlainForecasts<'py> =
-    (Floats<'py>, Floats<'py>, Floats<'py>, Vec<(usize, String)>, Vec<(usize, String)>);
-
+/// Series `i` is `values[offsets[i]..offsets[i + 1]]`, and a period of 0 is inferred.
+///
+/// Gives the means and spreads (series after series) and the floors, all NaN for a series that
+/// failed; then the failures and the fallbacks.
 #[pyfunction]
 fn auto_forecast_many<'py>(
     py: Python<'py>,
@@ -130,15 +150,31 @@ fn auto_forecast_many<'py>(
     settings: PlainOptions,
     steps: usize,
     threads: usize,
-    progress: Option<&Bound<'py, PyAny>>,
-) -> PyResult<PlainForecasts<'py>> {
-    let (values, offsets, periods) = batch;
-    let (batch, options) = (Batch { values: to_vec(&values), offsets, periods }, options(settings));
-    let all = run::long(py, threads, progress, move |job| {
+    progress: Option<&Object<'py>>,
+) -> PyResult<(Floats<'py>, Floats<'py>, Floats<'py>, Notes, Notes)> {
+    let ((values, offsets, periods), (best_only, windows, max_rank)) = (batch, settings);
+    let (values, options) = (to_vec(&values), Options { best_only, windows, max_rank });
+    let results = run::long(py, threads, progress, move |job| {
+        let series = offsets.windows(2).map(|ends| &values[ends[0]..ends[1]]);
+        let batch: Vec<_> = series.zip(periods.iter().map(|&p| (p > 0).then_some(p))).collect();
         auto::forecast_many(&batch, &options, steps, job)
     })?;
-    let [means, spreads, floors] = [all.means, all.spreads, all.floors].map(|v| v.into_pyarray(py));
-    Ok((means, spreads, floors, all.failures, all.fallbacks))
+    let [mut means, mut spreads, mut floors] =
+        [steps, steps, 1].map(|each| vec![f64::NAN; results.len() * each]);
+    let (mut failures, mut fallbacks) = (Notes::new(), Notes::new());
+    for (index, result) in results.into_iter().enumerate() {
+        match result {
+            Ok((forecast, taken)) => {
+                means[index * steps..][..steps].copy_from_slice(&forecast.mean);
+                spreads[index * steps..][..steps].copy_from_slice(&forecast.spread);
+                floors[index] = forecast.floor;
+                fallbacks.extend(taken.iter().map(|fallback| (index, fallback.to_string())));
+            }
+            Err(error) => failures.push((index, error.to_string())),
+        }
+    }
+    let [means, spreads, floors] = [means, spreads, floors].map(|v| v.into_pyarray(py));
+    Ok((means, spreads, floors, failures, fallbacks))
 }
 
 #[pyfunction]
@@ -154,6 +190,7 @@ fn infer_period(py: Python<'_>, values: Vector<'_>) -> PyResult<usize> {
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(auto_fit, module)?)?;
+    module.add_function(wrap_pyfunction!(auto_validate, module)?)?;
     module.add_function(wrap_pyfunction!(auto_forecast, module)?)?;
     module.add_function(wrap_pyfunction!(auto_forecast_many, module)?)?;
     module.add_function(wrap_pyfunction!(auto_require_room, module)?)?;

@@ -1,208 +1,176 @@
-//! Weighs the families against each other, and turns the survivors into a model.
+//! Runs the stages of a fit, and weighs the anchors and the families against each other.
+//!
+//! An anchor competes as a family of one. A cell's weight in the forecast is its weight in its
+//! family times the family's.
 
-use super::family::{self, Entry, Family};
+use super::anchor::Anchor;
+use super::constants::*;
 use super::history::History;
-use super::intervals::{Spread, Trial};
-use super::model::{Member, Model, Stable};
-use super::scoring::Targets;
-use super::source::{Cell, Input};
-use super::unit_root::{self, Blend};
-use super::{Options, plan, weights};
+use super::plan::{self, Options};
+use super::scoring::{Scored, Targets, confidence, normalise};
+use super::state::{Family, GridCell, Restraint, ScaleState, Spread, State, Transformed};
+use super::summary::{CellSummary, Kind, Summary};
+use super::transform::{Input, Transform};
+use super::{grid, intervals};
 use crate::runtime::{Error, Job, Result};
 use crate::search::Method;
 
-/// A lighter cell is not worth the decomposition that its forecast costs.
-const LEAST_WEIGHT: f64 = 0.002;
-/// For a blend of unit-root cells, then for the grid on each input.
-const FAMILY_PRIORS: [f64; 4] = [0.0, -2.0, -1.3, 0.0];
-const FAMILY_SHARPNESS: [f64; 4] = [1.0, 3.0, 1.0, 10.0];
-const SHORT_WINDOW_PRIOR: f64 = -6.0;
-/// Choosing among cells on the same errors buys a small gain. Beyond this one, the gain is real.
-const DECISIVE_EVIDENCE: f64 = 0.3;
-const DECISIVE_SHARPNESS: f64 = 10.0;
-
-/// One part of the forecast, for the summary.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Choice {
-    pub log: bool,
-    pub input: Input,
-    /// None for a blend of unit-root cells, whose window is its heaviest one for the level.
-    pub method: Option<Method>,
-    pub window: usize,
-    pub rank: usize,
-    pub weight: f64,
-    /// The weighted mean absolute rolling error, in the data's units.
-    pub loss: f64,
-}
-
+/// What a fit gives.
 #[derive(Debug, Clone)]
-pub struct Fit {
-    pub model: Model,
-    /// Heaviest first.
-    pub choices: Vec<Choice>,
-    pub fallbacks: Vec<String>,
-    /// The origins at which the cells of the grid were scored, and the steps at each.
-    pub origins: usize,
-    pub steps: usize,
-    pub cells_tried: usize,
-    pub cells_dropped: usize,
-    /// The rolling one-step forecast of each point of `Model::series`, or NaN; then its spread.
-    pub one_step: [Vec<f64>; 2],
+pub struct Outcome {
+    /// What forecasts.
+    pub state: State,
+    /// What was chosen.
+    pub summary: Summary,
+    /// The rolling one-step forecasts of the last points of the series; NaN where there is none.
+    pub one_step_mean: Vec<f64>,
+    /// Their expected absolute errors.
+    pub one_step_spread: Vec<f64>,
 }
 
-pub fn fit(history: &History, options: &Options, job: &Job) -> Result<Fit> {
-    let views = &history.views;
-    let blends = job.map(views.len(), || (), |(), i| unit_root::fit(history, &views[i], job))?;
-    let targets = Targets::new(history, &history.values, &history.importance);
-    let (mut families, anchors): (Vec<_>, Vec<_>) =
-        (0..views.len()).map(|i| family::unit_root(history, i, &blends[i], &targets)).unzip();
-    let favourite = usize::from(anchors.last().is_some_and(|log| log.loss < anchors[0].loss));
-    let mut fallbacks = history.fallbacks.clone();
-    let tasks = plan::tasks(history, favourite, options, &mut fallbacks);
-    plan::require_affordable(history, &tasks, job.threads())?;
-    let (grid, counts) = family::grid(history, &anchors, &tasks, &targets, job)?;
-    let has_grid = !grid.is_empty();
-    if !has_grid && !tasks.is_empty() {
-        fallbacks.push("unit-root cells only: no cell of the grid has a stable forecast".into());
-    }
-    families.extend(grid);
+/// Chooses and weighs the cells for one series, in which NaN marks a missing value. A `period` of
+/// 1 means no season.
+pub fn fit(series: &[f64], period: usize, options: &Options, job: &Job) -> Result<Outcome> {
+    let history = &History::new(series, period.max(1))?;
+    let targets = Targets::new(history, &history.values, &history.error_weights);
+    let mut summary = Summary {
+        period: history.period,
+        fallbacks: history.fallbacks.clone(),
+        test_size: history.length() - history.first_grid_origin,
+        horizon: history.horizon,
+        ..Summary::default()
+    };
 
-    let entries = weigh(history, families, anchors[favourite].loss, &targets);
-    let mut entries = if options.best_only && has_grid { best_cell(entries) } else { entries };
-    entries.retain(|entry| entry.weight >= LEAST_WEIGHT);
-    let total: f64 = entries.iter().map(|entry| entry.weight).sum();
-    if entries.is_empty() {
+    // The anchors. The better one picks the grid's scale, and sets the loss to beat.
+    let anchor = |_: &mut (), index: usize| Anchor::new(history, &history.scales[index], job);
+    let anchors = job.map(history.scales.len(), || (), anchor)?;
+    let mut families: Vec<_> = anchors.iter().map(|anchor| vec![anchor.scored.clone()]).collect();
+    for (family, scaled) in families.iter_mut().zip(&history.scales) {
+        family[0].restore(scaled.scale, &targets);
+    }
+    let (plain, last) = (families[0][0].cell, families[families.len() - 1][0].cell);
+    let better = if last.loss < plain.loss { last } else { plain };
+
+    // The families of the grid.
+    let tasks = plan::tasks(history, better.transform.log, options, &mut summary.fallbacks);
+    plan::require_affordable(history, &tasks, job.threads())?;
+    let grid = grid::families(history, &anchors, &tasks, &targets, &mut summary, job)?;
+
+    // The weights.
+    let cells = without_light_cells(if options.best_only && !grid.is_empty() {
+        best_cell(grid)
+    } else {
+        families.extend(grid);
+        weigh(families, |family| family_score(history, family, better.loss, &targets))
+    })?;
+    let in_data_units = |s: &Scored| CellSummary { loss: s.cell.loss * history.unit, ..s.cell };
+    summary.cells = cells.iter().map(in_data_units).collect();
+
+    // The spread, from the rolling errors of the weighted mean.
+    let rolling = intervals::rolling_forecasts(history, &cells);
+    let spread = intervals::estimate(history, &rolling);
+    let [one_step_mean, one_step_spread] = intervals::one_step(history, &rolling, &spread);
+    let state = state(history, &anchors, &cells, spread);
+    Ok(Outcome { state, summary, one_step_mean, one_step_spread })
+}
+
+/// The cells of all families, with their weights in the forecast.
+fn weigh(families: Vec<Vec<Scored>>, score: impl Fn(&Vec<Scored>) -> f64) -> Vec<Scored> {
+    let mut weights: Vec<f64> = families.iter().map(score).collect();
+    normalise(&mut weights);
+    let mut cells = Vec::new();
+    for (mut family, weight) in families.into_iter().zip(weights) {
+        family.iter_mut().for_each(|scored| scored.cell.weight *= weight);
+        cells.extend(family);
+    }
+    cells
+}
+
+/// The logarithm of a family's weight, up to a constant: its prior, plus the evidence that its mean
+/// forecast has a lower loss than `anchor_loss`.
+fn family_score(history: &History, family: &[Scored], anchor_loss: f64, targets: &Targets) -> f64 {
+    let origins = history.length() - history.first_grid_origin;
+    let mut mean = vec![0.0; (origins + 1) * history.horizon];
+    for scored in family {
+        let paths = &scored.paths[scored.paths.len() - mean.len()..];
+        mean.iter_mut().zip(paths).for_each(|(sum, value)| *sum += scored.cell.weight * value);
+    }
+    let negligible = NEGLIGIBLE_LOSS * history.scales[0].scale.range + f64::EPSILON;
+    let gain = ((anchor_loss + negligible) / (targets.loss(&mean) + negligible)).ln();
+    let evidence = gain * confidence(origins as f64);
+
+    let (prior, must_hold_season) = match (family[0].cell.method, family[0].cell.transform.input) {
+        (Kind::Anchor, _) => (ANCHOR_PRIOR, false),
+        (_, Input::Levels) => (LEVELS_PRIOR, true),
+        (_, Input::Differences) => (DIFFERENCES_PRIOR, true),
+        (_, Input::Remainder) => (REMAINDER_PRIOR, false),
+    };
+    // A window shorter than the period forecasts no season, which a short horizon may not show.
+    let too_short = must_hold_season && family.iter().all(|s| s.cell.window < history.period);
+    let penalty = if too_short { SHORT_WINDOW_PRIOR } else { 0.0 };
+    let decisive = DECISIVE_SHARPNESS * (evidence - DECISIVE_EVIDENCE).max(0.0);
+    let score = prior.log_weight + prior.sharpness * evidence + decisive + penalty;
+    if score.is_nan() { f64::NEG_INFINITY } else { score }
+}
+
+/// The cell of the grid with the least loss, alone and free of its anchor.
+fn best_cell(families: Vec<Vec<Scored>>) -> Vec<Scored> {
+    let cells = families.into_iter().flatten().filter(|scored| !scored.cell.loss.is_nan());
+    let best = cells.min_by(|a, b| a.cell.loss.total_cmp(&b.cell.loss));
+    Vec::from_iter(best.map(|Scored { cell, paths, .. }| Scored {
+        cell: CellSummary { weight: 1.0, ..cell },
+        tolerance: f64::INFINITY,
+        paths,
+    }))
+}
+
+/// The cells that are worth forecasting, heaviest first, with weights that sum to 1.
+fn without_light_cells(mut cells: Vec<Scored>) -> Result<Vec<Scored>> {
+    cells.retain(|scored| scored.cell.weight >= LEAST_WEIGHT);
+    if cells.is_empty() {
         return Err(Error::Invalid(
             "the series spans too many orders of magnitude to forecast: pass its logarithm".into(),
         ));
     }
-    entries.iter_mut().for_each(|entry| entry.weight /= total);
-    entries.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+    let total: f64 = cells.iter().map(|scored| scored.cell.weight).sum();
+    cells.iter_mut().for_each(|scored| scored.cell.weight /= total);
+    cells.sort_by(|a, b| b.cell.weight.total_cmp(&a.cell.weight));
+    Ok(cells)
+}
 
-    let trials = trials(history, &entries);
-    let model = model(history, &blends, &entries, Spread::estimate(history, &trials));
-    let mut one_step = [(); 2].map(|()| vec![f64::NAN; model.series.len()]);
-    for trial in &trials {
-        one_step[0][trial.length] = trial.path[0] * history.scale;
-        one_step[1][trial.length] = model.spread.at(1, trial.path[0]) * history.scale;
+/// Copies all that the forecasts of `cells` need, constants included.
+fn state(history: &History, anchors: &[Anchor], cells: &[Scored], spread: Spread) -> State {
+    let mut scales = Vec::new();
+    for (scaled, anchor) in history.scales.iter().zip(anchors) {
+        let log = scaled.scale.log;
+        let family = |input| {
+            let cells = grid_cells(cells, Transform { log, input });
+            let series = || Transformed::new(input, scaled, anchor);
+            (!cells.is_empty()).then(|| Family { series: series(), cells })
+        };
+        let inputs = [Input::Levels, Input::Differences, Input::Remainder];
+        let mut own = cells.iter().map(|s| s.cell).filter(|cell| cell.transform.log == log);
+        scales.extend(own.clone().next().map(|_| ScaleState {
+            scale: scaled.scale,
+            anchor: anchor.forecasts[anchor.forecasts.len() - 1].clone(),
+            anchor_weight: own.find(|c| c.method == Kind::Anchor).map_or(0.0, |c| c.weight),
+            families: inputs.into_iter().filter_map(family).collect(),
+        }));
     }
-    Ok(Fit {
-        model,
-        choices: entries.iter().map(|entry| choice(history, &blends, entry)).collect(),
-        fallbacks,
-        origins: history.length() - history.first_grid_origin(),
-        steps: history.scored_steps(),
-        cells_tried: counts.tried,
-        cells_dropped: counts.dropped,
-        one_step,
-    })
+    let &History { period, unit, horizon, .. } = history;
+    let restraint = Restraint { horizon, growth: TOLERANCE_GROWTH, faded_at: FADED_AT };
+    let (series, floor) = (history.series.to_vec(), history.floor());
+    State { series, period, unit, floor, scales, restraint, spread }
 }
 
-/// All entries, each weighted by its share of its family and by that family's rolling loss.
-fn weigh(history: &History, families: Vec<Family>, par: f64, targets: &Targets) -> Vec<Entry> {
-    let (first, steps) = (history.first_grid_origin(), history.scored_steps());
-    let origins = history.length() - first;
-    let negligible = weights::NEGLIGIBLE_LOSS * history.views[0].range + f64::EPSILON;
-    let score = |family: &Family| {
-        let mut paths = vec![0.0; origins * steps];
-        for entry in &family.entries {
-            let own = entry.paths_from(first, steps);
-            paths.iter_mut().zip(own).for_each(|(sum, value)| *sum += entry.weight * value);
+/// The grid cells on one transform, with those that share a decomposition together.
+fn grid_cells(cells: &[Scored], transform: Transform) -> Vec<GridCell> {
+    let mut found = Vec::new();
+    for &Scored { cell, tolerance, .. } in cells.iter().filter(|s| s.cell.transform == transform) {
+        if let CellSummary { method: Kind::Grid(method), window, rank, weight, .. } = cell {
+            found.push(GridCell { method, window, rank, weight, tolerance });
         }
-        let gain = ((par + negligible) / (targets.loss(&paths) + negligible)).ln();
-        if gain.is_nan() {
-            return f64::NEG_INFINITY;
-        }
-        family_score(family.input, gain, origins) + season_prior(family, history.period)
-    };
-    let mut shares: Vec<f64> = families.iter().map(score).collect();
-    weights::normalise(&mut shares);
-    let weighted = families.into_iter().zip(shares).flat_map(|(family, share)| {
-        family.entries.into_iter().map(move |entry| Entry { weight: entry.weight * share, ..entry })
-    });
-    weighted.collect()
-}
-
-/// `gain` is the logarithm of the best unit-root loss over the family's.
-fn family_score(input: Option<Input>, gain: f64, origins: usize) -> f64 {
-    let evidence = gain * weights::confidence(origins as f64);
-    let kind = input.map_or(0, |input| 1 + input as usize);
-    let decisive = DECISIVE_SHARPNESS * (evidence - DECISIVE_EVIDENCE).max(0.0);
-    FAMILY_PRIORS[kind] + FAMILY_SHARPNESS[kind] * evidence + decisive
-}
-
-/// A window shorter than the period cannot hold the season, which the scored steps may be too few
-/// to show.
-fn season_prior(family: &Family, period: usize) -> f64 {
-    let mut members = family.entries.iter().map(|entry| entry.member.as_ref());
-    let blind = |member: &Member| member.input != Input::Remainder && member.cell.window < period;
-    if members.all(|member| member.is_some_and(blind)) { SHORT_WINDOW_PRIOR } else { 0.0 }
-}
-
-/// The cell of the grid with the least loss, left to run as it will.
-fn best_cell(entries: Vec<Entry>) -> Vec<Entry> {
-    let cells = entries.into_iter().filter(|entry| entry.member.is_some() && !entry.loss.is_nan());
-    let best = cells.min_by(|a, b| a.loss.total_cmp(&b.loss)).map(|entry| {
-        let member = entry.member.map(|member| Member { reach: f64::INFINITY, ..member });
-        Entry { member, weight: 1.0, ..entry }
-    });
-    best.into_iter().collect()
-}
-
-/// The ensemble's rolling forecasts. Before the grid's first origin, the unit-root cells stand in
-/// for it, and count only as much as their weight.
-fn trials(history: &History, entries: &[Entry]) -> Vec<Trial> {
-    let steps = history.scored_steps();
-    let trial = |length: usize| {
-        let present = || entries.iter().filter(move |entry| entry.first <= length);
-        let share: f64 = present().map(|entry| entry.weight).sum();
-        let mut path = vec![0.0; steps];
-        for entry in present() {
-            let own = entry.paths_from(length, steps);
-            path.iter_mut().zip(own).for_each(|(sum, value)| *sum += entry.weight / share * value);
-        }
-        let weight = share * history.origin_weight(length);
-        (share > 0.0).then_some(Trial { length, weight, path })
-    };
-    (history.first_origin()..history.length()).filter_map(trial).collect()
-}
-
-fn model(history: &History, blends: &[Blend], entries: &[Entry], spread: Spread) -> Model {
-    let stable = blends.iter().enumerate().map(|(view, blend)| {
-        let own = entries.iter().find(|entry| entry.member.is_none() && entry.view == view);
-        Stable {
-            weight: own.map_or(0.0, |entry| entry.weight),
-            extrapolation: blend.forecasts[blend.forecasts.len() - 1].clone(),
-            remainder: blend.remainder.clone(),
-        }
-    });
-    let mut members: Vec<Member> = (entries.iter())
-        .filter_map(|entry| Some(Member { weight: entry.weight, ..entry.member.clone()? }))
-        .collect();
-    members.sort_by_key(|m| (m.log, m.input, m.cell.window, m.cell.method == Method::Vector));
-    Model {
-        series: history.series(),
-        period: history.period,
-        stable: stable.collect(),
-        members,
-        spread,
     }
-}
-
-fn choice(history: &History, blends: &[Blend], entry: &Entry) -> Choice {
-    let unit_root = Choice {
-        log: history.views[entry.view].log,
-        input: Input::Levels,
-        method: None,
-        window: blends[entry.view].heaviest_window,
-        rank: 1,
-        weight: entry.weight,
-        loss: entry.loss * history.scale,
-    };
-    match entry.member {
-        Some(Member { input, cell: Cell { method, window, rank }, .. }) => {
-            Choice { input, method: Some(method), window, rank, ..unit_root }
-        }
-        None => unit_root,
-    }
+    found.sort_by_key(|cell| (cell.window, cell.method == Method::Vector, cell.rank));
+    found
 }

@@ -1,17 +1,15 @@
 //! Bridges missing values along the season, which needs no choice of window or rank.
 
-const SWEEPS: usize = 30;
+use super::constants::BRIDGING_ROUNDS;
+use super::season::cumulate;
+use crate::kernels::statistics::seasonal_means;
 
 /// Fills each NaN of `values`, whose first and last are observed, so that the series minus its
 /// seasonal pattern is a straight line across the gap.
 pub fn bridge(values: &mut [f64], period: usize) {
-    let n = values.len();
-    let observed: Vec<usize> = (0..n).filter(|&t| !values[t].is_nan()).collect();
-    if observed.len() == n {
-        return;
-    }
+    let observed: Vec<usize> = (0..values.len()).filter(|&t| !values[t].is_nan()).collect();
     let mut pattern = vec![0.0; period];
-    for _ in 0..if period > 1 { SWEEPS } else { 1 } {
+    for _ in 0..if period > 1 { BRIDGING_ROUNDS } else { 1 } {
         for pair in observed.windows(2).filter(|pair| pair[1] > pair[0] + 1) {
             let [from, to] = [pair[0], pair[1]].map(|t| values[t] - pattern[t % period]);
             for t in pair[0] + 1..pair[1] {
@@ -19,24 +17,12 @@ pub fn bridge(values: &mut [f64], period: usize) {
                 values[t] = from + share * (to - from) + pattern[t % period];
             }
         }
-        pattern = seasonal_pattern(values, period);
+        let changes: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        pattern = seasonal_means(&changes, period);
+        // The first change leads to phase 1.
+        pattern.rotate_right(1);
+        cumulate(&mut pattern);
     }
-}
-
-/// The cumulated mean change of each phase, without the drift.
-fn seasonal_pattern(values: &[f64], period: usize) -> Vec<f64> {
-    let mean_change = |phase| {
-        let times = (if phase == 0 { period } else { phase }..values.len()).step_by(period);
-        times.clone().map(|t| values[t] - values[t - 1]).sum::<f64>() / times.len() as f64
-    };
-    let mut pattern: Vec<f64> = (0..period).map(mean_change).collect();
-    let drift = pattern.iter().sum::<f64>() / period as f64;
-    let mut level = 0.0;
-    for value in &mut pattern {
-        level += *value - drift;
-        *value = level;
-    }
-    pattern
 }
 
 #[cfg(test)]

@@ -1,45 +1,70 @@
-//! A forecaster that needs no tuning: a weighted mean of SSA cells, judged by their rolling errors.
+//! AutoSSA, which forecasts with no window or rank to choose: a weighted mean of many SSA
+//! forecasters, judged by their rolling errors.
 //!
-//! There are two kinds of cell. Those of `unit_root` have a fixed subspace, so little data can
-//! estimate them and none can make them explode. Those of the grid (`plan`, `source`) are the usual
-//! windows and ranks, on levels, on differences and on what the first kind leaves over.
+//! ```
+//! use ssakit_core::Job;
+//! use ssakit_core::auto::{Options, fit};
+//!
+//! // Ten years of quarterly sales: a season on a rising line.
+//! let sales = |t: usize| 100.0 + t as f64 + [5.0, -3.0, 0.0, -2.0][t % 4];
+//! let series: Vec<f64> = (0..40).map(sales).collect();
+//! let job = Job::new(1);
+//! let outcome = fit(&series, 4, &Options::default(), &job)?;
+//! assert!(outcome.summary.fallbacks.is_empty());
+//! let forecast = outcome.state.forecast(8, &job)?;
+//! assert!((forecast.mean[7] - sales(47)).abs() < 1e-6);
+//! # Ok::<(), ssakit_core::Error>(())
+//! ```
+//!
+//! # Terms
+//!
+//! | term | meaning | for the sales |
+//! |---|---|---|
+//! | scale | the series itself, or its logarithm | both, since sales are positive |
+//! | cell | one forecaster: a method, a window and a rank | recurrent, window 12, rank 3 |
+//! | anchor | the weighted mean of the unit-root cells on one scale | the latest level, plus a drift of 1, plus the season |
+//! | transform | what a cell of the grid decomposes: the levels, the differences or the anchor's remainder on one scale | "log differences", the rates of growth |
+//! | family | the best cells of the grid on one transform | up to eight on the log differences |
+//! | cycle | the period, or a stand-in if that is very short; windows and memories are multiples of it | 4 quarters |
+//!
+//! Unit-root cells have a fixed subspace, so little data can estimate them and none can make them
+//! explode. The cells of the grid estimate their subspace, and are held near their anchor.
+//!
+//! The other words are the field's. A cell forecasts from each *origin*, which is a training
+//! length, up to the *horizon*. Its *loss* is the weighted mean magnitude of those errors, and its
+//! weight is a prior times the loss to the power of minus a *sharpness*.
+//!
+//! # Stages
+//!
+//! 1. `history` trims the series, bridges its gaps and puts it on each scale.
+//! 2. `anchor` makes the anchor of each scale.
+//! 3. `plan` picks transforms and windows, and `grid` finds the family of each transform.
+//! 4. `ensemble`, which runs the stages, weighs the anchors and the families against each other.
+//! 5. `intervals` estimates the spread of the errors.
+//!
+//! The result is a [`state::State`], which forecasts from its own contents alone. `constants` has
+//! every number that steers the stages.
 
+mod anchor;
+mod constants;
 mod ensemble;
-mod family;
 mod gaps;
+mod grid;
 mod history;
 mod intervals;
 mod many;
-mod model;
 mod outliers;
 mod period;
 mod plan;
 mod scoring;
 mod season;
-mod source;
-mod unit_root;
-mod weights;
+pub mod state;
+mod summary;
+mod transform;
 
-pub use ensemble::{Choice, Fit};
-pub use intervals::Spread;
-pub use many::{Batch, Forecasts, forecast_many, require_room};
-pub use model::{Forecast, Member, Model, Stable};
+pub use ensemble::{Outcome, fit};
+pub use many::{forecast_many, require_room};
 pub use period::infer_period;
-pub use source::{Cell, Input};
-pub use unit_root::Extrapolation;
-
-use crate::runtime::{Job, Result};
-
-#[derive(Debug, Clone, Default)]
-pub struct Options {
-    /// Forecast with the single best cell of the grid instead of a weighted mean.
-    pub best_only: bool,
-    /// The windows of the grid; by default a few multiples of the period.
-    pub windows: Option<Vec<usize>>,
-    pub max_rank: Option<usize>,
-}
-
-/// Chooses and weighs the cells for one series, in which NaN marks a missing value.
-pub fn fit(series: &[f64], period: usize, options: &Options, job: &Job) -> Result<Fit> {
-    ensemble::fit(&history::History::new(series, period)?, options, job)
-}
+pub use plan::Options;
+pub use summary::{CellSummary, Fallback, Kind, Summary};
+pub use transform::{Input, Transform};

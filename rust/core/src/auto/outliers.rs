@@ -1,26 +1,21 @@
 //! Keeps spikes and sudden shifts out of the season, the drift and the subspaces of differences.
 
-use crate::kernels::statistics::quantile;
-
-/// How many cycles on each side say what change is usual for a phase.
-const NEIGHBOURS: usize = 3;
-const DEVIATIONS: f64 = 4.0;
-/// The standard deviation of a normal variable over its median magnitude.
-const NORMAL_SPREAD: f64 = 1.4826;
+use super::constants::*;
+use crate::kernels::statistics::{mean, quantile};
 
 /// The changes of `values` (the first is 0), each pulled to within a few standard deviations of
 /// the median change of its phase.
 pub fn clipped_changes(values: &[f64], period: usize) -> Vec<f64> {
     let n = values.len();
     let mut changes: Vec<f64> = (0..n).map(|t| values[t] - values[t.saturating_sub(1)]).collect();
-    if n < (4 * period).max(12) {
+    if n < (FEWEST_CLIPPED_PERIODS * period).max(FEWEST_CLIPPED_POINTS) {
         return changes;
     }
     let mut near = Vec::new();
     let surprises: Vec<f64> = (1..n)
         .map(|t| {
             near.clear();
-            for lag in (1..=NEIGHBOURS).map(|cycles| cycles * period) {
+            for lag in (1..=OUTLIER_NEIGHBOURS).map(|periods| periods * period) {
                 near.extend((t > lag).then(|| changes[t - lag]));
                 near.extend(changes.get(t + lag));
             }
@@ -37,10 +32,9 @@ pub fn clipped_changes(values: &[f64], period: usize) -> Vec<f64> {
 /// The magnitude beyond which one of `surprises` is an outlier.
 pub fn limit(surprises: &[f64]) -> f64 {
     let mut sizes: Vec<f64> = surprises.iter().map(|surprise| surprise.abs()).collect();
-    let limit = DEVIATIONS * NORMAL_SPREAD * quantile(&mut sizes, 0.5);
+    let limit = OUTLIER_DEVIATIONS * NORMAL_SPREAD * quantile(&mut sizes, 0.5);
     // Where most values are exactly as expected, as in sparse counts, the rest are the signal.
-    let mean = sizes.iter().sum::<f64>() / sizes.len() as f64;
-    if limit > 1e-9 * mean { limit } else { f64::INFINITY }
+    if limit > NEGLIGIBLE_LIMIT * mean(&sizes) { limit } else { f64::INFINITY }
 }
 
 #[cfg(test)]

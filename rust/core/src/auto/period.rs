@@ -4,31 +4,25 @@
 //! detrended and whitened by its own first autocorrelation. Each period is then judged by the
 //! F test of its seasonal means.
 
+use super::constants::*;
 use crate::kernels::statistics::quantile;
-
-const LONGEST_PERIOD: usize = 400;
-const MOST_POINTS: usize = 5_000;
-const FEWEST_CYCLES: usize = 3;
-const FALSE_ALARMS: f64 = 0.002;
-/// Seasonal means of a multiple must explain this much more of the rest to replace a period.
-const WORTH_A_MULTIPLE: f64 = 0.05;
 
 /// The period whose seasonal means explain the series beyond chance, or 1. NaN marks a gap.
 pub fn infer_period(values: &[f64]) -> usize {
-    let mut rest = whiten(&values[values.len().saturating_sub(MOST_POINTS)..]);
+    let mut rest = whiten(&values[values.len().saturating_sub(PERIOD_POINTS)..]);
     let count = rest.iter().filter(|value| value.is_finite()).count();
-    let longest = ((rest.len() + 1) / FEWEST_CYCLES).min(LONGEST_PERIOD);
-    if count < 8 || longest < 2 {
+    let longest = ((rest.len() + 1) / FEWEST_REPEATS).min(LONGEST_PERIOD);
+    if count < FEWEST_PERIOD_POINTS || longest < 2 {
         return 1;
     }
     let mean = sum_finite(rest.iter().copied()) / count as f64;
     rest.iter_mut().for_each(|value| *value -= mean);
     let total = sum_finite(rest.iter().map(|value| value * value));
-    if total < 1e-24 * count as f64 {
+    if total < NEGLIGIBLE_SQUARE * count as f64 {
         return 1;
     }
-    let left: Vec<f64> =
-        (1..=longest).map(|period| (total - explained(&rest, period)).max(1e-12 * total)).collect();
+    let unexplained = |period| (total - explained(&rest, period)).max(LEAST_UNEXPLAINED * total);
+    let left: Vec<f64> = (1..=longest).map(unexplained).collect();
     let gain = |from: usize, to: usize| {
         evidence(left[from - 1], left[to - 1], to - from, count.saturating_sub(to))
     };
@@ -67,13 +61,14 @@ fn explained(values: &[f64], period: usize) -> f64 {
 fn whiten(values: &[f64]) -> Vec<f64> {
     let seen = || values.iter().filter(|value| value.is_finite());
     let largest = seen().fold(0.0_f64, |most, value| most.max(value.abs()));
+    // A parabola needs three points.
     if seen().count() < 3 || largest == 0.0 {
         return Vec::new();
     }
     let scaled = values.iter().map(|v| if v.is_finite() { v / largest } else { f64::NAN });
     let rest = without_parabola(scaled.collect());
     let memory = sum_finite(rest.windows(2).map(|pair| pair[0] * pair[1]))
-        / sum_finite(rest.iter().map(|value| value * value)).max(1e-300);
+        / sum_finite(rest.iter().map(|value| value * value)).max(f64::MIN_POSITIVE);
     // Negative memory is left in: it is what a period of 2 looks like.
     let mut white: Vec<f64> =
         rest.windows(2).map(|pair| pair[1] - memory.max(0.0) * pair[0]).collect();
@@ -84,9 +79,9 @@ fn whiten(values: &[f64]) -> Vec<f64> {
     // One slump or outlier must not drown the season.
     let centre = quantile(&mut sizes, 0.5);
     sizes.iter_mut().for_each(|size| *size = (*size - centre).abs());
-    let reach = 3.0 * quantile(&mut sizes, 0.95);
-    if reach > 1e-9 {
-        white.iter_mut().for_each(|value| *value = value.clamp(centre - reach, centre + reach));
+    let limit = PERIOD_CLIP * quantile(&mut sizes, ORDINARY_QUANTILE);
+    if limit > NEGLIGIBLE_LIMIT {
+        white.iter_mut().for_each(|value| *value = value.clamp(centre - limit, centre + limit));
     }
     white
 }
@@ -95,7 +90,7 @@ fn whiten(values: &[f64]) -> Vec<f64> {
 fn without_parabola(mut values: Vec<f64>) -> Vec<f64> {
     let remove = |from: &mut [f64], along: &[f64]| {
         let share = sum_finite(from.iter().zip(along).map(|(a, b)| a * b))
-            / sum_finite(along.iter().map(|b| b * b)).max(1e-300);
+            / sum_finite(along.iter().map(|b| b * b)).max(f64::MIN_POSITIVE);
         from.iter_mut().zip(along).for_each(|(a, b)| *a -= share * b);
     };
     let half = (values.len() - 1) as f64 / 2.0;
@@ -116,6 +111,6 @@ fn without_parabola(mut values: Vec<f64>) -> Vec<f64> {
 fn evidence(before: f64, after: f64, added: usize, free: usize) -> f64 {
     let (added, free) = (added as f64, free.max(1) as f64);
     let chance = added / (added + free);
-    let explained = (1.0 - after / before).clamp(chance, 1.0 - 1e-15);
+    let explained = (1.0 - after / before).clamp(chance, 1.0 - f64::EPSILON);
     (added * (chance / explained).ln() + free * ((1.0 - chance) / (1.0 - explained)).ln()) / 2.0
 }

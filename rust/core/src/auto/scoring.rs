@@ -1,37 +1,81 @@
-//! The rolling loss by which cells and families are compared.
+//! From rolling forecasts to losses, and from losses to weights.
 
+use super::constants::*;
 use super::history::History;
+use super::state::Scale;
+use super::summary::CellSummary;
 
-/// An error h steps ahead counts h^(-this): far errors are larger and overlap, so they say less.
-const MYOPIA: f64 = 1.0;
+/// An anchor or a cell of the grid, with its rolling forecasts.
+#[derive(Clone)]
+pub struct Scored {
+    /// Its loss is in the units of `paths`.
+    pub cell: CellSummary,
+    /// How far it may stray from its anchor, on its scale.
+    pub tolerance: f64,
+    /// One value for each step to the horizon, from each origin up to the whole series.
+    pub paths: Vec<f64>,
+}
 
-/// The values that rolling forecasts aim at, laid out like their paths, with each error's weight.
+impl Scored {
+    /// Takes it from its scale to that of the history's values, where all are compared.
+    pub fn restore(&mut self, scale: Scale, targets: &Targets) {
+        self.paths.iter_mut().for_each(|value| *value = scale.restore(*value));
+        self.cell.loss = targets.loss(&self.paths);
+    }
+
+    /// Its paths from `origin` on, unless it starts later.
+    pub fn paths_from(&self, origin: usize, history: &History) -> Option<&[f64]> {
+        let size = (history.length() + 1 - origin) * history.horizon;
+        Some(&self.paths[self.paths.len().checked_sub(size)?..])
+    }
+}
+
+/// What the forecasts from the grid's origins aim at, laid out like their paths.
 pub struct Targets {
-    actual: Vec<f64>,
-    weights: Vec<f64>,
+    /// Each value, and what an error in it counts.
+    weighted: Vec<(f64, f64)>,
+    horizon: usize,
 }
 
 impl Targets {
-    /// Covers the origins of the grid.
-    pub fn new(history: &History, values: &[f64], importance: &[f64]) -> Self {
-        let by_step: Vec<f64> =
-            (1..=history.scored_steps()).map(|step| (step as f64).powf(-MYOPIA)).collect();
-        let (mut actual, mut weights) = (Vec::new(), Vec::new());
-        for length in history.first_grid_origin()..history.length() {
-            let recency = history.origin_weight(length);
-            for (target, share) in (length..).zip(&by_step) {
-                actual.push(values.get(target).copied().unwrap_or(0.0));
-                weights.push(importance.get(target).map_or(0.0, |own| own * share * recency));
+    pub fn new(history: &History, values: &[f64], error_weights: &[f64]) -> Self {
+        let discount = |step: usize| (step as f64).powf(-STEP_DISCOUNT);
+        let discounts: Vec<f64> = (1..=history.horizon).map(discount).collect();
+        let mut weighted = Vec::new();
+        for origin in history.first_grid_origin..history.length() {
+            let recency = history.origin_weight(origin);
+            for (t, discount) in (origin..).zip(&discounts) {
+                let known = values.get(t).map(|&v| (v, error_weights[t] * discount * recency));
+                weighted.push(known.unwrap_or_default());
             }
         }
-        let total: f64 = weights.iter().sum();
-        weights.iter_mut().for_each(|weight| *weight /= total);
-        Self { actual, weights }
+        let total: f64 = weighted.iter().map(|(_, weight)| weight).sum();
+        weighted.iter_mut().for_each(|(_, weight)| *weight /= total);
+        Self { weighted, horizon: history.horizon }
     }
 
-    /// The weighted mean absolute error.
+    /// The weighted mean absolute error of paths that end with the one from the whole series.
     pub fn loss(&self, paths: &[f64]) -> f64 {
-        let terms = paths.iter().zip(&self.actual).zip(&self.weights);
-        terms.map(|((forecast, actual), weight)| weight * (actual - forecast).abs()).sum()
+        let scored = &paths[paths.len() - self.horizon - self.weighted.len()..];
+        let terms = scored.iter().zip(&self.weighted);
+        terms.map(|(forecast, (actual, weight))| weight * (actual - forecast).abs()).sum()
     }
+}
+
+/// The logarithm of a weight, before its prior. A loss that is NaN gets no weight.
+pub fn score(loss: f64, sharpness: f64) -> f64 {
+    if loss.is_finite() { -sharpness * (loss + NEGLIGIBLE_LOSS).ln() } else { f64::NEG_INFINITY }
+}
+
+/// What a difference in loss counts when it rests on this many errors.
+pub fn confidence(errors: f64) -> f64 {
+    (errors / USUAL_ERRORS).sqrt()
+}
+
+/// Turns scores, of which one at least is finite, into weights that sum to 1.
+pub fn normalise(scores: &mut [f64]) {
+    let best = scores.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    scores.iter_mut().for_each(|score| *score = (*score - best).exp());
+    let total: f64 = scores.iter().sum();
+    scores.iter_mut().for_each(|weight| *weight /= total);
 }

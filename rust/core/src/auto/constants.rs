@@ -1,0 +1,235 @@
+//! Every number that steers AutoSSA, by stage. A stored fit reads none of them: what its forecasts
+//! need is copied into its `State`. A pair is the least and the most.
+//!
+//! The first word of each description says where the value came from.
+//! - Fact: mathematics fixes it.
+//! - Guard: it keeps rounding error, or a division by zero, out of a result.
+//! - Cost: it limits time or memory.
+//! - Judged: a choice of design. Nothing records that another value was scored.
+//! - Tuned: set by hand against the scores of the even-numbered series of M3, Tourism and
+//!   industrial production, and of a few simulated series. No script fits these values.
+//!   `benches/studies/accuracy.py --half even` scores the real series, and
+//!   `tests/auto/test_accuracy.py` has simulated ones. A reason given with such a value explains
+//!   it, and does not derive it.
+//!
+//! The distribution of the errors, which turns a spread into an interval, is chosen in the Python
+//! package's `_auto/intervals.py`.
+
+// Finding the period. The accuracy study gives every period, so it does not score these.
+
+/// Cost: the longest period looked for.
+pub const LONGEST_PERIOD: usize = 400;
+/// Cost: how many of the latest points the search for a period sees.
+pub const PERIOD_POINTS: usize = 5_000;
+/// Judged: fewer observed points than this have no period.
+pub const FEWEST_PERIOD_POINTS: usize = 8;
+/// Judged: how often a period must repeat to be found.
+pub const FEWEST_REPEATS: usize = 3;
+/// Judged: the level of the F tests, all periods together.
+pub const FALSE_ALARMS: f64 = 0.002;
+/// Judged: a multiple of a period replaces it if it explains this share of what the period leaves.
+pub const WORTH_A_MULTIPLE: f64 = 0.05;
+/// Judged: the quantile of the deviations from the median that counts as large but ordinary.
+pub const ORDINARY_QUANTILE: f64 = 0.95;
+/// Judged: deviations are clipped at this many times that quantile.
+pub const PERIOD_CLIP: f64 = 3.0;
+/// Guard: no period explains more than all but this share of the sum of squares.
+pub const LEAST_UNEXPLAINED: f64 = 1e-12;
+/// Guard: a series whose mean square about its trend is below this has only rounding left.
+pub const NEGLIGIBLE_SQUARE: f64 = 1e-24;
+
+// Preparing the series.
+
+/// Judged: the fewest observed points that are forecast.
+pub const FEWEST_POINTS: usize = 4;
+/// Judged: a season needs one and a half periods, and at least this many points beyond one.
+pub const SEASON_MARGIN: usize = 4;
+/// Cost: how many of the latest points are used, unless `MOST_PERIODS` has more.
+pub const MOST_POINTS: usize = 1500;
+/// Cost: how many of the latest periods are used. The longest of `PATTERNS` fits in them.
+pub const MOST_PERIODS: usize = 15;
+/// Judged: a series that is never negative, and zero this often, is never forecast below zero.
+pub const ZEROS_FOR_A_FLOOR: usize = 2;
+/// Cost: how often gaps are bridged and the season is estimated from the result.
+pub const BRIDGING_ROUNDS: usize = 30;
+/// Judged: how many periods on each side say what change is usual for a phase.
+pub const OUTLIER_NEIGHBOURS: usize = 3;
+/// Judged: a change this many standard deviations from the usual is an outlier.
+pub const OUTLIER_DEVIATIONS: f64 = 4.0;
+/// Judged: no change is clipped in a series of fewer periods than this.
+pub const FEWEST_CLIPPED_PERIODS: usize = 4;
+/// Judged: nor in one of fewer points than this.
+pub const FEWEST_CLIPPED_POINTS: usize = 12;
+/// Fact: the standard deviation of a normal variable over its median magnitude.
+pub const NORMAL_SPREAD: f64 = 1.4826;
+/// Guard: a limit for outliers that is this small beside the values is rounding, and clips nothing.
+pub const NEGLIGIBLE_LIMIT: f64 = 1e-9;
+
+// Scoring by rolling forecasts.
+
+/// Judged: the shortest period that serves as the cycle.
+pub const SHORTEST_CYCLE: usize = 4;
+/// Judged: the cycle of a series with a shorter period, or none.
+pub const DEFAULT_CYCLE: usize = 6;
+/// Judged: the horizon is this many cycles.
+pub const HORIZON_CYCLES: f64 = 1.5;
+/// Judged: the least and the most steps of the horizon.
+pub const HORIZONS: (usize, usize) = (8, 36);
+/// Judged: anchors are first scored after two periods, or earlier to have this many origins.
+pub const WANTED_ORIGINS: usize = 8;
+/// Judged: origins cover this many periods for an anchor, and cycles for the grid, within limits.
+pub const ORIGIN_CYCLES: usize = 3;
+/// Cost: the limits of an anchor's origins, where the series has so many.
+pub const ANCHOR_ORIGINS: (usize, usize) = (240, 750);
+/// Cost: the limits of the grid's origins, each of which costs far more.
+pub const GRID_ORIGINS: (usize, usize) = (24, 48);
+/// Judged: at most one point in this many is an origin of the grid.
+pub const POINTS_PER_GRID_ORIGIN: usize = 3;
+/// Judged: with fewer origins than this, the grid is not searched.
+pub const FEWEST_GRID_ORIGINS: usize = 3;
+/// Judged: an error this many cycles old counts 1/e.
+pub const MEMORY_CYCLES: f64 = 6.0;
+/// Judged: an error h steps ahead counts h^(-this), since far errors are larger and overlap.
+pub const STEP_DISCOUNT: f64 = 1.0;
+/// Guard: what an origin on a bridged point counts. It has seen the next value, but may be all
+/// that there is.
+pub const BRIDGED_ORIGIN_WEIGHT: f64 = 1e-3;
+/// Guard: errors count as shares of the local level, taken as at least this on data of size 1.
+pub const LOWEST_LOCAL_LEVEL: f64 = 1e-3;
+/// Judged: a sharpness holds for this many errors, and grows with the root of their number.
+pub const USUAL_ERRORS: f64 = 30.0;
+/// Guard: on data of size 1, losses below this differ only by rounding.
+pub const NEGLIGIBLE_LOSS: f64 = 1e-11;
+
+// The unit-root cells of an anchor.
+
+/// Judged: the windows over which the level is smoothed.
+pub const LEVEL_WINDOWS: [usize; 8] = [1, 2, 3, 5, 8, 14, 28, 80];
+/// Judged: how many periods each seasonal pattern remembers, and whether its harmonics get
+/// minimum-variance weights. The first is no season at all.
+pub const PATTERNS: [(usize, bool); 8] =
+    [(0, false), (2, true), (4, true), (7, true), (14, true), (2, false), (4, false), (10, false)];
+/// Judged: how many periods the estimate of a harmonic's noise remembers.
+pub const NOISE_PERIODS: f64 = 6.0;
+/// Tuned: how far each harmonic's ratio of power to noise is drawn towards the mean of all.
+pub const POOLING: f64 = 0.5;
+/// Judged: above this period, that pooling falls in proportion.
+pub const LONGEST_POOLED_PERIOD: f64 = 12.0;
+/// Judged: harmonic j is pooled with j / this neighbours on each side, within the next two limits.
+pub const HARMONICS_PER_NEIGHBOUR: usize = 4;
+/// Judged: a harmonic has at most one neighbour a side for this many points of the period.
+pub const POINTS_PER_NEIGHBOUR: usize = 24;
+/// Cost: the most neighbours on each side of a harmonic.
+pub const MOST_NEIGHBOURS: usize = 16;
+/// Cost: a long season barely moves from point to point, so it is estimated this often a period.
+pub const ESTIMATES_PER_PERIOD: usize = 16;
+/// Guard: keeps the ratio of power to noise finite for a season without noise.
+pub const NEGLIGIBLE_NOISE: f64 = 1e-100;
+/// Judged: the drifts that last are these shares of the long-run drift.
+pub const LASTING_DRIFTS: [f64; 3] = [0.0, 0.5, 1.0];
+/// Judged: the drifts that fade are smoothed over this many cycles.
+pub const FADING_DRIFTS: [f64; 3] = [0.5, 2.0, 6.0];
+/// Tuned: the logarithm of the prior weight of each lasting drift, then of each fading one.
+pub const DRIFT_PRIORS: [f64; 6] = [0.0, 1.0, 0.5, 0.0, 0.0, 0.0];
+/// Tuned: what is left of a fading drift after one cycle.
+pub const DAMPING: f64 = 0.5;
+/// Judged: the sharpness of the loss one step ahead.
+pub const NEAR_SHARPNESS: f64 = 15.0;
+/// Tuned: the sharpness of the loss half a cycle ahead.
+pub const FAR_SHARPNESS: f64 = 2.0;
+/// Judged: the fewest steps that stand for half a cycle there.
+pub const NEAREST_FAR_STEP: usize = 4;
+
+// The cells of the grid.
+
+/// Judged: the default windows are these multiples of a base.
+pub const WINDOW_MULTIPLES: &[usize] = &[2, 3];
+/// Judged: the multiples when one cell must serve alone.
+pub const BEST_WINDOW_MULTIPLES: &[usize] = &[1, 2, 3, 4];
+/// Judged: the base is as many whole cycles as fit in this many points, and at least one.
+pub const WINDOW_BASE: usize = 12;
+/// Judged: the base if no window holds two cycles, which leaves the season to the anchor.
+pub const LONG_CYCLE_WINDOW_BASE: usize = 14;
+/// Judged: the longest default window, as a share of the points at the first origin.
+pub const WINDOW_SHARE: f64 = 0.5;
+/// Cost: the longest default window.
+pub const LONGEST_WINDOW: usize = 120;
+/// Cost: the longest window for the vector method, unless one cell must serve alone.
+pub const LONGEST_VECTOR_WINDOW: usize = 24;
+/// Judged: the ranks beyond those of the season, for the trend and other oscillations.
+pub const EXTRA_RANKS: usize = 4;
+/// Cost: the highest default rank.
+pub const MOST_RANKS: usize = 24;
+/// Judged: a remainder with fewer points at the first origin gets no default window.
+pub const SHORTEST_REMAINDER: usize = 60;
+/// Judged: the longest default window on a remainder.
+pub const LONGEST_REMAINDER_WINDOW: usize = 56;
+/// Judged: the highest default rank on a remainder.
+pub const REMAINDER_RANKS: usize = 8;
+/// Judged: levels are lifted by this many times their range, so that their first component is
+/// their level.
+pub const LEVELS_OFFSET: f64 = 2.0;
+/// Guard: a component this much weaker than the first is rounding error, and its rank is no cell.
+/// `rounding_level` is too low here: it would make cells of the rounding in a sampled sine.
+pub const NEGLIGIBLE_COMPONENT: f64 = 1e-12;
+/// Cost: the most cells in a family.
+pub const FAMILY_SIZE: usize = 8;
+/// Tuned: the sharpness among the cells of a family.
+pub const CELL_SHARPNESS: f64 = 5.0;
+
+// Holding grid cells to their anchor.
+
+/// Tuned: a cell's tolerance is this share of its anchor's worst error, if their losses are equal.
+pub const TOLERANCE: f64 = 0.3;
+/// Tuned: it grows with this power of the anchor's loss over the cell's, so exact cells run free.
+pub const TOLERANCE_POWER: i32 = 2;
+/// Judged: beyond the horizon it grows with this power of the step, as a random walk's error does.
+pub const TOLERANCE_GROWTH: f64 = 0.5;
+/// Judged: a cell that has strayed by this many tolerances has faded wholly into its anchor.
+pub const FADED_AT: f64 = 2.0;
+
+// Weighing anchors and families against each other.
+
+/// What an anchor or a family weighs before any error is seen, and how fast errors change that.
+pub struct Prior {
+    pub log_weight: f64,
+    pub sharpness: f64,
+}
+
+/// Tuned: the standard for the rest. The two anchors differ little, so they share their weight.
+pub const ANCHOR_PRIOR: Prior = Prior { log_weight: 0.0, sharpness: 1.0 };
+/// Judged: a recurrence on levels misleads if the series wanders, so it must earn its weight.
+pub const LEVELS_PRIOR: Prior = Prior { log_weight: -2.0, sharpness: 3.0 };
+/// Tuned: differences keep the anchor's unit root, but estimate far more from the same points.
+pub const DIFFERENCES_PRIOR: Prior = Prior { log_weight: -1.3, sharpness: 1.0 };
+/// Tuned: these cells only correct the anchor and share most of its errors, so a small gain tells.
+pub const REMAINDER_PRIOR: Prior = Prior { log_weight: 0.0, sharpness: 10.0 };
+/// Tuned: the logarithm of the factor on a family whose windows cannot hold the season.
+pub const SHORT_WINDOW_PRIOR: f64 = -6.0;
+/// Tuned: the evidence that picking the best of many cells buys by chance. Beyond it, gain is real.
+pub const DECISIVE_EVIDENCE: f64 = 0.3;
+/// Judged: the further sharpness of the evidence beyond that.
+pub const DECISIVE_SHARPNESS: f64 = 10.0;
+/// Cost: a lighter cell is not worth the decomposition that its forecast takes.
+pub const LEAST_WEIGHT: f64 = 0.002;
+
+// The spread of the errors.
+
+/// Tuned: the power of the step by which errors are expected to grow. It is a random walk's.
+pub const USUAL_GROWTH: f64 = 0.5;
+/// Judged: how many errors that expectation counts for beside those seen.
+pub const GROWTH_DOUBT: f64 = 10.0;
+/// Judged: errors neither shrink with the step nor outgrow those of a wrong slope.
+pub const GROWTHS: (f64, f64) = (0.0, 1.0);
+/// Tuned: the spread over the mean rolling error, when there are many errors.
+pub const CALIBRATION: f64 = 0.87;
+/// Tuned: this over the number of errors is added, since the weights were fitted to those errors.
+pub const WIDENING_FOR_FEW: f64 = 10.0;
+/// Judged: what the likelihood of rolling errors counts, since they are not independent.
+pub const LIKELIHOOD_SHARE: f64 = 0.5;
+/// Judged: below this share of the recent level, errors stop shrinking with the level.
+pub const LOWEST_LEVEL: f64 = 0.1;
+/// Fact: the mean magnitude of a normal variable over the squared mean of its magnitude's root.
+pub const NORMAL_ROOT_MEAN: f64 = 1.1803;
+/// Guard: keeps the logarithm of an error finite.
+pub const NEGLIGIBLE_ERROR: f64 = 1e-17;
