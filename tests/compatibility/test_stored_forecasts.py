@@ -58,6 +58,7 @@ def awkward_fits():
         "long_period": AutoSSA(168).fit(walk(520, 168)),
         "statsforecast": adapters.StatsForecastAutoSSA(12).fit(walk(60)),
         "sktime": adapters.SktimeAutoSSA().fit(monthly),
+        "decay": AutoSSA(4).fit(0.96 ** np.arange(48) * rng.lognormal(0, 0.1, 48)),
     }
 
 
