@@ -177,3 +177,50 @@ def test_the_mase_of_a_backtest_does_not_depend_on_the_dates():
     y = datasets.employment_us()["utilities"]
     dated, bare = (backtest(v, {"m": SeasonalNaive()}).summary() for v in (y, y.to_numpy()))
     assert dated["mase"].tolist() == bare["mase"].tolist()
+
+
+def test_series_whose_times_cannot_be_matched_support_nothing_and_keep_their_dates():
+    def peek(history, steps, support):
+        return [next(iter(support.values())).iloc[-1]] * steps
+
+    for other in (Y[1:].tz_localize("UTC"), Y[1:].to_numpy()):
+        with pytest.warns(SSAWarning, match="2 of 2 series.*no other series has a value"):
+            forecast_many({"a": Y[:-1], "b": other}, 1, model=peek)
+        result = forecast_many({"a": Y[:14], "b": other}, 1, model=SeasonalNaive())
+        assert result.mean[0, 0] == Y.iloc[2]
+
+
+@pytest.mark.parametrize("parent", [Naive, AutoSSA])
+def test_a_subclass_keeps_its_own_fit_and_attributes(parent):
+    class Scaled(parent):
+        def fit(self, y):
+            self.fitted = super().fit(y * self.factor)
+
+        def forecast(self, steps):
+            return self.fitted.forecast(steps).mean
+
+    model = Scaled()
+    model.factor = 4
+    expected = 4 * parent()(Y[:-1], 1).iloc[0]
+    assert backtest(Y, {"m": model}, horizons=1, test_size=1).forecasts["m"][1] == [expected]
+    assert forecast_many(FRAME[:-1], 1, model=model).mean[0, 0] == expected
+
+
+def test_a_wrapper_is_called_and_not_the_model_inside():
+    class Shifted:
+        def __getattr__(self, name):
+            return getattr(ARIMA((0, 1, 0)), name)
+
+        def __call__(self, history, steps):
+            return [-1.0] * steps
+
+    assert backtest(Y, {"m": Shifted()}, horizons=1, test_size=1).forecasts["m"][1] == [-1]
+    with pytest.raises(InputTypeError, match="takes no level"):
+        forecast_many(FRAME, 1, model=Shifted(), level=0.9)
+
+
+def test_an_id_that_repeats_is_refused():
+    result = forecast_many(FRAME.set_axis(["a", "a", "b"], axis=1), 1, model=Naive())
+    assert list(result) == ["a", "a", "b"]
+    with pytest.raises(KeyError, match="share an id"):
+        result["a"]

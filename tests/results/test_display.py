@@ -64,7 +64,7 @@ def test_a_users_name_is_text_and_never_markup(make):
 def test_a_notebook_shows_the_dates_and_the_values():
     y = pd.Series([1.0, 2.5], pd.date_range("2020-01", periods=2, freq="MS"), name="sales")
     page = Page(ssakit.baselines.Naive().fit(y).forecast(1))
-    assert page.rows == [["sales", "mean"], ["2020-03", "2.50000"]]
+    assert page.rows == [["sales", "mean"], ["2020-03", "2.5"]]
 
 
 def test_a_result_without_rows_still_shows():

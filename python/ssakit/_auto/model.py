@@ -78,7 +78,9 @@ class AutoSSA(Model):
         outcome = _core.auto_fit(values, period, self._options(), checks.threads(self.n_jobs))
         return AutoSSAFit._from_core(outcome, labels)
 
-    def _batch_task(self, panel: Panel, request: Request) -> Callable[..., Batch]:
+    def _batch_task(self, panel: Panel, request: Request) -> Callable[..., Batch] | None:
+        if type(self).fit is not AutoSSA.fit or type(self).__call__ is not Model.__call__:
+            return None  # The core knows nothing of what a subclass does.
         return core_task(panel, self.period, self._options(), request)
 
     def _options(self) -> Options:

@@ -73,9 +73,11 @@ class ManyForecasts(Result):
         return {key: row for row, key in enumerate(_keys(self.ids))}
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self._positions)
+        return iter(_keys(self.ids))
 
     def __getitem__(self, key: Any) -> Forecast:
+        if len(self._positions) < len(self.ids):
+            raise KeyError("some series share an id: name them apart, or read the arrays by row")
         if (row := self._positions.get(key)) is None:
             cause = self.failures.get(key, f"use one of {checks.show(list(self._positions))}")
             raise KeyError(f"there is no forecast of {checks.show(key)}: {cause}")

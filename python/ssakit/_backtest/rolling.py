@@ -275,7 +275,7 @@ def backtest(
             for row, name in enumerate(named):
                 history = labels.cut(0, length).past(values[:length])
                 with _blaming(name, length):
-                    if origin == 0 and hasattr(named[name], "_at_first_origin"):
+                    if origin == 0 and hasattr(type(named[name]), "_at_first_origin"):
                         named[name] = named[name]._at_first_origin(history)
                     model = named[name]
                     given = {"support": known(length)} if known and takes_support(model) else {}

@@ -53,26 +53,26 @@ class _Attempt(Generic[T]):
 
 def run_tasks(
     tasks: Sequence[Callable[[], T]],
-    executor: Executor,
+    executor: Executor | None,
     report: Callable[[float], None] | None = None,
 ) -> list[T]:
     """The results of picklable `tasks`, in order; `report` hears the fraction done.
 
     Work lost with a worker is submitted again. What the executor still cannot finish, as when
     one death breaks a whole process pool, runs in this process with a warning. A task's own
-    exception is raised here. The executor is never shut down.
+    exception is raised here. The executor is never shut down. Without one, the tasks run here.
     """
     results: dict[int, T] = {}
     cause: BaseException | None = None
     for attempt in range(_ATTEMPTS):
-        if len(results) < len(tasks):
+        if executor is not None and len(results) < len(tasks):
             cause = _submit_missing(tasks, results, executor, report, first=attempt == 0) or cause
     missing = [index for index in range(len(tasks)) if index not in results]
     for index in missing:
         results[index] = tasks[index]()
         if report:
             report(len(results) / len(tasks))
-    if missing:
+    if missing and executor is not None:
         warn(
             f"the executor lost {len(missing)} of {len(tasks)} tasks ({cause!r}), so they ran in "
             "this process; the results are complete, but check the workers before using it again"

@@ -1,6 +1,5 @@
 """One function for each command: from the chosen series to a report."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -17,7 +16,7 @@ from ssakit._cli.output import Columns, Report, cells, stack
 from ssakit._cli.parser import UsageError
 from ssakit._decomposition import SSA, SSAModel
 from ssakit._grid import grid_search
-from ssakit._results.display import Block, Listing
+from ssakit._results.display import DATA_DIGITS, Block, Figure, Listing
 from ssakit._results.forecast import Forecast
 from ssakit.errors import InputError
 from ssakit.plot._canvas import panels, set_title
@@ -30,9 +29,15 @@ _MOST_GROUPS = 5
 
 
 def _values(table: Columns, rows: slice = slice(None)) -> Listing:
-    """Values in the data's units, with the dates as --output writes them, and no row left out."""
-    columns = {name: cells(column)[rows] for name, column in table.items()}
-    return Listing.of(columns, most=sys.maxsize, data=True)
+    """Values in the data's units, with the same decimals down a column and no row left out."""
+    columns = [cells(column)[rows] for column in table.values()]
+    for i, column in enumerate(columns):
+        if isinstance(column[0], float):
+            largest = max((abs(value) for value in column if np.isfinite(value)), default=0)
+            decimals = DATA_DIGITS - 1 - int(np.floor(np.log10(largest or 1)))
+            form = f".{max(decimals, 0)}f" if -9 < decimals < 12 else f".{DATA_DIGITS - 1}e"
+            columns[i] = [Figure(format(value, form)) for value in column]
+    return Listing(list(table), list(zip(*columns, strict=True)))
 
 
 def _forecast_blocks(series: Series, forecast: Forecast) -> list[Block]:

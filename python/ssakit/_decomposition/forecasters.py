@@ -51,7 +51,7 @@ class _Settings(Model):
         )
         columns: Columns = dict(forecast._columns)
         if self.replicates is not None:
-            columns["mean"] = columns.pop("bootstrap_mean")
+            columns["mean"] = columns["bootstrap_mean"]
         return {k: v for k, v in columns.items() if level or k not in ("lower", "upper")}
 
 

@@ -39,6 +39,8 @@ class PanelSeries(NamedTuple):
 
     def alongside(self, other: "PanelSeries") -> "PanelSeries | None":
         """This series at the times of `other`, or None unless it has a value at each."""
+        if self.axis.kind != other.axis.kind:
+            return None
         start = int(np.searchsorted(self.axis.values, other.axis.values[0]))
         rows = slice(start, start + len(other.values))
         cut = self._replace(values=self.values[rows], axis=self.axis.take(rows))
@@ -191,6 +193,10 @@ def _read_wide(frame: Any) -> Panel:
     everything = _convert_each(columns, problems)
     axes = list(labels.axes)
     usable = [axis is not None and (axis.step or axis.freq) for axis in axes]
+    # A model sees each series' own times, even where the result can only count positions.
+    own = [
+        labels.times(i) if ok else positions(0, labels.lengths[i]) for i, ok in enumerate(usable)
+    ]
     if not all(usable) or len({(a.dated, a.zone) for a in axes if a is not None}) > 1:
         counting = positions(0, max(*labels.lengths, 1))
         axes = [counting] * len(axes)
@@ -217,7 +223,7 @@ def _read_wide(frame: Any) -> Panel:
     last = labels.times(0).with_values(np.array(ends))
 
     def axis_of(i: int) -> TimeAxis:
-        return labels.times(i).take(spans[i])
+        return own[i].take(spans[i])
 
     values = np.concatenate(kept)
     return Panel(ids, values, offsets, problems, np.array(periods), labels, last, spacings, axis_of)

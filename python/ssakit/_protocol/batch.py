@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,9 +10,14 @@ import numpy as np
 
 from ssakit._base.executor import run_tasks, worker_threads
 from ssakit._inputs.panel import Panel, PanelSeries
-from ssakit._protocol.calling import forecast_with, takes_support
+from ssakit._protocol.calling import ProtocolError, forecast_with, takes_support
 from ssakit._protocol.model import Columns
-from ssakit.errors import InputTypeError, MissingDependencyError, SSAError
+from ssakit.errors import MissingDependencyError, SSAError
+
+_UNSUPPORTED = (
+    "the model needs a support, and no other series has a value at each of this one's times: cut "
+    "the series to a common span"
+)
 
 
 class Request(NamedTuple):
@@ -33,8 +39,10 @@ class Batch(NamedTuple):
 
 def batch_task(model: Any, panel: Panel, request: Request) -> Callable[..., Batch]:
     """The task, which takes an optional progress callback. A model may have a faster one."""
-    if hasattr(model, "_batch_task"):
-        task: Callable[..., Batch] = model._batch_task(panel, request)
+    task: Callable[..., Batch] | None = None
+    if hasattr(type(model), "_batch_task"):
+        task = model._batch_task(panel, request)
+    if task:
         return task
     needed = range(len(panel.ids)) if takes_support(model) else request.rows
     series = {i: panel.series(i) for i in needed if i not in panel.problems}
@@ -52,36 +60,32 @@ def _forecast_each(
     joint = takes_support(model)
 
     def forecast(i: int) -> None:
+        support = {"support": _supports(series, i)} if joint else {}
         try:
-            history, support = _supported(series, i) if joint else (series[i].container(), {})
+            history = series[i].container()
             columns = forecast_with(model, history, request.steps, request.level, **support)
-        except (InputTypeError, MissingDependencyError):
-            raise  # The model is at fault, and every series would fail alike.
+        except (ProtocolError, MissingDependencyError):
+            raise  # Every series would fail alike.
         except Exception as error:
-            batch.failures.append((i, str(error) if isinstance(error, SSAError) else repr(error)))
+            cause = str(error) if isinstance(error, SSAError) else repr(error)
+            alone = joint and support["support"] is None
+            batch.failures.append((i, _UNSUPPORTED if alone else cause))
         else:
             for name, values in columns.items():
                 batch.columns[name][i - request.rows.start] = values
 
     tasks = [partial(forecast, i) for i in request.rows if i in series]
     # One thread unless asked, since the user's model may not be safe on several.
-    if (threads := worker_threads(request.n_jobs)) > 1:
-        with ThreadPoolExecutor(threads) as pool:
-            run_tasks(tasks, pool, report)
-    else:
-        for done, task in enumerate(tasks, 1):
-            task()
-            if report:
-                report(done / len(tasks))
+    threads = worker_threads(request.n_jobs)
+    with ThreadPoolExecutor(threads) if threads > 1 else nullcontext() as pool:
+        run_tasks(tasks, pool, report)
     return batch
 
 
-def _supported(series: Mapping[int, PanelSeries], target: int) -> tuple[Any, dict[str, Any]]:
-    """One series, and as its support every other that has a value at each of its times.
+def _supports(series: Mapping[int, PanelSeries], target: int) -> dict[Any, Any] | None:
+    """The other series that have a value at each of the target's times, if there are any.
 
     They are cut to those times, since a later value would be a look ahead.
     """
-    own = series[target]
-    spans = (other.alongside(own) for i, other in series.items() if i != target)
-    support = {other.name: other.container() for other in spans if other is not None}
-    return own.container(), {"support": support or None}
+    spans = (other.alongside(series[target]) for i, other in series.items() if i != target)
+    return {other.name: other.container() for other in spans if other is not None} or None

@@ -2,14 +2,18 @@
 
 import copy
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from typing import Any
 
 import numpy as np
 
 from ssakit._inputs import Array, read_many
-from ssakit._protocol.model import Columns
+from ssakit._protocol.model import Columns, JointModel, Model
 from ssakit.errors import InputError, InputTypeError
+
+
+class ProtocolError(InputTypeError):
+    """A model cannot do what is asked of it, whatever the data."""
 
 
 def check_model(model: Any, title: str) -> None:
@@ -33,8 +37,13 @@ def _parameters(function: Any) -> list[str]:
         return []
 
 
+def _is_function(model: Any) -> bool:
+    """Whether to call the model. Ours are callable only as a shorthand for `fit`."""
+    return callable(model) and type(model).__call__ not in (Model.__call__, JointModel.__call__)
+
+
 def takes_support(model: Any) -> bool:
-    return "support" in _parameters(model if callable(model) else model.fit)
+    return "support" in _parameters(model if _is_function(model) else model.fit)
 
 
 def _ask(function: Callable[..., Any], *arguments: Any, level: float | None, **given: Any) -> Any:
@@ -43,7 +52,7 @@ def _ask(function: Callable[..., Any], *arguments: Any, level: float | None, **g
     try:
         inspect.signature(function).bind(*arguments, level=level, **given)
     except TypeError:
-        raise InputTypeError(
+        raise ProtocolError(
             "the model takes no level, so it has no intervals: leave `level` out, or give its "
             "forecast that parameter"
         ) from None
@@ -54,7 +63,7 @@ def forecast_with(
     model: Any, history: Any, steps: int, level: float | None = None, **support: Any
 ) -> Columns:
     """The checked forecasts of one series. `support` is for a model that `takes_support`."""
-    if callable(model) and (level is None or not hasattr(model, "fit")):
+    if _is_function(model):
         result = _ask(model, history, steps, level=level, **support)
     else:
         # A copy, since `fit` may keep state, and the model is the caller's.
@@ -62,18 +71,18 @@ def forecast_with(
         fitted = fresh.fit(history, **support)
         fitted = fresh if fitted is None else fitted
         if not hasattr(fitted, "forecast"):
-            raise InputTypeError(
+            raise ProtocolError(
                 f"the model's fit(y) gives a {type(fitted).__name__}, which has no forecast(steps):"
                 " add that method, or pass a function (history, steps) that returns forecasts"
             )
         result = _ask(fitted.forecast, steps, level=level)
     # The mean of an array or a series is a method; that of a `Forecast` is the values.
-    mean = getattr(result, "mean", result)
-    columns = {"mean": result if callable(mean) else mean}
+    mean = getattr(result, "mean", None)
+    columns = {"mean": mean if isinstance(mean, Sized) else result}
     if level is not None:
         columns |= {name: getattr(result, name, None) for name in ("lower", "upper")}
         if any(values is None for values in columns.values()):
-            raise InputTypeError(
+            raise ProtocolError(
                 "the model gave no interval: return a Forecast or any object with mean, lower and "
                 "upper, or leave `level` out"
             )

@@ -62,6 +62,10 @@ class Model(Frozen):
         """
         return self.fit(y).forecast(steps).mean
 
+    def _stored_fields(self) -> dict[str, Any]:
+        """Every attribute, so that a copy of a user's subclass keeps its own."""
+        return dict(vars(self))
+
     def _store(self, **checked: object) -> None:
         """Replace settings by their checked values, during construction."""
         vars(self).update(checked)
@@ -72,7 +76,7 @@ class Model(Frozen):
 
     def __repr__(self) -> str:
         given = (f.name for f in dataclasses.fields(self) if getattr(self, f.name) != f.default)
-        settings = ", ".join(f"{name}={checks.show(getattr(self, name))}" for name in given)
+        settings = ", ".join(f"{name}={getattr(self, name)!r}" for name in given)
         return f"{type(self).__name__}({settings})"
 
 

@@ -10,8 +10,9 @@ import numpy as np
 from ssakit._base.messages import Message
 from ssakit._inputs import TimeAxis
 
-# A longer table loses its middle.
-MOST_ROWS = 80
+# Values in the data's units need more digits than statistics do.
+DATA_DIGITS = 6
+_MOST_ROWS = 80
 _ELLIPSIS = "..."
 
 
@@ -19,46 +20,38 @@ class Figure(str):
     """A number that is already written out. It is aligned as numbers are."""
 
 
-def figures(values: Any) -> list[Figure]:
-    """Values in the data's units: six digits for the largest, and the same decimals for all."""
-    largest = max((abs(value) for value in values if np.isfinite(value)), default=0)
-    decimals = 5 - math.floor(math.log10(largest or 1))
-    form = f".{max(decimals, 0)}f" if -9 < decimals < 12 else ".5e"
-    return [Figure(format(value, form)) for value in values]
-
-
-def _written(value: object) -> str:
+def _written(value: object, digits: int) -> str:
     if isinstance(value, float | np.floating):
-        return Figure("-" if math.isnan(value) else f"{value:.4g}")
+        return Figure("-" if math.isnan(value) else f"{value:.{digits}g}")
     return value if isinstance(value, str) else Figure(value)
 
 
 class Listing(NamedTuple):
-    """A table to show. Text goes to the left, and numbers, at four digits, to the right."""
+    """A table to show. Text goes to the left, and numbers to the right."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
+    digits: int = 4
 
     @classmethod
     def of(
-        cls, columns: Mapping[str, Any], *, most: int = MOST_ROWS, data: bool = False
+        cls, columns: Mapping[str, Any], *, most: int = _MOST_ROWS, digits: int = 4
     ) -> "Listing":
-        """The first and last rows of `columns`. With `data`, numbers are written as `figures`."""
+        """`columns` as a table, without the middle if they have more than `most` rows."""
         count = len(next(iter(columns.values())))
         cut = count > most
         kept = [*range(most // 2), *range(count - most // 2, count)] if cut else range(count)
         shown: list[Any] = []
         for column in columns.values():
             read = column.text if isinstance(column, TimeAxis) else column.__getitem__
-            cells = [read(row) for row in kept]
-            shown.append(figures(cells) if data and isinstance(cells[0], float) else cells)
+            shown.append([read(row) for row in kept])
         rows: list[Sequence[object]] = list(zip(*shown, strict=True))
         rows[most // 2 : most // 2] = [[_ELLIPSIS] * len(shown)] * cut
-        return cls(list(columns), rows)
+        return cls(list(columns), rows, digits)
 
     def _cells(self) -> tuple[list[list[str]], list[bool]]:
         """The heading and the rows as text, and whether each column holds numbers."""
-        body = [[_written(value) for value in row] for row in self.rows]
+        body = [[_written(value, self.digits) for value in row] for row in self.rows]
         numeric = [any(isinstance(row[i], Figure) for row in body) for i in range(len(self.header))]
         return [list(map(str, self.header)), *body], numeric
 

@@ -9,7 +9,7 @@ import numpy as np
 from ssakit._base.warn import warn
 from ssakit._inputs import Array, Labels, Rows
 from ssakit._inputs.frames import free_name
-from ssakit._results.display import Block, Listing
+from ssakit._results.display import DATA_DIGITS, Block, Listing
 from ssakit._results.result import Result
 from ssakit.errors import ExplosiveForecastWarning
 
@@ -97,7 +97,7 @@ class Forecast(Result):
         for i, title in enumerate(titles[:_SHOWN_SERIES]):
             own = {k: v.reshape(self.steps, -1)[:shown, i] for k, v in self._columns.items()}
             times = {free_name(title, list(own)): self._labels.future_times(shown, i)}
-            blocks.append(Listing.of(times | own, data=True))
+            blocks.append(Listing.of(times | own, digits=DATA_DIGITS))
         hidden = {"steps": self.steps - shown, "series": len(titles) - _SHOWN_SERIES}
         return blocks + [f"... {count} more {what}" for what, count in hidden.items() if count > 0]
 

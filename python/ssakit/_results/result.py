@@ -6,7 +6,7 @@ from typing import Any
 
 from ssakit._base.frozen import Frozen
 from ssakit._inputs import Rows, table
-from ssakit._results.display import Block, Listing, as_html, as_text
+from ssakit._results.display import DATA_DIGITS, Block, Listing, as_html, as_text
 
 # The rows that a notebook shows below a result whose text has no table.
 _PREVIEW = 20
@@ -39,7 +39,7 @@ class Shown(ABC):
     def _repr_html_(self) -> str:
         blocks = self._blocks()
         if not any(isinstance(block, Listing) for block in blocks):
-            blocks.append(Listing.of(self._rows().columns, most=_PREVIEW))
+            blocks.append(Listing.of(self._rows().columns, most=_PREVIEW, digits=DATA_DIGITS))
         return as_html(blocks)
 
 

@@ -74,7 +74,8 @@ class Scale(NamedTuple):
 def fitting(model: str) -> Iterator[None]:
     """Silence the remarks of statsmodels on starting values, and put its failures in our terms."""
     with own_filters(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
+        # Filters are global, so those of the user's code on other threads must still get through.
+        warnings.filterwarnings("ignore", module=r"(statsmodels|scipy|numpy|pandas|ssakit)\b")
         try:
             yield
         except SSAError:
