@@ -23,6 +23,7 @@ nav:
       - methods.md
       - filters.md
       - models.md
+      - autossa.md
       - Evaluation: evaluation.md
       - causality.md
       - indicators.md
