@@ -1,9 +1,10 @@
 """A stored model forecasts what it did in the release that stored it.
 
-`pickles` has one model of each class, and `fits/format<n>` has awkward fits of AutoSSA in each
-format of `AutoSSAFit`. `fits/forecasts.json` has what the version that wrote each one forecast.
-Nothing there is ever rewritten. After raising `AutoSSAFit._FORMAT`, or adding to `awkward_fits`,
-this stores the fits that are missing and records their forecasts:
+`pickles` has one model of each class, `fits/format<n>` has awkward fits of AutoSSA in each format
+of `AutoSSAFit`, and `fits/models<n>` has a fit of every other model in each format of `ModelFit`.
+`fits/forecasts.json` has what the version that wrote each one forecast. Nothing there is ever
+rewritten. After raising either format, or adding a fit below, this stores the fits that are missing
+and records their forecasts:
 PYTHONPATH=tests python tests/compatibility/test_stored_forecasts.py
 """
 
@@ -16,7 +17,7 @@ import pandas as pd
 import pytest
 
 from helpers import assert_close, sine
-from ssakit import AutoSSA, AutoSSAFit, adapters
+from ssakit import AutoSSA, AutoSSAFit, ModelFit, MSSAModel, SSAModel, adapters, baselines
 
 HERE = Path(__file__).parent
 RECORD = HERE / "fits" / "forecasts.json"
@@ -62,6 +63,20 @@ def awkward_fits():
     }
 
 
+def model_fits():
+    x, y = 40 + 3 * sine(40, 4) + np.random.default_rng(0).normal(size=(2, 40)).cumsum(axis=1)
+    models = [
+        SSAModel(window=8, rank=3, replicates=50),
+        baselines.Naive(),
+        baselines.SeasonalNaive(4),
+        baselines.ARIMA((1, 1, 0), seasonal_order=(0, 1, 1), period=4, log=True),
+        baselines.HoltWinters(period=4, trend="damped", seasonal="multiplicative"),
+    ]
+    joint = [MSSAModel(window=8, rank=3, replicates=50), baselines.VAR(2)]
+    fits = [*(model.fit(y) for model in models), *(model.fit(y, support=x) for model in joint)]
+    return {type(fit.model).__name__: fit for fit in fits}
+
+
 def stored():
     kept = [HERE / "pickles" / f"{name}.pickle" for name in KEPT]
     paths = [*kept, *sorted(HERE.glob("fits/*/*.pickle"))]
@@ -97,15 +112,17 @@ def test_a_stored_model_forecasts_what_it_did(name):
 def test_every_format_has_its_fits_and_none_is_lost():
     assert set(stored()) == set(json.loads(RECORD.read_text()))
     formats = {f"format{number + 1}" for number in range(AutoSSAFit._FORMAT)}
+    formats |= {f"models{number + 1}" for number in range(ModelFit._FORMAT)}
     assert {path.parent.name for path in stored().values()} == {"pickles", *formats}
 
 
 if __name__ == "__main__":
-    folder = HERE / "fits" / f"format{AutoSSAFit._FORMAT}"
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, fit in awkward_fits().items():
-        if not (path := folder / f"{name}.pickle").exists():
-            path.write_bytes(pickle.dumps(fit, protocol=4))
+    folders = {f"format{AutoSSAFit._FORMAT}": awkward_fits, f"models{ModelFit._FORMAT}": model_fits}
+    for folder, fits in folders.items():
+        for name, fit in fits().items():
+            if not (path := HERE / "fits" / folder / f"{name}.pickle").exists():
+                path.parent.mkdir(exist_ok=True)
+                path.write_bytes(pickle.dumps(fit, protocol=4))
     record = json.loads(RECORD.read_text()) if RECORD.exists() else {}
     rounded = np.vectorize(lambda value: float(f"{value:.12g}"))
     for name in stored().keys() - record.keys():
