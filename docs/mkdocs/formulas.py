@@ -7,8 +7,10 @@ import re
 from latex2mathml.converter import convert
 from mkdocs.structure.pages import Page
 
-# As pymdownx.arithmatex marks them.
-FORMULA = re.compile(r'<(span|div) class="arithmatex">\s*\\[(\[](.*?)\\[)\]]\s*</\1>', re.DOTALL)
+# As pymdownx.arithmatex marks them, with the punctuation that must stay on their line.
+FORMULA = re.compile(
+    r'<(span|div) class="arithmatex">\s*\\[(\[](.*?)\\[)\]]\s*</\1>([,.;:)]*)', re.DOTALL
+)
 BAR = re.compile(r'<mo(?: stretchy="false")?>(?:\||&#x0007C;)</mo>')
 log = logging.getLogger("mkdocs.hooks.formulas")
 
@@ -21,6 +23,6 @@ def on_page_content(content: str, page: Page, **_: object) -> str:
         mathml = BAR.sub('<mi mathvariant="normal">|</mi>', mathml)
         if "\\" in mathml:  # the converter passes on a command that it does not know
             log.warning("%s: cannot render the formula %s", page.file.src_uri, latex)
-        return f'<{tag} class="formula">{mathml}</{tag}>'
+        return f'<{tag} class="formula">{mathml}{found[3]}</{tag}>'
 
     return FORMULA.sub(render, content)
