@@ -23,7 +23,14 @@ pub fn dot_with<S: Isa>(isa: S, a: &[f64], b: &[f64]) -> f64 {
 pub fn dot_registers<S: Isa, const SUMS: usize>(isa: S, a: &[S::f64s], b: &[S::f64s]) -> f64 {
     let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks::<SUMS>(), b.as_chunks::<SUMS>());
     let mut sums = [isa.splat_f64s(0.0); SUMS];
-    for (a, b) in a_groups.iter().zip(b_groups) {
+    let mut groups = a_groups.iter().zip(b_groups);
+    // Short products are the common case, and adding the first terms to zero would slow them.
+    if let Some((a, b)) = groups.next() {
+        for k in 0..SUMS {
+            sums[k] = isa.mul_f64s(a[k], b[k]);
+        }
+    }
+    for (a, b) in groups {
         for k in 0..SUMS {
             sums[k] = isa.mul_add_e_f64s(a[k], b[k], sums[k]);
         }
