@@ -25,7 +25,7 @@ pub(super) struct Estimate<'a> {
 
 impl Estimate<'_> {
     pub fn series(&self, blocks: &[Block], job: &Job) -> Result<PerSeries> {
-        averaging::average(blocks, self.left.as_dyn(), self.right.as_dyn(), &self.terms, job)
+        averaging::average(blocks, &self.left, &self.right, &self.terms, job)
     }
 
     /// `series` from its last L - 1 columns alone, which is right in its last L - 1 values.

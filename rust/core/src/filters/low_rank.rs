@@ -84,7 +84,7 @@ impl Iteration {
         for _ in 0..self.most_rounds {
             let x = Trajectory::new(&series, self.window, self.layout)?;
             let triples = svd::decompose(&x, Options::leading(self.rank), job)?;
-            let fitted = triples.reconstruct(x.blocks(), 0..self.rank, job)?;
+            let fitted = triples.reconstruct(x.blocks(), job)?;
             let mut largest = 0.0_f64;
             relative = 0.0_f64;
             for (i, values) in series.iter_mut().enumerate() {

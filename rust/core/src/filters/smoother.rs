@@ -70,12 +70,11 @@ pub fn smooth_differences(
 
     let covariance =
         Mat::from_fn(period, period, |i, j| 1.0 - i.abs_diff(j) as f64 / period as f64);
-    let basis = svd::left_svd(covariance.as_ref())?.vectors;
-    let (basis, x) =
-        (basis.subcols(0, rank), Trajectory::new(&[changes], period, Layout::Horizontal)?);
-    let scores = svd::multiply(&x, Side::Right, &basis.to_owned(), job)?;
+    let basis = svd::left_svd(covariance.as_ref())?.vectors.subcols(0, rank).to_owned();
+    let x = Trajectory::new(&[changes], period, Layout::Horizontal)?;
+    let scores = svd::multiply(&x, Side::Right, &basis, job)?;
     let terms: Vec<_> = (0..rank).map(|index| (index, x.scale())).collect();
-    let smooth = averaging::average(x.blocks(), basis, scores.as_ref(), &terms, job)?.concat();
+    let smooth = averaging::average(x.blocks(), &basis, &scores, &terms, job)?.concat();
     rescaled(smooth.into_iter().map(|value| value + drift).collect(), unit)
 }
 

@@ -17,15 +17,10 @@ pub struct Triples {
 }
 
 impl Triples {
-    /// The series, one per block, that these components add up to.
-    pub(crate) fn reconstruct(
-        &self,
-        blocks: &[Block],
-        components: impl IntoIterator<Item = usize>,
-        job: &Job,
-    ) -> Result<Vec<Vec<f64>>> {
-        let terms: Vec<_> = components.into_iter().map(|i| (i, self.values[i])).collect();
-        averaging::average(blocks, self.left.as_ref(), self.right.as_ref(), &terms, job)
+    /// The series, one per block, that the components add up to.
+    pub(crate) fn reconstruct(&self, blocks: &[Block], job: &Job) -> Result<Vec<Vec<f64>>> {
+        let terms: Vec<_> = self.values.iter().copied().enumerate().collect();
+        averaging::average(blocks, &self.left, &self.right, &terms, job)
     }
 }
 
