@@ -2,11 +2,12 @@
 
 use faer::{Mat, MatRef};
 use numpy::ndarray::Array2;
-use numpy::{IntoPyArray, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 pub type Vector<'py> = PyReadonlyArray1<'py, f64>;
 pub type Matrix<'py> = PyReadonlyArray2<'py, f64>;
+pub type Column<'py> = Bound<'py, PyArray1<f64>>;
 
 pub fn to_vec(array: &Vector<'_>) -> Vec<f64> {
     array.as_array().to_vec()
@@ -14,6 +15,10 @@ pub fn to_vec(array: &Vector<'_>) -> Vec<f64> {
 
 pub fn to_vecs(arrays: &[Vector<'_>]) -> Vec<Vec<f64>> {
     arrays.iter().map(to_vec).collect()
+}
+
+pub fn from_vecs(py: Python<'_>, series: Vec<Vec<f64>>) -> Vec<Column<'_>> {
+    series.into_iter().map(|values| values.into_pyarray(py)).collect()
 }
 
 pub fn to_mat(array: &Matrix<'_>) -> Mat<f64> {

@@ -2,16 +2,15 @@
 
 use std::sync::Arc;
 
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
+use numpy::{IntoPyArray, PyReadonlyArray2};
 use pyo3::prelude::*;
 use ssakit_core::causality::{PairSearch, Trial, TunedTrial};
 use ssakit_core::search::Cell;
 
-use crate::arrays::{Vector, to_vecs};
-use crate::errors::to_python;
+use crate::arrays::{Column, Vector, from_vecs, to_vecs};
+use crate::errors::parse;
 use crate::run;
 
-type Values<'py> = Bound<'py, PyArray1<f64>>;
 /// One row for each trial: target, length, partner (negative for none), lead, offset and mutual.
 type Trials<'py> = PyReadonlyArray2<'py, i64>;
 
@@ -49,15 +48,14 @@ impl Pairs {
         period: usize,
         standardize: bool,
     ) -> PyResult<Self> {
-        let methods = methods.iter().map(|name| name.parse()).collect::<Result<_, _>>();
         Ok(Self(Arc::new(PairSearch {
             series: to_vecs(&series),
-            layout: layout.parse().map_err(to_python)?,
+            layout: parse(layout)?,
             windows,
             max_rank: max_rank.unwrap_or(usize::MAX),
             test_size,
             horizons,
-            methods: methods.map_err(to_python)?,
+            methods: methods.iter().map(|word| parse(word)).collect::<PyResult<_>>()?,
             period,
             standardize,
         })))
@@ -71,7 +69,7 @@ impl Pairs {
         trials: Trials<'py>,
         threads: usize,
         progress: Option<&Bound<'py, PyAny>>,
-    ) -> PyResult<Values<'py>> {
+    ) -> PyResult<Column<'py>> {
         let (search, trials) = (Arc::clone(&self.0), to_trials(&trials));
         let numbers = run::long(py, threads, progress, move |job| {
             let choices = search.tune(&trials, job)?.into_iter().flatten();
@@ -92,16 +90,15 @@ impl Pairs {
         cells: Vec<(usize, usize, String, usize)>,
         holdout: usize,
         threads: usize,
-    ) -> PyResult<Vec<Values<'py>>> {
+    ) -> PyResult<Vec<Column<'py>>> {
         let tune = |(trial, (window, rank, method, horizon)): (_, (_, _, String, _))| {
-            Ok(TunedTrial { trial, cell: Cell { window, rank }, method: method.parse()?, horizon })
+            Ok(TunedTrial { trial, cell: Cell { window, rank }, method: parse(&method)?, horizon })
         };
-        let tuned: Result<Vec<_>, _> =
-            to_trials(&trials).into_iter().zip(cells).map(tune).collect();
-        let (search, tuned) = (Arc::clone(&self.0), tuned.map_err(to_python)?);
+        let tuned: PyResult<Vec<_>> = to_trials(&trials).into_iter().zip(cells).map(tune).collect();
+        let (search, tuned) = (Arc::clone(&self.0), tuned?);
         let forecasts =
             run::long(py, threads, None, move |job| search.forecasts(&tuned, holdout, job))?;
-        Ok(forecasts.into_iter().map(|values| values.into_pyarray(py)).collect())
+        Ok(from_vecs(py, forecasts))
     }
 }
 

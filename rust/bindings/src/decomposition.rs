@@ -1,6 +1,5 @@
 //! A fit of SSA or MSSA. Values of several series cross as lists, forecasts as (steps, series).
 
-use std::str::FromStr;
 use std::sync::Arc;
 
 use faer::{MatRef, c64};
@@ -10,17 +9,16 @@ use pyo3::prelude::*;
 use ssakit_core::decomposition::{
     Bootstrap, Decomposition, Embedding, Method, Options, PerSeries, Request, Settings, Triples,
 };
-use ssakit_core::{Error, Job, Result};
+use ssakit_core::{Job, Result};
 
-use crate::arrays::{Matrix, Vector, from_mat, to_mat, to_vec, to_vecs};
-use crate::errors::to_python;
+use crate::arrays::{Column, Matrix, Vector, from_mat, from_vecs, to_mat, to_vec, to_vecs};
+use crate::errors::{parse, to_python};
 use crate::run;
 
 /// Work up to these sizes is done before another thread would pay off.
 const BRIEF_SECONDS: f64 = 5e-3;
 const BRIEF_OPERATIONS: f64 = 3e7;
 
-type Column<'py> = Bound<'py, PyArray1<f64>>;
 type Table<'py> = Bound<'py, PyArray2<f64>>;
 /// The weights of the steps, and how many of them were estimated.
 type Weights<'py> = Option<(Table<'py>, usize)>;
@@ -43,20 +41,12 @@ enum Selection {
     Components(Vec<usize>),
 }
 
-fn parse<T: FromStr<Err = Error>>(word: &str) -> PyResult<T> {
-    word.parse().map_err(to_python)
-}
-
 fn embed(series: &[Vector<'_>], arguments: FitArguments) -> PyResult<Embedding> {
     let FitArguments(window, layout, standardize, components, solver, kind, center) = arguments;
     let (solver, kind, center) = (parse(&solver)?, parse(&kind)?, parse(&center)?);
     let options = Options { components, solver, kind, center };
     let settings = Settings { window, layout: parse(&layout)?, standardize, options };
     Embedding::new(&to_vecs(series), settings).map_err(to_python)
-}
-
-fn columns(py: Python<'_>, series: PerSeries) -> Vec<Column<'_>> {
-    series.into_iter().map(|values| values.into_pyarray(py)).collect()
 }
 
 fn table<'py>(py: Python<'py>, series: &PerSeries) -> Table<'py> {
@@ -194,7 +184,7 @@ impl Fit {
         let series = self.run_on(py, selection, threads, move |fit, components, job| {
             fit.reconstruct(components, estimator, job)
         })?;
-        Ok(columns(py, series))
+        Ok(from_vecs(py, series))
     }
 
     fn reconstruct_groups<'py>(
@@ -206,7 +196,7 @@ impl Fit {
         let operations = groups.iter().map(|g| self.0.reconstruct_operations(g.len())).sum();
         let parts = self
             .run(py, operations, threads, move |fit, job| fit.reconstruct_groups(&groups, job))?;
-        Ok(parts.into_iter().map(|series| columns(py, series)).collect())
+        Ok(parts.into_iter().map(|series| from_vecs(py, series)).collect())
     }
 
     fn wcorr<'py>(

@@ -1,5 +1,7 @@
 //! Core errors as the exceptions of `ssakit.errors`.
 
+use std::str::FromStr;
+
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 use pyo3::{PyErrArguments, import_exception};
@@ -21,6 +23,11 @@ impl PyErrArguments for Marked {
         // An interpreter that is shutting down imports nothing.
         message.map_or_else(|_| self.0.arguments(py), Bound::unbind)
     }
+}
+
+/// An option from its word.
+pub fn parse<T: FromStr<Err = Error>>(word: &str) -> PyResult<T> {
+    word.parse().map_err(to_python)
 }
 
 pub fn to_python(error: Error) -> PyErr {

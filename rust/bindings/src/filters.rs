@@ -1,18 +1,16 @@
 //! Gap filling, Cadzow's iteration, the unit-root smoothers, change points and breaks.
 
-use numpy::{IntoPyArray, PyArray1};
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use ssakit_core::Job;
 use ssakit_core::filters::{self, ChangeRequest, Iteration};
 
-use crate::arrays::{Vector, to_vec, to_vecs};
-use crate::errors::to_python;
+use crate::arrays::{Column, Vector, from_vecs, to_vec, to_vecs};
+use crate::errors::parse;
 use crate::run;
 
 /// A series up to this length is smoothed before another thread would have started.
 const BRIEF_POINTS: usize = 5000;
-
-type Column<'py> = Bound<'py, PyArray1<f64>>;
 
 /// The window, rank, layout, tolerance and most rounds.
 #[derive(FromPyObject)]
@@ -34,13 +32,12 @@ fn iterate_low_rank<'py>(
     threads: usize,
 ) -> PyResult<(Vec<Column<'py>>, Option<f64>)> {
     let IterationArguments(window, rank, layout, tolerance, most_rounds) = arguments;
-    let layout = layout.parse().map_err(to_python)?;
-    let iteration = Iteration { window, rank, layout, tolerance, most_rounds };
+    let iteration = Iteration { window, rank, layout: parse(&layout)?, tolerance, most_rounds };
     let series = to_vecs(&series);
     let limit = run::long(py, threads, None, move |job| {
         if gaps_only { iteration.fill_gaps(series, job) } else { iteration.cadzow(series, job) }
     })?;
-    Ok((limit.series.into_iter().map(|y| y.into_pyarray(py)).collect(), limit.unsettled))
+    Ok((from_vecs(py, limit.series), limit.unsettled))
 }
 
 /// Runs work that is linear in the length of the series, or nearly.

@@ -1,15 +1,14 @@
 //! The exhaustive search over windows and ranks.
 
-use numpy::{IntoPyArray, PyArray1};
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use ssakit_core::search::{Loss, Method, Panel, Search, Table, WindowLosses, default_windows};
 use ssakit_core::{Job, Layout, Result};
 
-use crate::arrays::{Vector, to_vec, to_vecs};
-use crate::errors::to_python;
+use crate::arrays::{Column, Vector, from_vecs, to_vec, to_vecs};
+use crate::errors::{parse, to_python};
 use crate::run;
 
-type Values<'py> = Bound<'py, PyArray1<f64>>;
 /// The window, rank and loss of the best cell at each horizon and then over all, if any is finite.
 type Choices = Vec<Option<(usize, usize, f64)>>;
 
@@ -68,12 +67,12 @@ impl GridSearch {
         let mut this = Self {
             series: to_vecs(&series).into(),
             lead,
-            layout: layout.parse().map_err(to_python)?,
+            layout: parse(layout)?,
             windows: Vec::new(),
             max_rank: max_rank.unwrap_or(usize::MAX),
             test_size,
             horizons,
-            method: method.parse().map_err(to_python)?,
+            method: parse(method)?,
         };
         let default = || this.with(Loss::Rmse, |search| default_windows(&search.panel, test_size));
         this.windows = windows.unwrap_or_else(default);
@@ -94,8 +93,8 @@ impl GridSearch {
         loss: &str,
         threads: usize,
         progress: Option<&Bound<'py, PyAny>>,
-    ) -> PyResult<(Values<'py>, Choices)> {
-        let (this, loss) = (self.clone(), loss.parse().map_err(to_python)?);
+    ) -> PyResult<(Column<'py>, Choices)> {
+        let (this, loss) = (self.clone(), parse(loss)?);
         let (table, choices) = run::long(py, threads, progress, move |job| {
             Ok(this.summarise(&this.with(loss, |search| search.run(job))?[0]))
         })?;
@@ -103,7 +102,7 @@ impl GridSearch {
     }
 
     /// What `run` returns, from each window's losses by horizon and rank, scored elsewhere.
-    fn tabulate<'py>(&self, py: Python<'py>, losses: Vec<Vector<'py>>) -> (Values<'py>, Choices) {
+    fn tabulate<'py>(&self, py: Python<'py>, losses: Vec<Vector<'py>>) -> (Column<'py>, Choices) {
         let window = |(&window, losses): (&usize, Vec<f64>)| WindowLosses {
             window,
             ranks: losses.len() / self.horizons.len(),
@@ -120,7 +119,7 @@ impl GridSearch {
         py: Python<'py>,
         cells: Vec<(usize, usize, usize)>,
         threads: usize,
-    ) -> PyResult<Vec<Values<'py>>> {
+    ) -> PyResult<Vec<Column<'py>>> {
         let this = self.clone();
         let work = move |job: &Job| -> Result<Vec<Vec<f64>>> {
             this.with(Loss::Rmse, |search| {
@@ -136,14 +135,14 @@ impl GridSearch {
             })
         };
         let forecasts = run::long(py, threads, None, work)?;
-        Ok(forecasts.into_iter().map(|values| values.into_pyarray(py)).collect())
+        Ok(from_vecs(py, forecasts))
     }
 }
 
 /// A named loss of one run of forecasts.
 #[pyfunction]
 fn loss_of(loss: &str, actual: Vector<'_>, forecasts: Vector<'_>) -> PyResult<f64> {
-    let loss: Loss = loss.parse().map_err(to_python)?;
+    let loss: Loss = parse(loss)?;
     Ok(loss.of(&to_vec(&actual), &to_vec(&forecasts)))
 }
 

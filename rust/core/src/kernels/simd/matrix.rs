@@ -4,8 +4,8 @@ use super::lanes::{Isa, LANES, Lanes, scalars, scalars_mut};
 
 /// Rows and columns are padded with zeros to multiples of eight.
 pub struct Matrix<S: Isa> {
-    lanes: Vec<Lanes<S>>,
-    height: usize,
+    pub(super) lanes: Vec<Lanes<S>>,
+    pub(super) height: usize,
 }
 
 /// Where an entry lies among the numbers of a matrix whose strips have `height` rows.
@@ -27,19 +27,8 @@ impl<S: Isa> Matrix<S> {
         Self { lanes: isa.zeros(height * strips(columns)), height }
     }
 
-    #[inline(always)]
-    pub fn height(&self) -> usize {
-        self.height
-    }
-
-    #[inline(always)]
-    pub fn lanes(&self) -> &[Lanes<S>] {
-        &self.lanes
-    }
-
-    #[inline(always)]
-    pub fn lanes_mut(&mut self) -> &mut [Lanes<S>] {
-        &mut self.lanes
+    pub fn clear(&mut self) {
+        scalars_mut(&mut self.lanes).fill(0.0);
     }
 
     #[inline(always)]

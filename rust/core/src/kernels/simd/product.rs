@@ -51,7 +51,7 @@ pub struct Corner<'a, S: Isa> {
 impl<S: Isa> Matrix<S> {
     #[inline(always)]
     pub fn corner(&self, row: usize, strip: usize) -> Corner<'_, S> {
-        Corner { lanes: &self.lanes()[strip * self.height() + row..], height: self.height() }
+        Corner { lanes: &self.lanes[strip * self.height + row..], height: self.height }
     }
 }
 
@@ -165,7 +165,7 @@ impl<S: Isa, L: Left> Product<'_, S, L> {
         strip: usize,
         add: bool,
     ) {
-        let (height, right_height) = (out.height(), self.right.height);
+        let (height, right_height) = (out.height, self.right.height);
         let left = &self.left.values()[self.left.start(row)..];
         let right = &self.right.lanes[strip * right_height..];
         assert!(self.left.offset(self.depth.max(1) - 1) + (TALL - 1) * L::ROW_STEP < left.len());
@@ -184,7 +184,7 @@ impl<S: Isa, L: Left> Product<'_, S, L> {
             }
         }
         for (j, sums) in sums.into_iter().enumerate() {
-            let out = &mut out.lanes_mut()[(strip + j) * height + row..][..TALL];
+            let out = &mut out.lanes[(strip + j) * height + row..][..TALL];
             for i in 0..TALL {
                 out[i] = if add { out[i] + sums[i] } else { sums[i] };
             }

@@ -25,7 +25,7 @@ impl<S: Isa> Slack<S> {
     #[inline(never)]
     pub fn update(&mut self, vectors: &Matrix<S>, blocks: &[Block], size: usize) {
         let (isa, count) = (self.isa, self.blocks);
-        self.inverse.lanes_mut().fill(isa.lanes(Default::default()));
+        self.inverse.clear();
         for entry in 0..count * count {
             let (a, b) = (blocks[entry / count].last_row(), blocks[entry % count].last_row());
             let mut left_out = 0.0;
