@@ -10,7 +10,7 @@ use super::options::{Center, Solver};
 use super::triples::Spectrum;
 use crate::kernels::simd::dot;
 use crate::kernels::statistics::mean;
-use crate::runtime::{Job, Result};
+use crate::runtime::{Job, Result, budget};
 use crate::trajectory::hankel::Hankel;
 use crate::trajectory::{Block, Layout, Side, Trajectory};
 
@@ -54,11 +54,7 @@ pub fn leading(
         found = (2 * found).min(window);
         let fix = "lower `n_components` or `window`";
         let held = 4.0 * found as f64 * window as f64;
-        crate::runtime::budget::require_memory(
-            held,
-            || format!("ordering {found} Toeplitz vectors"),
-            fix,
-        )?;
+        budget::require_memory(held, || format!("ordering {found} Toeplitz vectors"), fix)?;
     }
 }
 
