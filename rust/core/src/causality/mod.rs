@@ -21,7 +21,8 @@
 //!     period: 1,
 //!     standardize: false,
 //! };
-//! let real = Trial { target: 0, length: 100, partner: Some(1), lead: 0, offset: 0, mutual: false };
+//! let partner = Some(1);
+//! let real = Trial { target: 0, length: 100, partner, lead: 0, offset: 0, mutual: false };
 //! let placebo = Trial { offset: 40, ..real };
 //! let best = search.tune(&[real, placebo], &Job::new(2))?;
 //! let rmse = |trial: usize| best[trial][0].expect("some cell has a forecast").loss;

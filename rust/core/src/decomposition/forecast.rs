@@ -124,8 +124,8 @@ impl Decomposition {
                 _ => "the windows together must exceed the rank by the number of series",
             };
             return Err(Error::NoRecurrence(format!(
-                "`rank={rank}` is too high for `window={}`: {rule}, so use a rank from 1 to {} or a \
-                 longer window",
+                "`rank={rank}` is too high for `window={}`: {rule}, so use a rank from 1 to {} or \
+                 a longer window",
                 self.settings.window,
                 rows - count
             )));

@@ -45,8 +45,8 @@ impl Iteration {
             let observed = values.len() - gaps.len();
             if !gaps.is_empty() && observed <= self.rank.min(self.window) {
                 return Err(Error::Invalid(format!(
-                    "series {index} has {observed} observed values of {}, too few for `rank={}`: it \
-                     needs more than the rank",
+                    "series {index} has {observed} observed values of {}, too few for `rank={}`: \
+                     it needs more than the rank",
                     values.len(),
                     self.rank
                 )));

@@ -1,5 +1,5 @@
-//! Series in, series or dates out: gap filling, low-rank approximation, smoothing, estimates under a
-//! unit root, change points and breaks in the mean.
+//! Series in, series or dates out: gap filling, low-rank approximation, smoothing, estimates under
+//! a unit root, change points and breaks in the mean.
 //!
 //! ```
 //! use ssakit_core::filters::{Iteration, best_partitions};

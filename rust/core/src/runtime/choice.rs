@@ -26,7 +26,7 @@ macro_rules! choice {
             fn from_str(word: &str) -> crate::runtime::Result<Self> {
                 match word {
                     $($word => Ok(Self::$variant),)+
-                    _ => Err(crate::runtime::Error::Unknown { name: $argument, known: &[$($word),+] }),
+                    _ => Err(Self::Err::Unknown { name: $argument, known: &[$($word),+] }),
                 }
             }
         }

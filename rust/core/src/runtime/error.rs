@@ -6,8 +6,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// Why a call was refused, or did not finish.
 ///
 /// A message names arguments as ssakit's Python package does, and puts them in backquotes, as
-/// `` `name` `` or `` `name=value` ``. Backquotes mark nothing else, and no message holds a caller's
-/// text, so a front end can find the arguments and spell them in its own way.
+/// `` `name` `` or `` `name=value` ``. Backquotes mark nothing else, and no message holds a
+/// caller's text, so a front end can find the arguments and spell them in its own way.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum Error {
     /// A window, a rank or another count lies outside what the data allows.

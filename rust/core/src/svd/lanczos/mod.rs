@@ -124,8 +124,8 @@ fn finish(process: Bidiagonalization, ritz: Ritz, wanted: usize, job: &Job) -> R
     Ok(Spectrum { values: ritz.values[..wanted].to_vec(), vectors })
 }
 
-/// A guess from the gap between each unconverged value and the second one after the wanted ones, since
-/// a block of two is not slowed by the first.
+/// A guess from the gap between each unconverged value and the second one after the wanted ones,
+/// since a block of two is not slowed by the first.
 fn steps_to_converge(ritz: &Ritz, wanted: usize, floor: f64) -> f64 {
     let outside = ritz.values[wanted + 1].max(floor);
     let steps = |i: usize| {
