@@ -49,9 +49,10 @@ fn group<S: Isa, const P: usize, const V: usize>(
 ) {
     let (terms, width) = (inputs[0].len(), V * S::F64_LANES);
     let mut sums = [[isa.splat_f64s(0.0); V]; P];
-    let (inputs, series) = (inputs.map(|input| &input[..terms]), &series[start..]);
-    for j in 0..terms {
-        let lagged = S::as_simd_f64s(&series[j..][..width]).0;
+    // Cut to their exact lengths, so that the loop needs no check of bounds.
+    let inputs = inputs.map(|input| &input[..terms]);
+    for (j, lagged) in series[start..][..terms + width - 1].windows(width).enumerate() {
+        let lagged = S::as_simd_f64s(lagged).0;
         for (sums, input) in sums.iter_mut().zip(inputs) {
             let factor = isa.splat_f64s(input[j]);
             for v in 0..V {
