@@ -67,7 +67,6 @@ pub mod search;
 pub mod causality;
 pub mod filters;
 
-#[allow(missing_docs)]
 pub mod auto;
 
 pub use runtime::{Error, Job, Result, Status};

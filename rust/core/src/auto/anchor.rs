@@ -10,7 +10,7 @@ use super::history::{History, Scaled};
 use super::outliers;
 use super::scoring::{Scored, Targets, confidence, normalise, score};
 use super::season::{Row, Tracker};
-use super::state::{Extrapolation, faded_steps};
+use super::state::{Extrapolation, Transformed, faded_steps};
 use super::summary::{CellSummary, Kind};
 use super::transform::{Input, Transform};
 use crate::kernels::statistics::mean;
@@ -74,6 +74,16 @@ impl Anchor {
             CellSummary { transform, method: Kind::Anchor, window, rank: 1, weight: 1.0, loss };
         let scored = Scored { cell, tolerance: 0.0, paths };
         Ok(Self { forecasts, remainder, scored, targets, worst_error })
+    }
+
+    /// What the grid's cells decompose for one input on this anchor's scale.
+    pub fn transformed(&self, input: Input, scaled: &Scaled) -> Transformed {
+        let (values, offset) = match input {
+            Input::Levels => (&scaled.values[..], LEVELS_OFFSET),
+            Input::Differences => (&scaled.changes[1..], 0.0),
+            Input::Remainder => (&self.remainder[..], 0.0),
+        };
+        Transformed { input, offset, values: values.iter().map(|value| value + offset).collect() }
     }
 }
 

@@ -8,7 +8,7 @@ use super::constants::*;
 use super::history::History;
 use super::plan::{self, Options};
 use super::scoring::{Scored, Targets, confidence, normalise};
-use super::state::{Family, GridCell, Restraint, ScaleState, Spread, State, Transformed};
+use super::state::{Family, GridCell, Restraint, ScaleState, Spread, State};
 use super::summary::{CellSummary, Kind, Summary};
 use super::transform::{Input, Transform};
 use super::{grid, intervals};
@@ -145,7 +145,7 @@ fn state(history: &History, anchors: &[Anchor], cells: &[Scored], spread: Spread
         let log = scaled.scale.log;
         let family = |input| {
             let cells = grid_cells(cells, Transform { log, input });
-            let series = || Transformed::new(input, scaled, anchor);
+            let series = || anchor.transformed(input, scaled);
             (!cells.is_empty()).then(|| Family { series: series(), cells })
         };
         let inputs = [Input::Levels, Input::Differences, Input::Remainder];

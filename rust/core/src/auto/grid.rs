@@ -5,7 +5,6 @@ use super::constants::*;
 use super::history::History;
 use super::plan::Task;
 use super::scoring::{Scored, Targets, normalise, score};
-use super::state::Transformed;
 use super::summary::{CellSummary, Fallback, Kind, Summary};
 use crate::kernels::scale::rank_above;
 use crate::runtime::{Job, Result};
@@ -65,7 +64,7 @@ fn search(
         return Ok(Default::default());
     }
     let rolling = &anchor.forecasts[history.first_grid_origin - history.first_origin..];
-    let series = Transformed::new(transform.input, series, anchor);
+    let series = anchor.transformed(transform.input, series);
     let (paths, values) = series.forecast((window, max_rank, methods), rolling, steps, job)?;
     let ranks = paths.len() / methods.len();
     let real_ranks = ranks.min(rank_above(&values, NEGLIGIBLE_COMPONENT * values[0]));

@@ -1,7 +1,7 @@
 //! Fits and forecasts many series, one to a thread at a time.
 
 use super::state::Forecast;
-use super::{Fallback, Options, fit, infer_period};
+use super::{ensemble::fit, period::infer_period, plan::Options, summary::Fallback};
 use crate::runtime::budget::require_memory;
 use crate::runtime::{Error, Job, Result};
 

@@ -7,7 +7,8 @@
 use super::transform::Input;
 use crate::runtime::budget::require_memory;
 use crate::runtime::{Error, Job, Result};
-use crate::search::Method;
+use crate::search::{Method, Origin, Panel, Sweep};
+use crate::trajectory::Layout;
 
 /// A fitted AutoSSA.
 #[derive(Debug, Clone, PartialEq)]
@@ -238,6 +239,44 @@ impl ScaleState {
             }
         }
         Ok(())
+    }
+}
+
+impl Transformed {
+    /// Forecasts from the last origins, of which `anchors` has the anchor's forecast from each.
+    ///
+    /// Returns `steps` values from each origin, on the scale, for each method and then each rank;
+    /// and the singular values of the whole series.
+    pub(super) fn forecast(
+        &self,
+        (window, max_rank, methods): (usize, usize, &[Method]),
+        anchors: &[Extrapolation],
+        steps: usize,
+        job: &Job,
+    ) -> Result<(Vec<Vec<f64>>, Vec<f64>)> {
+        let first = self.values.len() + 1 - anchors.len();
+        let panel = Panel { series: &[&self.values], lead: 0, layout: Layout::Horizontal };
+        let origins = first..first + anchors.len();
+        let sweep = Sweep { panel, window, max_rank, origins, steps, methods, targets: 1 };
+        let mut paths = vec![vec![0.0; anchors.len() * steps]; methods.len() * sweep.ranks()];
+        let mut singular_values = Vec::new();
+        sweep.run(job, &mut |origin: &Origin| {
+            origin.singular_values().clone_into(&mut singular_values);
+            let anchor = &anchors[origin.length - first];
+            for (step, at) in (0..steps).zip((origin.length - first) * steps..) {
+                let base = match (self.input, step) {
+                    (Input::Levels, _) => Some(0.0),
+                    (Input::Differences, 0) => Some(anchor.at(0)),
+                    (Input::Differences, _) => None,
+                    (Input::Remainder, _) => Some(anchor.at(step + 1)),
+                };
+                let values = (0..methods.len()).flat_map(|m| origin.forecasts(m, 0, step));
+                for (path, value) in paths.iter_mut().zip(values) {
+                    path[at] = base.unwrap_or_else(|| path[at - 1]) + (value - self.offset);
+                }
+            }
+        })?;
+        Ok((paths, singular_values))
     }
 }
 
