@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 __all__ = [
     "Fit",
     "GridSearch",
-    "PairStudy",
+    "Pairs",
     "__version__",
     "auto_fit",
     "auto_forecast",
@@ -151,10 +151,10 @@ def auto_forecast_many(
 def auto_require_room(series: int, steps: int) -> None: ...
 def infer_period(values: _Floats) -> int: ...
 
-# Studies
+# Causality and breaks
 
 @final
-class PairStudy:
+class Pairs:
     def __new__(
         cls,
         series: Sequence[_Floats],
@@ -167,7 +167,7 @@ class PairStudy:
         methods: Sequence[str],
         period: int,
         standardize: bool,
-    ) -> PairStudy: ...
+    ) -> Pairs: ...
     def tune(
         self, trials: NDArray[np.int64], threads: int, progress: Callable[[float], None] | None
     ) -> _Floats: ...

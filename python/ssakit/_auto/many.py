@@ -6,6 +6,7 @@ from functools import partial
 from ssakit import _core
 from ssakit._auto.intervals import bounds
 from ssakit._base import checks
+from ssakit._base.messages import marked
 from ssakit._inputs import Array, Panel
 from ssakit._protocol.batch import Batch, Request
 
@@ -37,4 +38,6 @@ def _forecast(
     columns = {"mean": mean}
     if request.level is not None:
         columns["lower"], columns["upper"] = bounds(mean, spread, floor, request.level)
-    return Batch(columns, *([(request.rows[i], text) for i, text in own] for own in notes))
+    return Batch(
+        columns, *([(request.rows[i], str(marked(text))) for i, text in own] for own in notes)
+    )

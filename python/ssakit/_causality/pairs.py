@@ -98,7 +98,7 @@ class PairSearch:
     def _tune(
         self, rows: NDArray[np.int64], threads: int, draw: Callable[[float], None] | None = None
     ) -> Array:
-        return _core.PairStudy(**vars(self)).tune(rows, threads, draw)
+        return _core.Pairs(**vars(self)).tune(rows, threads, draw)
 
     def tune(
         self,
@@ -124,4 +124,4 @@ class PairSearch:
         """Each choice's forecast from every origin of the test span, and then of the holdout."""
         trials = np.array([choice.trial for choice in choices], dtype=np.int64)
         cells = [(c.window, c.rank, c.method, c.horizon) for c in choices]
-        return _core.PairStudy(**vars(self)).forecasts(trials, cells, holdout, threads)
+        return _core.Pairs(**vars(self)).forecasts(trials, cells, holdout, threads)

@@ -109,7 +109,7 @@ fn read_state(plain: &Object<'_>) -> PyResult<State> {
 }
 
 #[pyfunction]
-fn auto_fit<'py>(
+pub fn auto_fit<'py>(
     py: Python<'py>,
     series: Vector<'py>,
     period: usize,
@@ -122,13 +122,13 @@ fn auto_fit<'py>(
 }
 
 #[pyfunction]
-fn auto_validate(state: Object<'_>) -> PyResult<()> {
+pub fn auto_validate(state: Object<'_>) -> PyResult<()> {
     read_state(&state)?.validate().map_err(to_python)
 }
 
 /// The mean, the spread and the floor.
 #[pyfunction]
-fn auto_forecast(state: Object<'_>, steps: usize) -> PyResult<(Floats<'_>, Floats<'_>, f64)> {
+pub fn auto_forecast(state: Object<'_>, steps: usize) -> PyResult<(Floats<'_>, Floats<'_>, f64)> {
     let (py, state) = (state.py(), read_state(&state)?);
     let windows = state.cells().map(|cell| cell.window);
     let forecast = if windows.chain([steps, state.series.len() / 4]).all(|size| size <= BRIEF) {
@@ -144,7 +144,7 @@ fn auto_forecast(state: Object<'_>, steps: usize) -> PyResult<(Floats<'_>, Float
 /// Gives the means and spreads (series after series) and the floors, all NaN for a series that
 /// failed; then the failures and the fallbacks.
 #[pyfunction]
-fn auto_forecast_many<'py>(
+pub fn auto_forecast_many<'py>(
     py: Python<'py>,
     batch: (Vector<'py>, Vec<usize>, Vec<usize>),
     settings: PlainOptions,
@@ -178,21 +178,12 @@ fn auto_forecast_many<'py>(
 }
 
 #[pyfunction]
-fn auto_require_room(series: usize, steps: usize) -> PyResult<()> {
+pub fn auto_require_room(series: usize, steps: usize) -> PyResult<()> {
     auto::require_room(series, steps).map_err(to_python)
 }
 
 #[pyfunction]
-fn infer_period(py: Python<'_>, values: Vector<'_>) -> PyResult<usize> {
+pub fn infer_period(py: Python<'_>, values: Vector<'_>) -> PyResult<usize> {
     let values = to_vec(&values);
     run::brief(py, |_| Ok(auto::infer_period(&values)))
-}
-
-pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(auto_fit, module)?)?;
-    module.add_function(wrap_pyfunction!(auto_validate, module)?)?;
-    module.add_function(wrap_pyfunction!(auto_forecast, module)?)?;
-    module.add_function(wrap_pyfunction!(auto_forecast_many, module)?)?;
-    module.add_function(wrap_pyfunction!(auto_require_room, module)?)?;
-    module.add_function(wrap_pyfunction!(infer_period, module)?)
 }

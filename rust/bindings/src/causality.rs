@@ -27,8 +27,8 @@ fn to_trials(rows: &Trials<'_>) -> Vec<Trial> {
     trials.collect()
 }
 
-#[pyclass(frozen, name = "PairStudy", module = "ssakit._core")]
-struct Pairs(Arc<PairSearch>);
+#[pyclass(frozen, module = "ssakit._core")]
+pub struct Pairs(Arc<PairSearch>);
 
 #[pymethods]
 impl Pairs {
@@ -100,8 +100,4 @@ impl Pairs {
             run::long(py, threads, None, move |job| search.forecasts(&tuned, holdout, job))?;
         Ok(from_vecs(py, forecasts))
     }
-}
-
-pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<Pairs>()
 }

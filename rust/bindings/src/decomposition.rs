@@ -54,7 +54,7 @@ fn table<'py>(py: Python<'py>, series: &PerSeries) -> Table<'py> {
 }
 
 #[pyclass(frozen, module = "ssakit._core")]
-struct Fit(Arc<Decomposition>);
+pub struct Fit(Arc<Decomposition>);
 
 impl Fit {
     fn select(&self, selection: Selection) -> PyResult<Vec<usize>> {
@@ -282,8 +282,4 @@ impl Fit {
             bands.map(|b| (table(py, &b.mean), table(py, &b.lower), table(py, &b.upper), b.failed)),
         ))
     }
-}
-
-pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<Fit>()
 }

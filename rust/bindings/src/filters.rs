@@ -14,17 +14,17 @@ const BRIEF_POINTS: usize = 5000;
 
 /// The window, rank, layout, tolerance and most rounds.
 #[derive(FromPyObject)]
-struct IterationArguments(usize, usize, String, f64, usize);
+pub struct IterationArguments(usize, usize, String, f64, usize);
 
 /// The window, rank, base, step and threshold.
 #[derive(FromPyObject)]
-struct ChangeArguments(Option<usize>, Option<usize>, Option<usize>, Option<usize>, Option<f64>);
+pub struct ChangeArguments(Option<usize>, Option<usize>, Option<usize>, Option<usize>, Option<f64>);
 
 /// The window, rank, base and threshold used; the positions, the curve and the points.
 type Changes<'py> = ((usize, usize, usize, f64), Vec<usize>, Column<'py>, Vec<usize>);
 
 #[pyfunction]
-fn iterate_low_rank<'py>(
+pub fn iterate_low_rank<'py>(
     py: Python<'py>,
     series: Vec<Vector<'py>>,
     gaps_only: bool,
@@ -51,7 +51,7 @@ fn light<T: Send + 'static>(
 }
 
 #[pyfunction]
-fn smooth_trend<'py>(
+pub fn smooth_trend<'py>(
     py: Python<'py>,
     series: Vector<'py>,
     window: Option<usize>,
@@ -65,7 +65,7 @@ fn smooth_trend<'py>(
 }
 
 #[pyfunction]
-fn smoothing_window(
+pub fn smoothing_window(
     py: Python<'_>,
     series: Vector<'_>,
     differences: usize,
@@ -76,7 +76,7 @@ fn smoothing_window(
 }
 
 #[pyfunction]
-fn smooth_differences<'py>(
+pub fn smooth_differences<'py>(
     py: Python<'py>,
     series: Vector<'py>,
     period: usize,
@@ -88,14 +88,14 @@ fn smooth_differences<'py>(
 }
 
 #[pyfunction]
-fn estimate_drift(py: Python<'_>, series: Vector<'_>, window: Option<usize>) -> PyResult<f64> {
+pub fn estimate_drift(py: Python<'_>, series: Vector<'_>, window: Option<usize>) -> PyResult<f64> {
     let series = to_vec(&series);
     let window = window.unwrap_or(filters::default_window(series.len()));
     run::long(py, 1, None, move |job| filters::drift(&series, window, job))
 }
 
 #[pyfunction]
-fn estimate_cointegration(
+pub fn estimate_cointegration(
     py: Python<'_>,
     y: Vector<'_>,
     x: Vector<'_>,
@@ -108,7 +108,7 @@ fn estimate_cointegration(
 }
 
 #[pyfunction]
-fn change_points<'py>(
+pub fn change_points<'py>(
     py: Python<'py>,
     series: Vector<'py>,
     arguments: ChangeArguments,
@@ -126,7 +126,7 @@ fn change_points<'py>(
 
 /// For 0 to `most_breaks` breaks in the mean: the least squared error, and where they fall.
 #[pyfunction]
-fn mean_breaks(
+pub fn mean_breaks(
     py: Python<'_>,
     y: Vector<'_>,
     shortest: usize,
@@ -137,15 +137,4 @@ fn mean_breaks(
         filters::best_partitions(&y, shortest, most_breaks, job)
     })?;
     Ok(partitions.into_iter().map(|partition| (partition.squared_error, partition.breaks)).unzip())
-}
-
-pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(change_points, module)?)?;
-    module.add_function(wrap_pyfunction!(estimate_cointegration, module)?)?;
-    module.add_function(wrap_pyfunction!(estimate_drift, module)?)?;
-    module.add_function(wrap_pyfunction!(iterate_low_rank, module)?)?;
-    module.add_function(wrap_pyfunction!(mean_breaks, module)?)?;
-    module.add_function(wrap_pyfunction!(smooth_differences, module)?)?;
-    module.add_function(wrap_pyfunction!(smooth_trend, module)?)?;
-    module.add_function(wrap_pyfunction!(smoothing_window, module)?)
 }

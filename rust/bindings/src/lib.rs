@@ -9,14 +9,24 @@ mod filters;
 mod run;
 mod search;
 
-use pyo3::prelude::*;
+#[pyo3::pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::{
+        auto::{
+            auto_fit, auto_forecast, auto_forecast_many, auto_require_room, auto_validate,
+            infer_period,
+        },
+        causality::Pairs,
+        decomposition::Fit,
+        filters::{
+            change_points, estimate_cointegration, estimate_drift, iterate_low_rank, mean_breaks,
+            smooth_differences, smooth_trend, smoothing_window,
+        },
+        search::{GridSearch, loss_of},
+    };
 
-#[pymodule]
-fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-    auto::register(module)?;
-    causality::register(module)?;
-    decomposition::register(module)?;
-    filters::register(module)?;
-    search::register(module)
+    #[pymodule_export]
+    #[expect(non_upper_case_globals, reason = "Python's name for it")]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
 }

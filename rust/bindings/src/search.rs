@@ -15,7 +15,7 @@ type Choices = Vec<Option<(usize, usize, f64)>>;
 /// A search that owns its inputs, so that it can run on another thread.
 #[pyclass(frozen, module = "ssakit._core")]
 #[derive(Clone)]
-struct GridSearch {
+pub struct GridSearch {
     series: std::sync::Arc<Vec<Vec<f64>>>,
     lead: isize,
     layout: Layout,
@@ -141,12 +141,7 @@ impl GridSearch {
 
 /// A named loss of one run of forecasts.
 #[pyfunction]
-fn loss_of(loss: &str, actual: Vector<'_>, forecasts: Vector<'_>) -> PyResult<f64> {
+pub fn loss_of(loss: &str, actual: Vector<'_>, forecasts: Vector<'_>) -> PyResult<f64> {
     let loss: Loss = parse(loss)?;
     Ok(loss.of(&to_vec(&actual), &to_vec(&forecasts)))
-}
-
-pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<GridSearch>()?;
-    module.add_function(wrap_pyfunction!(loss_of, module)?)
 }
