@@ -9,32 +9,31 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ssakit import _moved, baselines, datasets, diagnostics, errors, evaluate
-from ssakit._auto import AutoSSA, AutoSSACell, AutoSSAFit, AutoSSASummary
+from ssakit._auto.fit import AutoSSAFit
+from ssakit._auto.model import AutoSSA
+from ssakit._auto.summary import AutoSSACell, AutoSSASummary
 from ssakit._backtest import Backtest, ManyForecasts, backtest, forecast_many
-from ssakit._causality import Causality, Indicators, causality, leading_indicators
+from ssakit._causality.causality import causality
+from ssakit._causality.causality_result import Causality
+from ssakit._causality.indicators import leading_indicators
+from ssakit._causality.indicators_result import Indicators
 from ssakit._core import __version__
-from ssakit._decomposition import (
-    MSSA,
-    SSA,
-    Groups,
-    MSSAModel,
-    Roots,
-    SequentialSSA,
-    SSAModel,
-    sequential_ssa,
-)
-from ssakit._filters import (
-    ChangePoints,
-    cadzow,
-    change_points,
+from ssakit._decomposition.forecasters import MSSAModel, SSAModel
+from ssakit._decomposition.groups import Groups
+from ssakit._decomposition.roots import Roots
+from ssakit._decomposition.sequential import SequentialSSA, sequential_ssa
+from ssakit._decomposition.ssa import MSSA, SSA
+from ssakit._filters.changes import ChangePoints, change_points
+from ssakit._filters.low_rank import cadzow, fill_gaps
+from ssakit._filters.unit_root import (
     estimate_cointegration,
     estimate_drift,
-    fill_gaps,
     smooth_differences,
     smooth_trend,
     smoothing_window,
 )
-from ssakit._grid import GridChoice, GridResult, grid_search
+from ssakit._grid.result import GridChoice, GridResult
+from ssakit._grid.search import grid_search
 from ssakit._protocol.model import ModelFit
 from ssakit._results.forecast import Forecast
 

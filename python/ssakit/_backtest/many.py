@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssakit import _core
-from ssakit._auto import AutoSSA
+from ssakit._auto.model import AutoSSA
 from ssakit._base import checks
 from ssakit._base.executor import check_executor, run_tasks, worker_threads
 from ssakit._base.progress import progress_bar

@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from ssakit import _backtest, _causality, baselines, diagnostics, plot
-from ssakit._auto import AutoSSA
+from ssakit import _backtest, baselines, diagnostics, plot
+from ssakit._auto.model import AutoSSA
 from ssakit._base import checks
 from ssakit._base.messages import message_of
 from ssakit._base.progress import progress_bar
+from ssakit._causality.causality import causality as test_causality
+from ssakit._causality.indicators import leading_indicators
 from ssakit._cli.data import Data, Series, complete, together
 from ssakit._cli.output import Columns, Report, cells, stack
 from ssakit._cli.parser import UsageError
-from ssakit._decomposition import SSA, SSAModel
-from ssakit._grid import grid_search
+from ssakit._decomposition.forecasters import SSAModel
+from ssakit._decomposition.ssa import SSA
+from ssakit._grid.search import grid_search
 from ssakit._results.display import DATA_DIGITS, Block, Figure, Listing
 from ssakit._results.forecast import Forecast
 from ssakit.errors import InputError
@@ -202,7 +205,7 @@ def backtest(data: Data, args: Namespace) -> Report:
 
 def causality(data: Data, args: Namespace) -> Report:
     x, y = (complete(series, args) for series in (*data.targets, *data.supports))
-    test = _causality.causality(
+    test = test_causality(
         x.columns,
         y.columns,
         **_origins([x, y], args),
@@ -214,7 +217,7 @@ def causality(data: Data, args: Namespace) -> Report:
 
 def indicators(data: Data, args: Namespace) -> Report:
     series = [complete(one, args) for one in data.targets]
-    study = _causality.leading_indicators(
+    study = leading_indicators(
         together(series),
         leads=args.leads or [0],
         **_origins(series, args),

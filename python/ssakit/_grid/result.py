@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ssakit._base import checks
 from ssakit._base.messages import marked
 from ssakit._base.warn import warn
-from ssakit._decomposition import MSSA
+from ssakit._decomposition.ssa import MSSA
 from ssakit._inputs import Array, Labels, Rows, table
 from ssakit._results.display import Block, Listing
 from ssakit._results.forecast import Forecast, make_forecast

@@ -4,7 +4,7 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from ssakit._auto import AutoSSA
+from ssakit._auto.model import AutoSSA
 from ssakit._base.frozen import Stored
 from ssakit._base.optional import require
 from ssakit._inputs import Array

@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ssakit._auto import AutoSSA, AutoSSAFit
+from ssakit._auto.fit import AutoSSAFit
+from ssakit._auto.model import AutoSSA
 from ssakit._base import checks
 from ssakit._base.frozen import Stored
 from ssakit._inputs import Array

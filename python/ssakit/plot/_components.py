@@ -18,7 +18,8 @@ from ssakit.plot._canvas import Panels
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ssakit._decomposition import MSSA, SSA
+    from ssakit._decomposition.ssa import MSSA
+from ssakit._decomposition.ssa import SSA
 
 
 def _chosen(ssa: Any, rank: Any, components: Any, default: int) -> list[int]:
