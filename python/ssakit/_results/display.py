@@ -72,7 +72,7 @@ class Listing(NamedTuple):
 
         def line(tag: str, row: list[str]) -> str:
             cells = (
-                f'<{tag} style="text-align: {side}">{_escaped(cell)}</{tag}>'
+                f'<{tag} style="text-align: {side}; padding: 0.2em 0.6em">{_escaped(cell)}</{tag}>'
                 for cell, side in zip(row, sides, strict=True)
             )
             return f"<tr>{''.join(cells)}</tr>"
