@@ -1,5 +1,7 @@
 //! `AutoSSA` and `forecast_many`. A state crosses the boundary as dicts, tuples and arrays.
 
+use std::sync::Mutex;
+
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString, PyTuple};
@@ -16,6 +18,7 @@ use crate::run;
 
 /// A forecast of up to this many steps, from windows up to as long, takes milliseconds.
 const BRIEF: usize = 128;
+const PANIC: &str = "a panic in any task ends the call";
 
 type Floats<'py> = Bound<'py, PyArray1<f64>>;
 type Object<'py> = Bound<'py, PyAny>;
@@ -154,26 +157,29 @@ pub fn auto_forecast_many<'py>(
 ) -> PyResult<(Floats<'py>, Floats<'py>, Floats<'py>, Notes, Notes)> {
     let ((values, offsets, periods), (best_only, windows, max_rank)) = (batch, settings);
     let (values, options) = (to_vec(&values), Options { best_only, windows, max_rank });
-    let results = run::long(py, threads, progress, move |job| {
+    let (buffers, mut failures, mut fallbacks) = run::long(py, threads, progress, move |job| {
         let series = offsets.windows(2).map(|ends| &values[ends[0]..ends[1]]);
         let batch: Vec<_> = series.zip(periods.iter().map(|&p| (p > 0).then_some(p))).collect();
-        auto::forecast_many(&batch, &options, steps, job)
-    })?;
-    let [mut means, mut spreads, mut floors] =
-        [steps, steps, 1].map(|each| vec![f64::NAN; results.len() * each]);
-    let (mut failures, mut fallbacks) = (Notes::new(), Notes::new());
-    for (index, result) in results.into_iter().enumerate() {
-        match result {
-            Ok((forecast, taken)) => {
-                means[index * steps..][..steps].copy_from_slice(&forecast.mean);
-                spreads[index * steps..][..steps].copy_from_slice(&forecast.spread);
-                floors[index] = forecast.floor;
-                fallbacks.extend(taken.iter().map(|fallback| (index, fallback.to_string())));
+        auto::require_room(batch.len(), steps)?;
+        let buffers = [steps, steps, 1].map(|each| vec![f64::NAN; batch.len() * each]);
+        let all = Mutex::new((buffers, Notes::new(), Notes::new()));
+        auto::forecast_many(&batch, &options, steps, job, |index, result| {
+            let ([means, spreads, floors], failures, fallbacks) = &mut *all.lock().expect(PANIC);
+            match result {
+                Ok((forecast, taken)) => {
+                    means[index * steps..][..steps].copy_from_slice(&forecast.mean);
+                    spreads[index * steps..][..steps].copy_from_slice(&forecast.spread);
+                    floors[index] = forecast.floor;
+                    fallbacks.extend(taken.iter().map(|fallback| (index, fallback.to_string())));
+                }
+                Err(error) => failures.push((index, error.to_string())),
             }
-            Err(error) => failures.push((index, error.to_string())),
-        }
-    }
-    let [means, spreads, floors] = [means, spreads, floors].map(|v| v.into_pyarray(py));
+        })?;
+        Ok(all.into_inner().expect(PANIC))
+    })?;
+    failures.sort_by_key(|(index, _)| *index);
+    fallbacks.sort_by_key(|(index, _)| *index);
+    let [means, spreads, floors] = buffers.map(|v| v.into_pyarray(py));
     Ok((means, spreads, floors, failures, fallbacks))
 }
 

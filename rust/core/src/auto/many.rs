@@ -3,9 +3,7 @@
 use super::state::Forecast;
 use super::{ensemble::fit, period::infer_period, plan::Options, summary::Fallback};
 use crate::runtime::budget::require_memory;
-use crate::runtime::{Error, Job, Result};
-
-type WithFallbacks = (Forecast, Vec<Fallback>);
+use crate::runtime::{Job, Result};
 
 /// Checks that the forecasts of `series` series, with a table made of them, can be held.
 pub fn require_room(series: usize, steps: usize) -> Result<()> {
@@ -18,20 +16,24 @@ pub fn require_room(series: usize, steps: usize) -> Result<()> {
 /// Forecasts each series with its period, which is inferred where it is None.
 ///
 /// Each gets the bits of `fit` and `forecast` on it alone, with its fallbacks, or its own error.
+/// They go to `keep` with the series' position, in any order. Copy them into buffers made
+/// beforehand: small blocks that outlive a fit pin the heap around them, at about 10 KB a series.
 pub fn forecast_many(
     batch: &[(&[f64], Option<usize>)],
     options: &Options,
     steps: usize,
     job: &Job,
-) -> Result<Vec<Result<WithFallbacks>>> {
-    require_room(batch.len(), steps)?;
+    keep: impl Fn(usize, Result<(Forecast, Vec<Fallback>)>) + Sync,
+) -> Result<()> {
     job.announce(batch.len() as u64);
     let task = |own: &mut Job, index: usize| {
         let (series, period) = batch[index];
         let result = fit(series, period.unwrap_or_else(|| infer_period(series)), options, own)
             .and_then(|fit| Ok((fit.state.forecast(steps, own)?, fit.summary.fallbacks)));
+        job.check()?;
+        keep(index, result);
         job.advance(1);
-        if result == Err(Error::Cancelled) { Err(Error::Cancelled) } else { Ok(result) }
+        Ok(())
     };
-    job.map(batch.len(), || job.nested(), task)
+    job.map(batch.len(), || job.nested(), task).map(drop)
 }
