@@ -193,10 +193,7 @@ def _read_wide(frame: Any) -> Panel:
     everything = _convert_each(columns, problems)
     axes = list(labels.axes)
     usable = [axis is not None and (axis.step or axis.freq) for axis in axes]
-    # A model sees each series' own times, even where the result can only count positions.
-    own = [
-        labels.times(i) if ok else positions(0, labels.lengths[i]) for i, ok in enumerate(usable)
-    ]
+    given = labels
     if not all(usable) or len({(a.dated, a.zone) for a in axes if a is not None}) > 1:
         counting = positions(0, max(*labels.lengths, 1))
         axes = [counting] * len(axes)
@@ -223,7 +220,9 @@ def _read_wide(frame: Any) -> Panel:
     last = labels.times(0).with_values(np.array(ends))
 
     def axis_of(i: int) -> TimeAxis:
-        return own[i].take(spans[i])
+        # A model sees each series' own times, even where the result can only count positions.
+        own = given.times(i) if usable[i] else positions(0, given.lengths[i])
+        return own.take(spans[i])
 
     values = np.concatenate(kept)
     return Panel(ids, values, offsets, problems, np.array(periods), labels, last, spacings, axis_of)
