@@ -16,6 +16,7 @@ import pytest
 
 import ssakit
 from public_calls import CALLS, Y, call
+from ssakit._inputs import Labels
 
 FOLDER = Path(__file__).with_name("pickles")
 STORED = sorted(FOLDER.rglob("*.pickle"))
@@ -102,6 +103,12 @@ def test_a_newer_format_is_refused(path):
     state = thing.__getstate__()
     with pytest.raises(ssakit.errors.InputError, match="upgrade"):
         object.__new__(type(thing)).__setstate__(state | {"version": state["version"] + 1})
+
+
+@pytest.mark.parametrize("cls", [ssakit.Forecast, ssakit.AutoSSAFit, Labels])
+def test_a_format_that_never_existed_is_refused(cls):
+    with pytest.raises(ssakit.errors.InputError, match="no release wrote"):
+        object.__new__(cls).__setstate__({"version": 0, "fields": {}})
 
 
 def test_every_public_class_is_stored():

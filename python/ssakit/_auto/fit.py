@@ -54,8 +54,6 @@ class AutoSSAFit(Result):
 
     @classmethod
     def _migrate(cls, version: int, fields: dict[str, Any]) -> dict[str, Any]:
-        if version != 1:
-            return super()._migrate(version, fields)
         try:
             with np.errstate(all="raise", under="ignore"):
                 return format1.to_format2(fields)

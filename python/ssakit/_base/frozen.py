@@ -44,19 +44,22 @@ class Stored:
     @classmethod
     def _migrate(cls, version: int, fields: dict[str, Any]) -> dict[str, Any]:
         """The fields of format `version + 1`, from those of format `version`."""
-        raise InputError(f"this {cls.__name__} has format {version}, which no release wrote")
+        raise NotImplementedError
 
     def __getstate__(self) -> dict[str, Any]:
         return {"version": self._FORMAT, "fields": self._stored_fields()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["version"] > self._FORMAT:
+        name, stored = type(self).__name__, state["version"]
+        if stored < 1:
+            raise InputError(f"this {name} has format {stored}, which no release wrote")
+        if stored > self._FORMAT:
             raise InputError(
-                f"this {type(self).__name__} was stored in format {state['version']}, and this "
-                f"release reads up to format {self._FORMAT}: upgrade ssakit"
+                f"this {name} was stored in format {stored}, and this release reads up to format "
+                f"{self._FORMAT}: upgrade ssakit"
             )
         fields = state["fields"]
-        for version in range(state["version"], self._FORMAT):
+        for version in range(stored, self._FORMAT):
             fields = self._migrate(version, fields)
         self._restore_fields(fields)
 

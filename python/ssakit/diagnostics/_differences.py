@@ -38,7 +38,7 @@ class Differenced(Stored):
 
     @classmethod
     def _migrate(cls, version: int, fields: dict[str, Any]) -> dict[str, Any]:
-        return fields | {"differences": None} if version == 1 else super()._migrate(version, fields)
+        return fields | {"differences": None}
 
     def _differences_in_words(self) -> str:
         if self.differences is None:
