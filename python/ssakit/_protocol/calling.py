@@ -30,20 +30,17 @@ def check_model(model: Any, title: str) -> None:
         )
 
 
-def _parameters(function: Any) -> list[str]:
-    try:
-        return list(inspect.signature(function).parameters)
-    except (TypeError, ValueError):  # Some built-in functions have no signature.
-        return []
-
-
 def _is_function(model: Any) -> bool:
     """Whether to call the model. Ours are callable only as a shorthand for `fit`."""
     return callable(model) and type(model).__call__ not in (Model.__call__, JointModel.__call__)
 
 
 def takes_support(model: Any) -> bool:
-    return "support" in _parameters(model if _is_function(model) else model.fit)
+    function = model if _is_function(model) else model.fit
+    try:
+        return "support" in inspect.signature(function).parameters
+    except (TypeError, ValueError):  # Some built-in functions have no signature.
+        return False
 
 
 def _ask(function: Callable[..., Any], *arguments: Any, level: float | None, **given: Any) -> Any:
