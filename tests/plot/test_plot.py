@@ -114,6 +114,16 @@ def test_forecast_with_its_interval(ssa, steps):
     assert ax.get_title().startswith(ODD)
 
 
+@pytest.mark.parametrize("steps", [1, 6])
+def test_a_forecast_has_a_band_for_each_level(steps):
+    result = ssakit.baselines.Naive().fit(Y).forecast(steps, level=(0.5, 0.8, 0.95))
+    ax = plot.forecast(result)
+    for band, level in zip(ax.collections, (0.95, 0.8, 0.5), strict=True):
+        heights, (lower, upper) = band.get_paths()[0].vertices[:, 1], result.interval(level)
+        assert_close([heights.min(), heights.max()], [lower.min(), upper.max()])
+    assert legend(ax) == ["forecast", "50%, 80% and 95% prediction intervals"]
+
+
 @pytest.mark.parametrize(
     "index",
     [

@@ -60,7 +60,7 @@ def _forecast_each(
     joint = takes_support(model)
 
     def forecast(i: int) -> None:
-        support = {"support": _supports(series, i)} if joint else {}
+        support: dict[str, Any] = {"support": _supports(series, i)} if joint else {}
         try:
             history = series[i].container()
             columns = forecast_with(model, history, request.steps, request.level, **support)

@@ -1,6 +1,7 @@
 """A model is settings without data. `fit(y)` gives something with `forecast(steps)`."""
 
 import dataclasses
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 from ssakit._base import checks
@@ -8,7 +9,7 @@ from ssakit._base.frozen import Frozen
 from ssakit._base.messages import marked
 from ssakit._inputs import Array, Labels, Rows, align, read_aligned, read_many, read_one
 from ssakit._results.display import Block
-from ssakit._results.forecast import Forecast, make_forecast
+from ssakit._results.forecast import Forecast, check_levels, make_forecast
 from ssakit._results.result import Result
 from ssakit.errors import InputError
 
@@ -146,7 +147,7 @@ class ModelFit(Result):
     _estimates: Estimates
     _labels: Labels
 
-    def forecast(self, steps: int, *, level: float | None = None) -> Forecast:
+    def forecast(self, steps: int, *, level: float | Iterable[float] | None = None) -> Forecast:
         """Continue the series, without estimating anything again.
 
         Parameters
@@ -154,8 +155,8 @@ class ModelFit(Result):
         steps
             How far ahead to forecast.
         level
-            The coverage of a prediction interval, as a fraction; None for no interval. The
-            model's own description says what the interval assumes.
+            The coverage of a prediction interval, as a fraction, or several; None for no
+            interval. The model's own description says what the interval assumes.
 
         Returns
         -------
@@ -170,11 +171,14 @@ class ModelFit(Result):
         (array([4., 4., 4., 4.]), array([5.96, 6.77, 7.39, 7.92]))
         """
         steps = checks.integer("steps", steps)
-        level = None if level is None else checks.fraction("level", level)
-        columns = self.model._predict(self._estimates, steps, level)
         targets = len(self._labels.names)
-        own: dict[str, Any] = {k: v.reshape(steps, -1)[:, :targets] for k, v in columns.items()}
-        return make_forecast(self._labels, description=repr(self.model), level=level, **own)
+        intervals = {}
+        for each in check_levels(level) or [None]:
+            columns = self.model._predict(self._estimates, steps, each)
+            own: dict[str, Any] = {k: v.reshape(steps, -1)[:, :targets] for k, v in columns.items()}
+            if each is not None:
+                intervals[each] = own.pop("lower"), own.pop("upper")
+        return make_forecast(self._labels, description=repr(self.model), intervals=intervals, **own)
 
     def _rows(self) -> Rows:
         titles, lengths = list(self._labels.titles), list(self._labels.lengths)

@@ -12,7 +12,7 @@ from ssakit._base.samples import is_constant, unit
 from ssakit._decomposition.groups import Groups
 from ssakit._filters.changes import ChangePoints
 from ssakit._inputs import Array, Labels, TimeAxis
-from ssakit._results.forecast import Forecast
+from ssakit._results.forecast import Forecast, interval_names
 from ssakit.errors import InputError
 from ssakit.plot import _canvas
 from ssakit.plot._canvas import Panels
@@ -87,7 +87,7 @@ def forecast(
     series: str | int | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a forecast with its interval, after the data that it continues.
+    """Draw a forecast with its intervals, after the data that it continues.
 
     Parameters
     ----------
@@ -145,15 +145,16 @@ def forecast(
         style, marker = "-" if alone else "--", "o" if steps <= 24 else ""
         (line,) = ax.plot(ahead, own["mean"], color=colour, ls=style, marker=marker, markersize=3)
         entries.append((line, "forecast" if alone else labels.titles[i]))
-        if forecast.level is not None:
+        # Bands overlap, so the narrower ones come out darker.
+        for level, ends in reversed(interval_names(forecast._levels).items()):
             band: Any
+            lower, upper = (own[end] for end in ends)
             if steps > 1:
-                band = ax.fill_between(
-                    ahead, own["lower"], own["upper"], color=colour, alpha=0.2, lw=0
-                )
+                band = ax.fill_between(ahead, lower, upper, color=colour, alpha=0.2, lw=0)
             else:
-                band = ax.vlines(ahead, own["lower"], own["upper"], color=colour, alpha=0.3, lw=6)
-            entries += [(band, f"{100 * forecast.level:g}% {forecast.interval} interval")] * alone
+                band = ax.vlines(ahead, lower, upper, color=colour, alpha=0.3, lw=6)
+            if alone and level == forecast.level:
+                entries.append((band, forecast._intervals_text()))
     _canvas.add_legend(ax, entries[:12])
     _canvas.tidy_time(ax, labels.times(chosen[0]))
     named = alone and labels.names[chosen[0]] is not None
