@@ -94,6 +94,7 @@ METHODS = {
     "grid_search:to_frame": {},
     "AutoSSA:fit": {"y": FRAME["y"]},
     "AutoSSA:fit:forecast": STEPS | {"level": 0.8},
+    "AutoSSA:fit:update": {"new_values": [3.0, 4.0]},
     "AutoSSA:fit:summary": {},
     "backtest:compare": {},
     "backtest:summary": {},

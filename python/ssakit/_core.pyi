@@ -14,6 +14,7 @@ __all__ = [
     "auto_forecast",
     "auto_forecast_many",
     "auto_require_room",
+    "auto_update",
     "auto_validate",
     "change_points",
     "estimate_cointegration",
@@ -146,16 +147,25 @@ def change_points(
 
 # AutoSSA
 
-_AutoOptions: TypeAlias = tuple[bool, Sequence[int] | None, int | None]
+_AutoOptions: TypeAlias = tuple[bool, Sequence[int] | None, int | None, tuple[float, float] | None]
+_Seasons: TypeAlias = tuple[bool, Sequence[float]]
+_Regressors: TypeAlias = tuple[Sequence[_Floats], Sequence[str], Sequence[_Floats]]
 _Notes: TypeAlias = list[tuple[int, str]]
 
 def auto_fit(
-    series: _Floats, period: int, settings: _AutoOptions, threads: int
+    series: tuple[_Floats, _Seasons, Sequence[_Floats], Sequence[str]],
+    settings: _AutoOptions,
+    threads: int,
+) -> dict[str, Any]: ...
+def auto_update(
+    state: dict[str, Any], summary: dict[str, Any], values: _Floats, regressors: Sequence[_Floats]
 ) -> dict[str, Any]: ...
 def auto_validate(state: dict[str, Any]) -> None: ...
-def auto_forecast(state: dict[str, Any], steps: int) -> tuple[_Floats, _Floats, float]: ...
+def auto_forecast(
+    state: dict[str, Any], steps: int, regressors: Sequence[_Floats]
+) -> tuple[_Floats, _Floats]: ...
 def auto_forecast_many(
-    batch: tuple[_Floats, Sequence[int], Sequence[int]],
+    batch: tuple[_Floats, Sequence[int], Sequence[_Seasons], Sequence[_Regressors]],
     settings: _AutoOptions,
     steps: int,
     threads: int,

@@ -25,7 +25,11 @@ EXACT = {
 @pytest.mark.parametrize("name", EXACT)
 def test_a_series_of_finite_rank_continues_exactly(name):
     y, period = EXACT[name]
-    forecast = AutoSSA(period).fit(y[:120]).forecast(80, level=0.9)
+    forecast = (
+        AutoSSA(period, bounds=(None, None) if "through zero" in name else None)
+        .fit(y[:120])
+        .forecast(80, level=0.9)
+    )
     assert_close(forecast.mean, y[120:], 1e-6)
     assert_close(forecast.upper, y[120:], 1e-5)
 

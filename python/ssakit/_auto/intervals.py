@@ -22,8 +22,13 @@ DISTRIBUTION = "t4"
 
 
 def bounds(
-    mean: Array, spread: Array, floor: float | Array, level: float, distribution: str = DISTRIBUTION
+    mean: Array,
+    spread: Array,
+    floor: float | Array,
+    ceiling: float | Array,
+    level: float,
+    distribution: str = DISTRIBUTION,
 ) -> tuple[Array, Array]:
     """The interval if the errors follow `distribution`, and their mean magnitude is `spread`."""
     half_width = spread * HALF_WIDTHS[distribution](level)
-    return np.maximum(mean - half_width, floor), mean + half_width
+    return np.maximum(mean - half_width, floor), np.minimum(mean + half_width, ceiling)

@@ -1,16 +1,26 @@
 """The settings of AutoSSA."""
 
+import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from itertools import islice
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import numpy as np
 
 from ssakit import _core
 from ssakit._auto.fit import AutoSSAFit
+from ssakit._auto.layout import lay_out
 from ssakit._auto.many import Options, core_task
 from ssakit._base import checks
-from ssakit._inputs import Panel, read_one, resolve_period
+from ssakit._inputs import Panel, read_one
+from ssakit._inputs.regressors import read_regressors
 from ssakit._protocol.batch import Batch, Request
 from ssakit._protocol.model import Model
+from ssakit.errors import InputError, InputTypeError
+
+# Cost: each season has its own patterns and windows.
+_MOST_PERIODS = 8
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,8 +34,16 @@ class AutoSSA(Model):
     Parameters
     ----------
     period
-        The observations in a season; 1 for none. By default it comes from the dates, or failing
-        that from the values.
+        The observations in a season, such as 12 or 52.18, or in each of several, such as
+        `(24, 168)`; 1 for none. By default the dates propose the day, the week and the year, and
+        the values decide. Without dates, the values alone do.
+    bounds
+        The floor and the ceiling of the forecasts and their intervals, with None for an open side.
+        By default a series that is never negative has the floor 0, which `(None, None)` lifts.
+    calendar
+        A country's code, such as "DE", or a region's, such as "DE-BY", to make regressors from the
+        dates: trading days and Easter for months and quarters, and public holidays for weeks, days
+        and hours. Public holidays need the `holidays` package. None makes no regressors.
     combine
         "weighted" for the weighted mean, or "best" for the single best window and rank, which is
         easier to explain and less accurate.
@@ -43,8 +61,12 @@ class AutoSSA(Model):
     array([1., 5., 2., 8.])
     """
 
-    period: int | None = None
+    _FORMAT: ClassVar[int] = 2
+
+    period: float | tuple[float, ...] | None = None
     _: KW_ONLY
+    bounds: tuple[float | None, float | None] | None = None
+    calendar: str | None = None
     combine: Literal["weighted", "best"] = "weighted"
     windows: Any = None
     max_rank: int | None = None
@@ -55,11 +77,17 @@ class AutoSSA(Model):
         checks.threads(self.n_jobs)
         self._store_optional_integers("max_rank")
         if self.period is not None:
-            self._store(period=checks.integer("period", self.period, context="(1 means no season)"))
+            self._store(period=_checked_period(self.period))
+        if self.bounds is not None:
+            self._store(bounds=_checked_bounds(self.bounds))
         if self.windows is not None:
             self._store(windows=checks.integers("windows", self.windows, 2))
 
-    def fit(self, y: Any) -> AutoSSAFit:  # type: ignore[override]
+    @classmethod
+    def _migrate(cls, version: int, fields: dict[str, Any]) -> dict[str, Any]:
+        return {"bounds": None, "calendar": None} | fields
+
+    def fit(self, y: Any, *, exog: Any = None) -> AutoSSAFit:  # type: ignore[override]
         """Choose and weigh the cells for one series.
 
         Parameters
@@ -67,6 +95,11 @@ class AutoSSA(Model):
         y
             An array, a list, or a pandas or polars series, with at least 4 observed points. NaN
             marks a gap.
+        exog
+            Regressors, such as prices or promotions: an array with a row for each point of `y`, a
+            series, a frame or a dict of columns. If both have dates, they are matched by date. A
+            value may be missing only where `y` is. The fit's `forecast` then needs their future
+            values.
 
         Returns
         -------
@@ -74,9 +107,11 @@ class AutoSSA(Model):
             Its `forecast(steps)` continues `y`, and its `summary()` says what was chosen.
         """
         values, labels = read_one(y, allow_missing=True)
-        period = resolve_period(self.period, values, labels)
-        outcome = _core.auto_fit(values, period, self._options(), checks.threads(self.n_jobs))
-        return AutoSSAFit._from_core(outcome, labels)
+        times = labels.times()
+        regressors = read_regressors(exog, times, observed=values)
+        series, layout, grid = lay_out(values, times, regressors, self.period, self.calendar)
+        outcome = _core.auto_fit(series, self._options(), checks.threads(self.n_jobs))
+        return AutoSSAFit._from_core(outcome, values, labels, layout, grid)
 
     def _batch_task(self, panel: Panel, request: Request) -> Callable[..., Batch] | None:
         if type(self).fit is not AutoSSA.fit or type(self).__call__ is not Model.__call__:
@@ -84,10 +119,59 @@ class AutoSSA(Model):
         return core_task(panel, self.period, self._options(), request)
 
     def _options(self) -> Options:
-        return self.combine == "best", self.windows, self.max_rank
+        return (
+            self.combine == "best",
+            self.windows,
+            self.max_rank,
+            self.bounds and _closed(*self.bounds),
+        )
 
     if not TYPE_CHECKING:
 
         def __getattr__(self, name):
             hint = ": call it on the model that fit(y) returns" if hasattr(AutoSSAFit, name) else ""
             raise AttributeError(f"AutoSSA has no attribute {name!r}{hint}")
+
+
+def _checked_period(period: Any) -> float | tuple[float, ...]:
+    """One period, or several in rising order without repeats. Whole ones are integers."""
+    if not np.iterable(period) or isinstance(period, str | bytes):
+        return _one_period(period)
+    given = list(islice(period, _MOST_PERIODS + 1))
+    if not 0 < len(given) <= _MOST_PERIODS:
+        raise InputError(
+            checks.given("period", period) + f" must hold from 1 to {_MOST_PERIODS} periods"
+        )
+    return tuple(sorted(set(map(_one_period, given)) - {1})) or 1
+
+
+def _one_period(period: Any) -> float:
+    # A whole number must be an integer, as wherever else a period is passed.
+    if isinstance(period, float | np.floating) and not float(period).is_integer():
+        return checks.real("period", period, 2, checks.LARGEST_INTEGER)
+    return checks.integer("period", period, context="(1 means no season)")
+
+
+def _checked_bounds(bounds: Any) -> tuple[float | None, float | None]:
+    if not isinstance(bounds, tuple | list | np.ndarray) or np.shape(np.array(bounds, object)) != (
+        2,
+    ):
+        raise InputTypeError(
+            checks.given("bounds", bounds)
+            + " is no pair: pass (floor, ceiling), with None for an open side"
+        )
+    floor, ceiling = (
+        None
+        if side is None or (isinstance(side, float) and side == open_side)
+        else checks.real("bounds", side)
+        for side, open_side in zip(bounds, _closed(None, None), strict=True)
+    )
+    if floor is not None and ceiling is not None and floor >= ceiling:
+        raise InputError(
+            checks.given("bounds", bounds) + " leaves no room: the floor must lie below the ceiling"
+        )
+    return floor, ceiling
+
+
+def _closed(floor: float | None, ceiling: float | None) -> tuple[float, float]:
+    return -math.inf if floor is None else floor, math.inf if ceiling is None else ceiling

@@ -1,6 +1,9 @@
 """What AutoSSA chose."""
 
 from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+import numpy as np
 
 from ssakit._base.frozen import Frozen
 from ssakit._inputs import Labels, Rows
@@ -51,6 +54,8 @@ class AutoSSASummary(Result):
     ----------
     period
         The period in use; 1 if there is no season or the series is too short for it.
+    periods
+        The seasons in use, shortest first; empty if there is none.
     cells
         The anchors and the cells of the grid that have weight.
     fallbacks
@@ -65,7 +70,10 @@ class AutoSSASummary(Result):
         How many of those were explosive, or had no recurrence at some origin.
     """
 
+    _FORMAT: ClassVar[int] = 2
+
     period: int
+    periods: tuple[float, ...]
     cells: tuple[AutoSSACell, ...]
     fallbacks: tuple[str, ...]
     test_size: int
@@ -73,13 +81,36 @@ class AutoSSASummary(Result):
     cells_tried: int
     cells_dropped: int
     _labels: Labels
+    # The name and the coefficient of each regressor, and whether they act on the logarithm.
+    _effects: tuple[tuple[str, float], ...] = ()
+    _log_effects: bool = False
+
+    @classmethod
+    def _migrate(cls, version: int, fields: dict[str, Any]) -> dict[str, Any]:
+        periods = (fields["period"],) * (fields["period"] > 1)
+        return fields | {"periods": periods, "_effects": (), "_log_effects": False}
+
+    @classmethod
+    def _from_core(cls, plain: dict[str, Any], labels: Labels, **own: Any) -> "AutoSSASummary":
+        cells = tuple(AutoSSACell(**cell) for cell in plain["cells"])
+        periods = tuple(p if p % 1 else int(p) for p in plain["periods"].tolist())
+        own |= {"cells": cells, "periods": periods}
+        return cls(**plain | own, _labels=labels)
+
+    def _to_core(self) -> dict[str, Any]:
+        cells = [vars(cell) for cell in self.cells]
+        return vars(self) | {"cells": cells, "periods": np.array(self.periods, dtype=np.float64)}
+
+    def _seasons(self) -> str:
+        listed = ", ".join(f"{period:.6g}" for period in self.periods or [1])
+        return f"period{'s' * (len(self.periods) > 1)} {listed}"
 
     def _rows(self) -> Rows:
         names = [field.name for field in fields(AutoSSACell)]
         return Rows({n: [getattr(cell, n) for cell in self.cells] for n in names}, self._labels)
 
     def _blocks(self) -> list[Block]:
-        season = f"period {self.period}" if self.period > 1 else "no season"
+        season = self._seasons() if self.periods else "no season"
         shown = {name: column[:_CELLS_SHOWN] for name, column in self._rows().columns.items()}
         shown["weight"] = [Figure(f"{weight:.3f}") for weight in shown["weight"]]
         rest = [cell.weight for cell in self.cells[_CELLS_SHOWN:]]

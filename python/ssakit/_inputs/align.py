@@ -17,7 +17,7 @@ from ssakit.errors import InputError
 Group = tuple[list[Array], Labels]
 
 
-def _keys(axes: list[TimeAxis]) -> list[Times]:
+def time_keys(axes: list[TimeAxis]) -> list[Times]:
     """Each axis as values that are equal where two series observe the same period."""
     spacings = [axis.spacing for axis in axes if axis.spacing]
     if len(spacings) == len(axes) and all("month" in spacing.rule for spacing in spacings):
@@ -45,7 +45,7 @@ def _rows_to_drop(axes: list[TimeAxis | None], titles: list[str]) -> list[int]:
     first = next(iter(timed.values()), None)
     if first is None or all(first.same_as(axis) for axis in timed.values()):
         return drops
-    keys = dict(zip(timed, _keys(list(timed.values())), strict=True))
+    keys = dict(zip(timed, time_keys(list(timed.values())), strict=True))
     latest = max(keys, key=lambda i: keys[i][0])
 
     def span(i: int) -> str:

@@ -9,7 +9,14 @@ from numpy.typing import NDArray
 from ssakit._base.frozen import Frozen
 from ssakit._base.messages import marked
 from ssakit._base.optional import require
-from ssakit._inputs.spacing import Spacing, Times, advance, find_spacings, nearest_spacing
+from ssakit._inputs.spacing import (
+    Spacing,
+    Times,
+    advance,
+    counted_seasons,
+    find_spacings,
+    nearest_spacing,
+)
 from ssakit._inputs.zones import to_local, to_utc
 from ssakit.errors import InputError
 
@@ -59,6 +66,15 @@ class TimeAxis(Frozen):
         return self.spacing.period(self.values.dtype) if self.spacing else None
 
     @property
+    def seasons(self) -> tuple[float, ...] | None:
+        """The seasons that the dates propose, shortest first; None if they do not tell."""
+        if self.kind == "year":
+            return ()
+        if self.spacing:
+            return self.spacing.seasons(self.values.dtype)
+        return counted_seasons(to_local(self.values, self.zone)) if self.freq else None
+
+    @property
     def title(self) -> str:
         """The heading of this axis in a table."""
         return str(self.name) if self.name is not None else "date" if self.dated else "time"
@@ -105,6 +121,15 @@ class TimeAxis(Frozen):
             ahead = pandas.date_range(last, periods=steps + 1, freq=self.offset())[1:]
             return replace(self, values=ahead.values.astype(self.values.dtype))
         return positions(len(self), len(self) + steps)
+
+    def extended(self, steps: int) -> "TimeAxis":
+        """This axis with its next `steps` times. Labels are followed by positions."""
+        ahead = self.future(steps)
+        if ahead.kind != self.kind:
+            return replace(
+                self, kind="label", values=np.append(self.values.astype(object), ahead.values)
+            )
+        return replace(self, values=np.append(self.values, ahead.values))
 
     def offset(self) -> Any:
         """The `freq` of the pandas index, with its calendar if it has one."""

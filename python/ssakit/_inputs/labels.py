@@ -89,6 +89,15 @@ class Labels(Frozen):
         axes = tuple(None if axis is None else axis.take(rows) for axis in self.axes)
         return replace(self, lengths=lengths, axes=axes)
 
+    def extended(self, steps: int, further: TimeAxis | None = None) -> "Labels":
+        """The labels of one series that has grown by `steps`, whose own labels may be `further`."""
+        (axis,), (length,) = self.axes, self.lengths
+        if axis is not None and axis.kind == "label" and further is not None:
+            axis = replace(axis, values=np.append(axis.values, further.values.astype(object)))
+        elif axis is not None:
+            axis = axis.extended(steps)
+        return replace(self, lengths=(length + steps,), axes=(axis,))
+
     def times(self, series: int = 0) -> TimeAxis:
         """When one series was observed; its positions if it has no index."""
         axis = self.axes[series]

@@ -210,6 +210,15 @@ def read_one(data: Any, *, name: str = "y", allow_missing: bool = False) -> tupl
     return _convert(column, labels.axes[0], name, allow_missing), labels
 
 
+def read_further(data: Any, name: str) -> tuple[Array, TimeAxis | None]:
+    """Values that continue a series, and their axis. Any of them, or all, may be missing."""
+    (column,), labels = _single(data, name)
+    values = to_floats(column, name)
+    if not len(values) or not np.isnan(values).all():
+        check_values(values, name, allow_missing=True)
+    return values, labels.axes[0]
+
+
 def read_many(
     data: Any, *, name: str = "data", allow_missing: bool = False
 ) -> tuple[list[Array], Labels]:

@@ -27,6 +27,7 @@ RULES = (
     "near-month",
 )
 MONTH_END = 31
+YEAR = 365.25
 _NEAR_DAYS = 6
 _EPOCH = np.array("1970-01-01", dtype="M8[D]")
 _DAY = np.timedelta64(1, "D")
@@ -54,6 +55,40 @@ class Spacing(NamedTuple):
             return 7
         daily = step >= np.timedelta64(1, "m") and not _DAY % step
         return int(_DAY // step) if daily else None
+
+    def seasons(self, dtype: np.dtype[Any]) -> tuple[float, ...] | None:
+        """The observations in a day, a week and a year, where there are at least two.
+
+        None if the times are mere numbers.
+        """
+        if "month" in self.rule:
+            lengths = [12 / self.stride]
+        elif self.rule == "business-day":
+            lengths = [5, YEAR * 5 / 7]
+        elif self.rule == "day":
+            lengths = [7 / self.stride, YEAR / self.stride]
+        elif dtype.kind in "Mm" and (unit := np.datetime_data(dtype)[0]) not in ("Y", "M"):
+            day = float(_DAY / np.timedelta64(self.stride, unit))  # type: ignore[call-overload]
+            lengths = [day, 7 * day, YEAR * day]
+        else:
+            return None
+        return tuple(float(length) for length in lengths if length >= 2)
+
+
+def counted_seasons(local: Times) -> tuple[float, ...] | None:
+    """As `Spacing.seasons`, for dates that follow no rule here, such as business hours.
+
+    It counts the dates in each whole day, week and year. None if they span none.
+    """
+    days = local.astype("M8[D]")
+    day, week, year = (
+        np.unique(days.astype(unit), return_counts=True)[1][1:-1]
+        for unit in ("M8[D]", "M8[W]", "M8[Y]")
+    )
+    # Holidays shorten a few weeks, and every year.
+    lengths = [np.median(counts) for counts in (day, week) if len(counts)]
+    lengths += [year.mean()] if len(year) else []
+    return tuple(float(length) for length in lengths if length >= 2) or None
 
 
 def _day_of(rule: str, number: Integers, anchor: Any) -> Times:

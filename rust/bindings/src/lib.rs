@@ -2,10 +2,12 @@
 
 mod arrays;
 mod auto;
+mod auto_many;
 mod causality;
 mod decomposition;
 mod errors;
 mod filters;
+mod plain;
 mod run;
 mod search;
 
@@ -13,10 +15,8 @@ mod search;
 mod _core {
     #[pymodule_export]
     use crate::{
-        auto::{
-            auto_fit, auto_forecast, auto_forecast_many, auto_require_room, auto_validate,
-            infer_period,
-        },
+        auto::{auto_fit, auto_forecast, auto_update, auto_validate, infer_period},
+        auto_many::{auto_forecast_many, auto_require_room},
         causality::{Pairs, adjust, test_links},
         decomposition::Fit,
         filters::{

@@ -48,8 +48,6 @@ pub const SEASON_MARGIN: usize = 4;
 pub const MOST_POINTS: usize = 1500;
 /// Cost: how many of the latest periods are used. The longest of `PATTERNS` fits in them.
 pub const MOST_PERIODS: usize = 15;
-/// Judged: a series that is never negative, and zero this often, is never forecast below zero.
-pub const ZEROS_FOR_A_FLOOR: usize = 2;
 /// Cost: how often gaps are bridged and the season is estimated from the result.
 pub const BRIDGING_ROUNDS: usize = 30;
 /// Judged: how many periods on each side say what change is usual for a phase.

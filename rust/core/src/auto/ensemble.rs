@@ -8,7 +8,7 @@ use super::constants::*;
 use super::history::History;
 use super::plan::{self, Options};
 use super::scoring::{Scored, Targets, confidence, normalise};
-use super::state::{Family, GridCell, Restraint, ScaleState, Spread, State};
+use super::state::{Effects, Family, GridCell, Restraint, ScaleState, Spread, State};
 use super::summary::{CellSummary, Kind, Summary};
 use super::transform::{Input, Transform};
 use super::{grid, intervals};
@@ -28,13 +28,14 @@ pub struct Outcome {
     pub one_step_spread: Vec<f64>,
 }
 
-/// Chooses and weighs the cells for one series, in which NaN marks a missing value. A `period` of
-/// 1 means no season.
+/// Chooses and weighs the cells for an adjusted series, in which NaN marks a missing value. A
+/// `period` of 1 means no season. The state has neither effects nor bounds.
 pub fn fit(series: &[f64], period: usize, options: &Options, job: &Job) -> Result<Outcome> {
     let history = &History::new(series, period.max(1))?;
     let targets = Targets::new(history, &history.values, &history.error_weights);
     let mut summary = Summary {
         period: history.period,
+        periods: Vec::from_iter((history.period > 1).then_some(history.period as f64)),
         fallbacks: history.fallbacks.clone(),
         test_size: history.length() - history.first_grid_origin,
         horizon: history.horizon,
@@ -72,6 +73,11 @@ pub fn fit(series: &[f64], period: usize, options: &Options, job: &Job) -> Resul
     let [one_step_mean, one_step_spread] = intervals::one_step(history, &rolling, &spread);
     let state = state(history, &anchors, &cells, spread);
     Ok(Outcome { state, summary, one_step_mean, one_step_spread })
+}
+
+/// The fit of `series`, which is that of `state` and further adjusted values.
+pub fn update(state: &State, _summary: &Summary, series: &[f64], job: &Job) -> Result<Outcome> {
+    fit(series, state.period, &Options::default(), job)
 }
 
 /// The cells of all families, with their weights in the forecast.
@@ -159,8 +165,18 @@ fn state(history: &History, anchors: &[Anchor], cells: &[Scored], spread: Spread
     }
     let &History { period, unit, horizon, .. } = history;
     let restraint = Restraint { horizon, growth: TOLERANCE_GROWTH, faded_at: FADED_AT };
-    let (series, floor) = (history.series.to_vec(), history.floor());
-    State { series, period, unit, floor, scales, restraint, spread }
+    State {
+        series: history.series.to_vec(),
+        period,
+        unit,
+        floor: f64::NEG_INFINITY,
+        ceiling: f64::INFINITY,
+        bounds_given: false,
+        effects: Effects::default(),
+        scales,
+        restraint,
+        spread,
+    }
 }
 
 /// The grid cells on one transform, with those that share a decomposition together.

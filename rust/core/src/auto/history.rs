@@ -95,13 +95,6 @@ impl<'a> History<'a> {
         self.series.get(t).is_some_and(|value| !value.is_nan())
     }
 
-    /// Zero for a series that keeps returning to it and never goes below, such as a count.
-    pub fn floor(&self) -> f64 {
-        let known = || self.series.iter().map(|value| value / self.unit);
-        let rests = known().filter(|&value| value == 0.0).count() >= ZEROS_FOR_A_FLOOR;
-        if rests && !known().any(|value| value < 0.0) { 0.0 } else { f64::NEG_INFINITY }
-    }
-
     /// What the errors of the forecast from `origin` count. Recent origins count more.
     pub fn origin_weight(&self, origin: usize) -> f64 {
         let age = (self.length() - origin) as f64 / self.cycle as f64;

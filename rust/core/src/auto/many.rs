@@ -1,7 +1,7 @@
 //! Fits and forecasts many series, one to a thread at a time.
 
 use super::state::Forecast;
-use super::{ensemble::fit, period::infer_period, plan::Options, summary::Fallback};
+use super::{Fallback, Options, Series, fit};
 use crate::runtime::budget::require_memory;
 use crate::runtime::{Job, Result};
 
@@ -13,13 +13,13 @@ pub fn require_room(series: usize, steps: usize) -> Result<()> {
     require_memory(8.0 * series as f64 * steps as f64, what, fix)
 }
 
-/// Forecasts each series with its period, which is inferred where it is None.
+/// Forecasts each series, which comes with the next `steps` values of its regressors.
 ///
 /// Each gets the bits of `fit` and `forecast` on it alone, with its fallbacks, or its own error.
 /// They go to `keep` with the series' position, in any order. Copy them into buffers made
 /// beforehand: small blocks that outlive a fit pin the heap around them, at about 10 KB a series.
 pub fn forecast_many(
-    batch: &[(&[f64], Option<usize>)],
+    batch: &[(Series, &[Vec<f64>])],
     options: &Options,
     steps: usize,
     job: &Job,
@@ -27,9 +27,9 @@ pub fn forecast_many(
 ) -> Result<()> {
     job.announce(batch.len() as u64);
     let task = |own: &mut Job, index: usize| {
-        let (series, period) = batch[index];
-        let result = fit(series, period.unwrap_or_else(|| infer_period(series)), options, own)
-            .and_then(|fit| Ok((fit.state.forecast(steps, own)?, fit.summary.fallbacks)));
+        let (series, future) = &batch[index];
+        let result = fit(series, options, own)
+            .and_then(|fit| Ok((fit.state.forecast(steps, future, own)?, fit.summary.fallbacks)));
         job.check()?;
         keep(index, result);
         job.advance(1);

@@ -3,15 +3,16 @@
 //!
 //! ```
 //! use ssakit_core::Job;
-//! use ssakit_core::auto::{Options, fit};
+//! use ssakit_core::auto::{Options, Seasons, Series, fit};
 //!
 //! // Ten years of quarterly sales: a season on a rising line.
 //! let sales = |t: usize| 100.0 + t as f64 + [5.0, -3.0, 0.0, -2.0][t % 4];
-//! let series: Vec<f64> = (0..40).map(sales).collect();
+//! let values: Vec<f64> = (0..40).map(sales).collect();
+//! let series = Series::new(&values, Seasons::Given(vec![4.0]));
 //! let job = Job::new(1);
-//! let outcome = fit(&series, 4, &Options::default(), &job)?;
+//! let outcome = fit(&series, &Options::default(), &job)?;
 //! assert!(outcome.summary.fallbacks.is_empty());
-//! let forecast = outcome.state.forecast(8, &job)?;
+//! let forecast = outcome.state.forecast(8, &[], &job)?;
 //! assert!((forecast.mean[7] - sales(47)).abs() < 1e-6);
 //! # Ok::<(), ssakit_core::Error>(())
 //! ```
@@ -36,6 +37,9 @@
 //!
 //! # Stages
 //!
+//! `fit` lets `seasons` decide the periods and `regression` take out the effects of regressors. The
+//! stages work on what is left, which is the *adjusted* series.
+//!
 //! 1. `history` trims the series, bridges its gaps and puts it on each scale.
 //! 2. `anchor` makes the anchor of each scale.
 //! 3. `plan` picks transforms and windows, and `grid` finds the family of each transform.
@@ -48,6 +52,7 @@
 mod anchor;
 mod constants;
 mod ensemble;
+mod fit;
 mod gaps;
 mod grid;
 mod history;
@@ -56,15 +61,19 @@ mod many;
 mod outliers;
 mod period;
 mod plan;
+mod regression;
 mod scoring;
 mod season;
+mod seasons;
 pub mod state;
 mod summary;
 mod transform;
 
-pub use ensemble::{Outcome, fit};
+pub use ensemble::Outcome;
+pub use fit::{Series, fit, update};
 pub use many::{forecast_many, require_room};
 pub use period::infer_period;
 pub use plan::Options;
+pub use seasons::Seasons;
 pub use summary::{CellSummary, Fallback, Kind, Summary};
 pub use transform::{Input, Transform};

@@ -17,6 +17,9 @@ pub struct Options {
     pub windows: Option<Vec<usize>>,
     /// The highest rank of the grid; by default enough for a season and a trend.
     pub max_rank: Option<usize>,
+    /// The floor and the ceiling, which may be infinite. By default a series that is never negative
+    /// has the floor 0.
+    pub bounds: Option<(f64, f64)>,
 }
 
 /// The cells of one window on one transform.

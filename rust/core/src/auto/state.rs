@@ -13,21 +13,39 @@ use crate::trajectory::Layout;
 /// A fitted AutoSSA.
 #[derive(Debug, Clone, PartialEq)]
 pub struct State {
-    /// The recent part of the series that the fit used, with NaN in its gaps. A forecast steps over
-    /// those at its end.
+    /// The recent part of the adjusted series that the fit used, with NaN in its gaps. A forecast
+    /// steps over those at its end.
     pub series: Vec<f64>,
     /// The period in use.
     pub period: usize,
     /// The power of two by which the series was divided for `scales` and `spread`.
     pub unit: f64,
-    /// No forecast lies below it: 0 for counts that rest on zero, otherwise minus infinity.
+    /// No forecast lies below it. It may be minus infinity.
     pub floor: f64,
+    /// No forecast lies above it. It may be infinity.
+    pub ceiling: f64,
+    /// Whether the caller set those two. If not, a negative value in an update lifts the floor.
+    pub bounds_given: bool,
+    /// What the regressors add to the forecast of the adjusted series.
+    pub effects: Effects,
     /// The scales on which something has weight. All their weights together sum to 1.
     pub scales: Vec<ScaleState>,
     /// How grid cells are held to their anchor.
     pub restraint: Restraint,
     /// How large the errors will be.
     pub spread: Spread,
+}
+
+/// The effect of the regressors is the sum of each one's coefficient times its distance from its
+/// centre.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Effects {
+    /// Whether the effect is added to the logarithm of the series, and not to the series.
+    pub log: bool,
+    /// One for each regressor.
+    pub coefficients: Vec<f64>,
+    /// The value at which each has no effect.
+    pub centres: Vec<f64>,
 }
 
 /// The anchor and the families of one scale.
@@ -141,12 +159,16 @@ pub struct Forecast {
     pub spread: Vec<f64>,
     /// The state's floor, which holds for intervals too.
     pub floor: f64,
+    /// Likewise its ceiling.
+    pub ceiling: f64,
 }
 
 impl State {
     /// The `steps` values after the end of the series. A longer forecast starts with a shorter one.
-    pub fn forecast(&self, steps: usize, job: &Job) -> Result<Forecast> {
+    /// Each of the fit's `regressors` has a value for each step.
+    pub fn forecast(&self, steps: usize, regressors: &[Vec<f64>], job: &Job) -> Result<Forecast> {
         self.validate()?;
+        self.effects.require(regressors, steps)?;
         let skipped = self.series.iter().rev().take_while(|value| value.is_nan()).count();
         let ranks = self.cells().map(|cell| cell.rank).max().unwrap_or(0);
         let size = (steps as f64 + skipped as f64) * (3 * ranks + 7) as f64;
@@ -155,18 +177,25 @@ impl State {
         for scale in &self.scales {
             scale.add_forecasts(&mut sum, &self.restraint, job)?;
         }
-        let floor = self.floor / self.unit;
         let (mean, spread): (Vec<f64>, Vec<f64>) = (sum.iter().zip(1..).skip(skipped))
-            .map(|(&mean, step)| (if mean < floor { floor } else { mean }, step))
-            .map(|(mean, step)| (mean * self.unit, self.spread.at(step, mean) * self.unit))
+            .map(|(&mean, step)| (mean * self.unit, self.spread.at(step, mean) * self.unit))
+            .zip((0..steps).map(|step| self.effects.at(regressors, step)))
+            .map(|((mean, spread), effect)| self.restore(mean, spread, effect))
             .unzip();
         match mean.iter().zip(&spread).position(|(a, b)| !(a.is_finite() && b.is_finite())) {
             Some(step) => Err(Error::Invalid(format!(
-                "the forecast outgrows the largest number at step {}: ask for fewer steps",
-                step + 1
+                "the forecast outgrows the largest number at step {}: ask for fewer steps{}",
+                step + 1,
+                if regressors.is_empty() { "" } else { ", or check the regressors there" }
             ))),
-            None => Ok(Forecast { mean, spread, floor: self.floor }),
+            None => Ok(Forecast { mean, spread, floor: self.floor, ceiling: self.ceiling }),
         }
+    }
+
+    /// A forecast of the adjusted series and its spread, with an effect and within the bounds.
+    pub(super) fn restore(&self, mean: f64, spread: f64, effect: f64) -> (f64, f64) {
+        let (factor, term) = if self.effects.log { (effect.exp(), 0.0) } else { (1.0, effect) };
+        ((mean * factor + term).clamp(self.floor, self.ceiling), spread * factor)
     }
 
     /// The grid cells of every family.
@@ -182,6 +211,10 @@ impl State {
         require("series", self.series.first().is_some_and(|value| value.is_finite()))?;
         require("unit", self.unit.is_finite() && self.unit > 0.0)?;
         require("floor", self.floor < f64::INFINITY)?;
+        require("ceiling", self.ceiling > self.floor)?;
+        let Effects { coefficients, centres, .. } = &self.effects;
+        let sound = coefficients.iter().chain(centres).all(|value| value.is_finite());
+        require("effects", sound && coefficients.len() == centres.len())?;
         require("restraint", horizon > 0 && finite(&[growth, faded_at]) && faded_at > 1.0)?;
         // A fit to values near the largest number can have a growth or an elasticity that is NaN.
         let Spread { first, reference, lowest_level, .. } = self.spread;
@@ -210,6 +243,23 @@ pub fn damaged(field: &str) -> Error {
     Error::Invalid(format!(
         "this stored AutoSSAFit is damaged, since '{field}' is missing or invalid: fit it again"
     ))
+}
+
+impl Effects {
+    /// The effect of row `t` of the regressors.
+    pub(super) fn at(&self, regressors: &[Vec<f64>], t: usize) -> f64 {
+        let terms = regressors.iter().zip(&self.coefficients).zip(&self.centres);
+        terms.map(|((column, coefficient), centre)| coefficient * (column[t] - centre)).sum()
+    }
+
+    /// Refuses regressors that are not those of the fit, with `rows` values each.
+    pub(super) fn require(&self, regressors: &[Vec<f64>], rows: usize) -> Result<()> {
+        let count = self.coefficients.len();
+        if regressors.len() == count && regressors.iter().all(|column| column.len() == rows) {
+            return Ok(());
+        }
+        Err(Error::Invalid(format!("the fit has {count} regressors: pass {rows} values of each")))
+    }
 }
 
 impl ScaleState {

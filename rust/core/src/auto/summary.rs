@@ -1,8 +1,10 @@
 //! What a fit chose and why, for people to read. Forecasts need none of it.
 
 use std::fmt;
+use std::str::FromStr;
 
 use super::transform::Transform;
+use crate::runtime::Error;
 use crate::search::Method;
 
 /// The cells of a fit, how they were scored, and every fallback taken.
@@ -10,6 +12,8 @@ use crate::search::Method;
 pub struct Summary {
     /// The period in use: 1 if the series is too short for the one given.
     pub period: usize,
+    /// The seasons in use, shortest first; none if there is no season.
+    pub periods: Vec<f64>,
     /// The anchors and the grid cells that have weight, heaviest first.
     pub cells: Vec<CellSummary>,
     /// In the order in which they were taken.
@@ -50,6 +54,18 @@ pub enum Kind {
     Grid(Method),
 }
 
+impl FromStr for Kind {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        if name == Self::Anchor.to_string() {
+            Ok(Self::Anchor)
+        } else {
+            name.parse().map(Self::Grid)
+        }
+    }
+}
+
 impl fmt::Display for Kind {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(if let Self::Grid(method) = self { method.name() } else { "unit-root" })
@@ -58,7 +74,7 @@ impl fmt::Display for Kind {
 
 /// A way in which the data kept a fit from its usual course. It displays as "kind: detail".
 // It is no failure: `thiserror` serves to keep each text beside its variant.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum Fallback {
     /// Only this many of the latest points are used.
     #[error("long series: only the last {0} points are used")]
@@ -94,4 +110,7 @@ pub enum Fallback {
     /// The caller's windows above this one are left out.
     #[error("windows: those above {0} are too long, and left out")]
     WindowsTooLong(usize),
+    /// The regressor of this name does not vary.
+    #[error("regressors: {0} is constant, so it gets no effect")]
+    ConstantRegressor(String),
 }

@@ -1,8 +1,9 @@
 //! What a cell of the grid decomposes.
 
 use std::fmt;
+use std::str::FromStr;
 
-use crate::runtime::choice;
+use crate::runtime::{Error, choice};
 
 choice! {
     /// What is taken from a scale to be decomposed.
@@ -24,6 +25,15 @@ pub struct Transform {
     pub log: bool,
     /// What is taken from that scale.
     pub input: Input,
+}
+
+impl FromStr for Transform {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let input = name.strip_prefix("log ");
+        Ok(Self { log: input.is_some(), input: input.unwrap_or(name).parse()? })
+    }
 }
 
 impl fmt::Display for Transform {

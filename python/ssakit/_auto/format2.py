@@ -1,0 +1,21 @@
+"""Brings an `AutoSSAFit` of format 2 to format 3, with fields that change no forecast."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+
+def to_format3(fields: dict[str, Any]) -> dict[str, Any]:
+    """The fields of format 3, from those of format 2."""
+    state = fields["_state"] | {
+        "ceiling": math.inf,
+        "bounds_given": False,
+        "effects": {"log": False, "coefficients": np.zeros(0), "centres": np.zeros(0)},
+    }
+    # Without regressors, the state's series is the observed one.
+    mean = fields["_one_step_mean"]
+    series = state.get("series", mean)  # If it is missing, the core's check says so.
+    residuals = series[len(series) - len(mean) :] - mean
+    layout = {"exog": (), "calendar": None, "local_clock": False}
+    return fields | {"_state": state, "_residuals": residuals, "_layout": layout}
