@@ -9,10 +9,13 @@ import numpy as np
 
 from ssakit import evaluate
 from ssakit._base import checks
-from ssakit._base.messages import message_of
+from ssakit._base.messages import marked, message_of
 from ssakit._base.progress import progress_bar
 from ssakit._inputs import Array, Labels, Rows, is_many, read_aligned, read_one, resolve_period
-from ssakit._protocol.calling import check_model, forecast_with, takes_support
+from ssakit._inputs.columns import library_of, native
+from ssakit._inputs.frames import build_frame
+from ssakit._inputs.regressors import read_regressors
+from ssakit._protocol.calling import check_model, forecast_with, takes_exog, takes_support
 from ssakit._results.display import Block, Listing
 from ssakit._results.result import Result
 from ssakit._results.table import Table, columns_of
@@ -202,6 +205,27 @@ def _read(y: Any, support: Any, lead: int) -> tuple[Array, Labels, Callable[[int
     return values[:usable], labels.cut(0, usable), known
 
 
+def _read_exog(exog: Any, y: Any, labels: Labels) -> Callable[[int, int], Any]:
+    """A function that gives a span of the regressors, as a table of their own library.
+
+    They are lined up with the whole of `y`, and `labels` is the part of it that the supports leave.
+    """
+    times, used = read_one(y)[1].times(), labels.times()
+    first = int(np.argmax(times.values == used.values[0])) if used.step else 0
+    names, values = read_regressors(exog, times).take(slice(first, None))
+    library, keys = library_of(native(exog)), [i if n is None else n for i, n in enumerate(names)]
+
+    def span(start: int, stop: int) -> Any:
+        block, axis = values[start:stop].copy(), labels.cut(start, stop).axes[0]
+        if library == "numpy" and None in names:
+            return block
+        # In other tables, times that are no dates would pass for a regressor.
+        timed = library == "pandas" or (library != "numpy" and used.dated)
+        return build_frame(library, block, keys, axis if timed else None)
+
+    return span
+
+
 def backtest(
     y: Any,
     models: Mapping[str, Any],
@@ -210,6 +234,7 @@ def backtest(
     test_size: int = 32,
     support: Any = None,
     lead: int = 0,
+    exog: Any = None,
     progress: bool | None = None,
 ) -> Backtest:
     """Fit every model anew at each of the last `test_size` origins, and keep its forecasts.
@@ -234,6 +259,10 @@ def backtest(
     lead
         How many points after the origin the supports are known; negative if they end before it.
         `y` is cut to where they can provide that.
+    exog
+        Regressors with a row for each point of `y`, as for `AutoSSA.fit`. A model gets them if
+        its `fit`, or the function, has a parameter named `exog`: those up to the origin to fit,
+        and those of the steps ahead to forecast. They are thus taken as known in advance.
     progress
         Whether to draw a progress bar; by default, on long runs that someone watches.
 
@@ -260,6 +289,8 @@ def backtest(
         raise InputError("models is empty or repeats a name: pass at least one, each named apart")
     for name, model in named.items():
         check_model(model, f"model {name!r}")
+    if exog is not None and not any(map(takes_exog, named.values())):
+        raise InputError(marked("no model takes `exog`: add one that does, such as AutoSSA"))
     lead = checks.integer("lead", lead, -checks.LARGEST_INTEGER)
     values, labels, known = _read(y, support, lead)
     shortest = len(values) + min(lead, 0)
@@ -275,6 +306,7 @@ def backtest(
         raise TooLargeError(f"the backtest would keep {count:,} forecasts: pass fewer horizons")
 
     steps, kept = max(horizons), np.array(horizons) - 1
+    regressors = None if exog is None else _read_exog(exog, y, labels)
     forecasts = np.empty((len(named), test_size, len(horizons)))
     with progress_bar("backtest", progress) as report:
         for origin, length in enumerate(range(len(values) - test_size, len(values))):
@@ -285,8 +317,13 @@ def backtest(
                         named[name] = named[name]._at_first_origin(history)
                     model = named[name]
                     given = {"support": known(length)} if known and takes_support(model) else {}
-                    columns = forecast_with(model, history, steps, **given)
-                forecasts[row, origin] = columns["mean"][kept]
+                    stop = length + steps
+                    if regressors and takes_exog(model):
+                        # They end with `y`, and so do the forecasts that are scored.
+                        stop = min(stop, len(values))
+                        given["exog"] = regressors(0, length), regressors(length, stop)
+                    mean = forecast_with(model, history, stop - length, **given)["mean"]
+                forecasts[row, origin] = np.append(mean, np.full(steps - len(mean), np.nan))[kept]
             if report:
                 report((origin + 1) / test_size)
     return Backtest(
