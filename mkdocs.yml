@@ -29,6 +29,7 @@ nav:
       - causality.md
       - indicators.md
       - many-series.md
+      - adapters.md
       - plots.md
       - command-line.md
       - files.md
