@@ -1,7 +1,7 @@
 """One function for each command: from the chosen series to a report."""
 
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,12 @@ from ssakit._causality.table import causality_table as test_every_pair
 from ssakit._cli.data import Data, Series, complete, together
 from ssakit._cli.output import Columns, Report, cells, stack
 from ssakit._cli.parser import UsageError
+from ssakit._cli.regressors import regressors
 from ssakit._decomposition.forecasters import SSAModel
 from ssakit._decomposition.ssa import SSA
 from ssakit._grid.search import grid_search
 from ssakit._results.display import DATA_DIGITS, Block, Figure, Listing
-from ssakit._results.forecast import Forecast
+from ssakit._results.forecast import Forecast, check_levels, make_forecast
 from ssakit.errors import InputError
 from ssakit.plot._canvas import panels, set_title
 
@@ -30,6 +31,9 @@ _HOLDOUT = 24
 _LONGEST_WINDOW = 120
 _LAST_ROWS = 12
 _MOST_GROUPS = 5
+
+# A forecast, and the fallbacks of its fit.
+Noted = tuple[Forecast, Sequence[str]]
 
 
 def _values(table: Columns, rows: slice = slice(None)) -> Listing:
@@ -61,6 +65,26 @@ def _is_fixed(args: Namespace) -> bool:
     return args.window is not None
 
 
+def _require_auto(args: Namespace, used: bool, fix: str) -> None:
+    """Refuse the flags that only AutoSSA heeds, unless it is `used`."""
+    for name in "exog", "calendar", "bounds", "pool":
+        if getattr(args, name, None) and not used:
+            raise UsageError(f"--{name} is for AutoSSA: {fix}")
+
+
+def _auto(args: Namespace) -> AutoSSA:
+    return AutoSSA(**_given(args, "period bounds calendar n_jobs"))
+
+
+def _whole_period(args: Namespace) -> int | None:
+    """--period for what has a single, whole season: the shortest, rounded."""
+    period = getattr(args, "period", None)
+    if period is None or isinstance(period, int):
+        return period
+    checked: Any = AutoSSA(period).period
+    return round(float(np.min(checked)))
+
+
 def _origins(series: Sequence[Series], args: Namespace) -> dict[str, Any]:
     """`test_size`, `horizons` and `holdout`, with defaults that suit short series too."""
     length = min(len(one.values) for one in series)
@@ -70,7 +94,7 @@ def _origins(series: Sequence[Series], args: Namespace) -> dict[str, Any]:
         test_size = max(min(_TEST_SIZE, length // 4), max(asked))
     settings: dict[str, Any] = {"test_size": test_size}
     if "horizons" in args:
-        period = series[0].period(getattr(args, "period", None))
+        period = series[0].period(_whole_period(args))
         usual = {4: (1, 2, 4), 1: (1, 2, 3)}.get(period, (1, 3, 6, 12))
         settings["horizons"] = args.horizons or [h for h in usual if h == 1 or h <= test_size / 2]
     if "holdout" in args:
@@ -84,26 +108,42 @@ def _given(args: Namespace, names: str) -> dict[str, Any]:
     return {name: getattr(args, name) for name in names.split() if getattr(args, name) is not None}
 
 
+def _fixed_forecast(series: Series, steps: int, args: Namespace) -> Forecast:
+    ssa = SSA(complete(series, args).columns, **_given(args, "window n_jobs"))
+    options, intervals = _given(args, "rank method seed n_jobs"), {}
+    for level in check_levels(args.level):
+        one = ssa.forecast(steps, level=level, progress=False, **options)
+        columns: dict[str, Any] = dict(one._columns)
+        intervals[level] = columns.pop("lower"), columns.pop("upper")
+    return make_forecast(one._labels, description=one.description, intervals=intervals, **columns)
+
+
+def _each_forecast(data: Data, steps: int, fixed: bool, args: Namespace) -> Iterator[Noted]:
+    for series in data.targets:
+        try:
+            if fixed:
+                yield _fixed_forecast(series, steps, args), ()
+                continue
+            known = complete(series, args) if args.fill else series
+            exog = regressors(data, known, args, steps)
+            past = {name: values[:-steps] for name, values in exog.items()} or None
+            future = {name: values[-steps:] for name, values in exog.items()} or None
+            fit = _auto(args).fit(known.columns, exog=past)
+            yield fit.forecast(steps, exog=future, level=args.level), fit.fallbacks
+        except InputError as error:
+            if len(data.targets) == 1:
+                raise
+            raise InputError(f"series {series.name!r}: " + message_of(error)) from error
+
+
 def forecast(data: Data, args: Namespace) -> Report:
     steps, fixed = checks.integer("horizon", args.horizon), _is_fixed(args)
+    _require_auto(args, not fixed, "leave out --window and --rank")
     results: list[Forecast] = []
     blocks: list[Block] = []
     with progress_bar("forecast", args.progress) as draw:
-        for series in data.targets:
-            notes: Sequence[str] = ()
-            try:
-                if fixed:
-                    ssa = SSA(complete(series, args).columns, **_given(args, "window n_jobs"))
-                    options = _given(args, "rank method level seed n_jobs")
-                    result = ssa.forecast(steps, progress=False, **options)
-                else:
-                    known = complete(series, args) if args.fill else series
-                    model = AutoSSA(**_given(args, "period n_jobs")).fit(known.columns)
-                    result, notes = model.forecast(steps, level=args.level), model.fallbacks
-            except InputError as error:
-                if len(data.targets) == 1:
-                    raise
-                raise InputError(f"series {series.name!r}: " + message_of(error)) from error
+        outcomes = _each_forecast(data, steps, fixed, args)
+        for series, (result, notes) in zip(data.targets, outcomes, strict=True):
             results.append(result)
             blocks += ["", *_forecast_blocks(series, result), *(f"Note: {n}" for n in notes)]
             if draw:
@@ -179,15 +219,16 @@ def search(data: Data, args: Namespace) -> Report:
 
 def backtest(data: Data, args: Namespace) -> Report:
     series, fixed = complete(data.only_target(), args), _is_fixed(args)
-    period = series.period(args.period)
+    period = series.period(given := _whole_period(args))
     names = args.models or ["auto", "naive", *["seasonal-naive"] * (period > 1)]
     names = list(dict.fromkeys([*["ssa"] * fixed, *names, *filter(None, [args.reference])]))
     if "ssa" in names and not fixed:
         raise UsageError("the model ssa needs --window and --rank: give both")
+    _require_auto(args, "auto" in names, "add auto to --models")
     # A season that is not given is inferred anew at each origin, from its past alone.
-    season = _given(args, "period")
+    season: dict[str, Any] = {"period": given}
     makers: dict[str, Callable[[], Any]] = {
-        "auto": lambda: AutoSSA(**season, n_jobs=args.n_jobs),
+        "auto": lambda: _auto(args),
         "ssa": lambda: SSAModel(**_given(args, "window rank method n_jobs")),
         "naive": baselines.Naive,
         "seasonal-naive": lambda: baselines.SeasonalNaive(**season),
@@ -195,8 +236,9 @@ def backtest(data: Data, args: Namespace) -> Report:
         "holt-winters": lambda: baselines.HoltWinters(**season),
     }
     models = {name: makers[name]() for name in names}
+    exog = regressors(data, series, args) or None
     run = _backtest.backtest(
-        series.columns, models, progress=args.progress, **_origins([series], args)
+        series.columns, models, exog=exog, progress=args.progress, **_origins([series], args)
     )
     reference = args.reference or names[-1]
     table = run.compare(reference=reference) if len(names) > 1 else run.summary(**season)

@@ -35,6 +35,8 @@ class Series:
     full_name: str
     dates: Times | None
     values: Array
+    # The row of its file at which it starts, which lines up series that have no dates.
+    first: int = 0
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -45,18 +47,19 @@ class Series:
     def period(self, given: int | None) -> int:
         return resolve_period(given, *read_one(self.columns, allow_missing=True))
 
-    def rows(self, kept: Any) -> "Series":
+    def rows(self, kept: slice) -> "Series":
         dates = None if self.dates is None else self.dates[kept]
-        return replace(self, dates=dates, values=self.values[kept])
+        return replace(self, dates=dates, values=self.values[kept], first=self.first + kept.start)
 
 
 @dataclass(frozen=True)
 class Data:
-    """The series chosen with --column (or all), with --support and with --given."""
+    """The series chosen with --column (or all), with --support, --given and --exog."""
 
     targets: list[Series]
     supports: list[Series]
     given: list[Series]
+    regressors: list[Series]
 
     def only_target(self) -> Series:
         if len(self.targets) > 1:
@@ -165,21 +168,26 @@ def load(args: Namespace) -> Data:
     targets = [_key(name) for name in args.column]
     supports = [_key(name) for name in getattr(args, "support", [])]
     given = [_key(name) for name in getattr(args, "given", [])]
+    exog = [_key(name) for name in getattr(args, "exog", [])]
     pair = args.command == "causality"
-    if args.example and args.command not in ("causality-table", "indicators", "describe"):
+    every = args.command in ("causality-table", "indicators", "describe")
+    if args.example and not (every or getattr(args, "pool", False)):
         supports = supports or [_EXAMPLE_SUPPORT] * (pair and not targets)
         targets = targets or [_EXAMPLE_TARGET]
     # Reading only what is named keeps a fault in another column out of the way.
-    named = [*targets, *supports, *given]
+    named = [*targets, *supports, *given, *exog]
     by_name = all(isinstance(name, str) for name in named)
     narrow = by_name and bool(targets) and len(args.files) == 1 and (bool(supports) or not pair)
     found = _read(args, named if narrow else [])
     names = [series.full_name for series in found]
     helping, known = find_names(supports, names), find_names(given, names)
-    free = [i for i in range(len(names)) if i not in (*helping, *known)]
+    regressors = find_names(exog, names)
+    free = [i for i in range(len(names)) if i not in (*helping, *known, *regressors)]
     chosen = find_names(targets, names) if targets else free
     if known and (not chosen or set(known) & {*chosen, *helping}):
         raise UsageError("a series cannot be both tested and given: pass --given another one")
+    if regressors and (not chosen or set(regressors) & set(chosen)):
+        raise UsageError("a series cannot be its own regressor: pass --exog another one")
     if pair and not helping and len(chosen if len(chosen) > 1 else free) == 2:
         chosen = chosen if len(chosen) == 2 else [*chosen, *(i for i in free if i not in chosen)]
         helping = [chosen.pop()]
@@ -193,4 +201,6 @@ def load(args: Namespace) -> Data:
             f"causality takes two series, and the data hold {listed}: "
             + ("add a second FILE" if len(found) < 2 else "choose them with --column X --support Y")
         )
-    return Data(*([_cut(found[i], args) for i in own] for own in (chosen, helping, known)))
+    cut = [[_cut(found[i], args) for i in own] for own in (chosen, helping, known)]
+    # Regressors reach past --end, into the steps that are forecast.
+    return Data(cut[0], cut[1], cut[2], [found[i] for i in regressors])

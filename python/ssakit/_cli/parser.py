@@ -14,6 +14,7 @@ _EXAMPLES = {
         "--example --plot forecast.png",
         "sales.csv --column food --horizon 12 --output out.csv",
         "sales.csv --window 36 --rank 13",
+        "sales.csv --column food --exog price --calendar DE --level 0.8 0.95",
     ),
     "decompose": ("--example --plot parts.png", "sales.csv --window 120 --output parts.csv"),
     "search": ("--example", "sales.csv --horizons 1 12 --windows 12:60 --plot losses.png"),
@@ -37,6 +38,40 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see {self.prog} --help)")
 
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        found, unknown = super().parse_known_args(args, namespace)
+        if files := vars(found).pop("files_after_numbers", None):
+            found.files = [*found.files, *files]
+        return found, unknown
+
+
+def _number(text: str) -> float:
+    """A whole number stays an integer."""
+    return int(text) if text.strip().lstrip("+-").isdecimal() else float(text)
+
+
+class _Numbers(argparse.Action):
+    """Takes 12, or 24 168, or 0.8,0.95. What follows the numbers is a FILE."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, flag: Any = None) -> None:
+        numbers: list[float] = []
+        for i, item in enumerate(values):
+            try:
+                numbers += list(map(_number, item.split(",")))
+            except ValueError:
+                if not numbers:
+                    parser.error(f"{flag} takes one number or several, not {item!r}")
+                vars(namespace).setdefault("files_after_numbers", []).extend(values[i:])
+                break
+        setattr(namespace, self.dest, numbers[0] if len(numbers) == 1 else tuple(numbers))
+
+
+def _limit(text: str) -> float | None:
+    try:
+        return None if text.lower() == "none" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a number nor none") from None
+
 
 class _Integers(argparse.Action):
     """Takes 1 3 6, or 1,3,6, or a range 12:60 with its end, or 12:60:12."""
@@ -57,6 +92,10 @@ class _Integers(argparse.Action):
 
 def _integers(help: str) -> dict[str, Any]:
     return {"nargs": "+", "action": _Integers, "metavar": "N", "help": help}
+
+
+def _numbers(help: str) -> dict[str, Any]:
+    return {"nargs": "+", "action": _Numbers, "metavar": "X", "help": help}
 
 
 def _integer(help: str, default: int | None = None) -> dict[str, Any]:
@@ -81,6 +120,17 @@ _WINDOW = {
     "--rank": _integer("the components kept, r"),
 }
 _PERIOD = {"--period": _integer("observations in a season (default: from the dates or values)")}
+_AUTO = {
+    "--period": _numbers("of each season, such as 12, 52.18 or 24 168 (default: from the data)"),
+    "--exog": _names("a regressor: a series that is also known for the steps ahead"),
+    "--calendar": {"metavar": "CODE", "help": "allow for a country's holidays, such as DE or US"},
+    "--bounds": {
+        "nargs": 2,
+        "type": _limit,
+        "metavar": ("LOW", "HIGH"),
+        "help": "what forecasts stay within, such as 0 100; none for no limit",
+    },
+}
 _SEED = {"--seed": _integer("fixes the random numbers", 0)}
 _METHOD = {"--method": _words("how SSA forecasts", "recurrent", "vector")}
 _ANY_METHOD = {"--method": _words("with --window", "recurrent", "vector", "weighted")}
@@ -107,10 +157,10 @@ _COMMANDS: dict[str, tuple[str, dict[str, dict[str, Any]]]] = {
         "forecast each series with AutoSSA, or with a given window and rank",
         {
             "--horizon --steps": _integer("steps to forecast", 12),
-            "--level": {"type": float, "default": 0.9, "help": "of the interval (default: 0.9)"},
+            "--level": {**_numbers("of each interval (default: 0.9)"), "default": 0.9},
             **_WINDOW,
             **_ANY_METHOD,
-            **_PERIOD,
+            **_AUTO,
             **_SEED,
         },
     ),
@@ -141,7 +191,7 @@ _COMMANDS: dict[str, tuple[str, dict[str, dict[str, Any]]]] = {
             **_ORIGINS,
             **_WINDOW,
             **_ANY_METHOD,
-            **_PERIOD,
+            **_AUTO,
         },
     ),
     "causality": (
