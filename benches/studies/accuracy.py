@@ -11,19 +11,25 @@ import numpy as np
 
 from studies import accuracy_cases
 from studies.accuracy_cases import COMPETITIONS, HORIZONS, ORIGINS, PRODUCTION, Case, Floats
-from studies.accuracy_methods import OURS, RIVALS, Run, run
+from studies.accuracy_methods import OURS, RIVALS, Levels, Run, run
 
 # AutoARIMA takes seconds a series, so it sees one series in this many.
 ARIMA_STRIDE = 20
+LEVELS = (90,)
 
 
 def futures(cases: Sequence[Case]) -> Floats:
     return np.array([case.future for case in cases])
 
 
+def naive_errors(case: Case) -> Floats:
+    """Those of the seasonal naive forecast on its past."""
+    return case.past[case.lag :] - case.past[: -case.lag]
+
+
 def mase(result: Run, cases: Sequence[Case]) -> Floats:
-    """Each case's mean absolute error over that of the seasonal naive forecast on its past."""
-    scales = [np.abs(c.past[c.period :] - c.past[: -c.period]).mean() for c in cases]
+    """Each case's mean absolute error over that of its `naive_errors`."""
+    scales = [np.abs(naive_errors(case)).mean() for case in cases]
     return np.abs(futures(cases) - result.forecasts[:, 0]).mean(axis=1) / scales
 
 
@@ -34,9 +40,11 @@ def rmse(result: Run, cases: Sequence[Case]) -> Floats:
 
 
 def coverage_and_time(result: Run, cases: Sequence[Case]) -> list[str]:
-    actual = futures(cases)
-    inside = (result.forecasts[:, 1] <= actual) & (actual <= result.forecasts[:, 2])
-    return [f"{inside[~np.isnan(actual)].mean():.1%}", f"{1000 * result.seconds.mean():.1f}"]
+    """The coverage at each level, then the mean milliseconds."""
+    actual, bounds = futures(cases), result.forecasts.swapaxes(0, 1)[1:]
+    inside = (bounds[::2] <= actual) & (actual <= bounds[1::2])
+    shares = inside[:, ~np.isnan(actual)].mean(axis=1)
+    return [*(f"{share:.1%}" for share in shares), f"{1000 * result.seconds.mean():.1f}"]
 
 
 def mean_and_error(values: Floats, sign: str = "") -> str:
@@ -52,19 +60,22 @@ def show(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 class Study:
     """One half of the series. The rivals' forecasts are kept in `cache`, and ours never are."""
 
-    def __init__(self, half: str, cache: Path | None) -> None:
-        self.half, self.cache = half, cache
+    def __init__(self, half: str, cache: Path | None, levels: Levels) -> None:
+        self.half, self.cache, self.levels = half, cache, levels
+        if cache:
+            cache.mkdir(parents=True, exist_ok=True)
 
     def forecast(self, name: str, method: str, cases: Sequence[Case]) -> Run:
         if self.cache is None or method not in RIVALS:
-            return run(method, cases)
-        return run(method, cases, self.cache / f"{name}-{self.half}-{method}.npz")
+            return run(method, cases, self.levels)
+        return run(method, cases, self.levels, self.cache / f"{name}-{self.half}-{method}.npz")
 
     def competitions(self) -> None:
         rows, sample_rows = [], []
         for name in COMPETITIONS:
             cases = accuracy_cases.competition(name, self.half)
-            runs = {m: self.forecast(name, m, cases) for m in (*OURS, "AutoETS", "AutoTheta")}
+            methods = ["AutoSSA", "best cell", "AutoETS", "AutoTheta"]
+            runs = {method: self.forecast(name, method, cases) for method in methods}
             scores = {method: mase(result, cases) for method, result in runs.items()}
             for method, score in scores.items():
                 gap = mean_and_error(score - scores["AutoETS"], "+") if method != "AutoETS" else ""
@@ -106,9 +117,7 @@ def main() -> None:
         "--methods", nargs="+", choices=OURS | RIVALS, default=["AutoSSA"], help="on production"
     )
     arguments = parser.parse_args()
-    if arguments.cache:
-        arguments.cache.mkdir(parents=True, exist_ok=True)
-    study = Study(arguments.half, arguments.cache)
+    study = Study(arguments.half, arguments.cache, LEVELS)
     study.competitions()
     if arguments.production:
         study.production(arguments.production, arguments.methods)
