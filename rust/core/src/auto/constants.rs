@@ -231,3 +231,84 @@ pub const LOWEST_LEVEL: f64 = 0.1;
 pub const NORMAL_ROOT_MEAN: f64 = 1.1803;
 /// Guard: keeps the logarithm of an error finite.
 pub const NEGLIGIBLE_ERROR: f64 = 1e-17;
+
+// Abnormal episodes. "Tuned" here also takes in M1, the panels of `benches/studies/frequencies.py`
+// and the slump of 2020 in production, and its simulated series are those of `episodes.rs`.
+
+/// Judged: fewer observed points than this do not say what is ordinary.
+pub const FEWEST_EPISODE_POINTS: usize = 20;
+/// Judged: a series that is zero more often than this has no episodes, and may be intermittent.
+pub const OFTEN_ZERO: f64 = 0.25;
+/// Judged: how many periods on each side give the seasonal term of a point.
+pub const EPISODE_NEIGHBOURS: usize = 4;
+/// Judged: an episode lasts at most half a period, or the nearer of these numbers of points.
+pub const LONGEST_EPISODES: (usize, usize) = (3, 6);
+/// Judged: the baseline's median reaches this far beyond the longest episode, on each side.
+pub const BASELINE_MARGIN: usize = 2;
+/// Fact: three quarters of the magnitudes of a standard normal variable lie below this.
+pub const NORMAL_THIRD_QUARTILE: f64 = 1.1503;
+/// Judged: the noise is at least this share of the standard deviation of the changes.
+pub const NOISE_PER_CHANGE: f64 = 0.5;
+/// Tuned: and this share of that of the baseline's changes over the longest episode.
+pub const NOISE_PER_WANDERING: f64 = 0.5;
+/// Tuned: the least size of an excursion, in standard deviations of the noise.
+pub const EXCURSION_DEVIATIONS: f64 = 5.0;
+/// Judged: a point below this share of the height of its run is no part of an excursion.
+pub const FOOT_SHARE: f64 = 0.15;
+/// Judged: an excursion is the peer of another if it is on its side, and over this share of its size.
+pub const PEER_SHARE: f64 = 0.5;
+/// Tuned: with more peers than this, itself included, an excursion is ordinary.
+pub const MOST_PEERS: usize = 3;
+/// Tuned: an episode ends within this many periods of the last point. Older ones barely matter.
+pub const EPISODE_PERIODS: usize = 6;
+/// Judged: or within this many points.
+pub const EPISODE_POINTS: usize = 72;
+/// Judged: how many points give the level on each side of an excursion.
+pub const FLANK: usize = 3;
+/// Tuned: the shorter of the way out and the way back is at least this share of the longer.
+pub const RETURN_SHARE: f64 = 0.5;
+/// Judged: how many points on each side give the local noise.
+pub const SURROUNDINGS: usize = 12;
+/// Tuned: the least height of an episode, in standard deviations of that noise.
+pub const LOCAL_DEVIATIONS: f64 = 4.0;
+/// Tuned: its height is at least this many median deviations of the periods around it.
+pub const SEASONAL_SWINGS: f64 = 1.5;
+/// Tuned: no point of its phase in the periods nearby strays by this share of its height.
+pub const PHASE_SHARE: f64 = 0.4;
+/// Judged: at the end of the series, a longer excursion than this is a new level.
+pub const LONGEST_OPEN_EPISODE: usize = 2;
+/// Judged: the least height of an episode there, in standard deviations of the noise.
+pub const OPEN_DEVIATIONS: f64 = 6.0;
+/// Judged: the changes over this many points show whether a series wanders or shifts.
+pub const WANDERING_LAG: usize = 6;
+/// Judged: it wanders if they are this many times those over one. Noise gives 1, a random walk 2.4.
+pub const WANDERING_RATIO: f64 = 1.6;
+/// Judged: it has shifted if its baseline has moved by this share of the excursion's height.
+pub const PAST_SHIFT_SHARE: f64 = 0.25;
+
+// Intermittent series. "Tuned" here means on the even-numbered car parts of
+// `benches/studies/frequencies.py`, and on the simulated series of `intermittent.rs`.
+
+/// Judged: the zeros before the first sale are a launch if this many points follow from it on.
+pub const FEWEST_SINCE_LAUNCH: usize = 3;
+/// Judged: the share of zeros and the spread come from this many of the latest periods.
+pub const RECENT_PERIODS: usize = 3;
+/// Judged: or from this many points, if that is more.
+pub const RECENT_POINTS: usize = 36;
+/// Tuned: with a higher autocorrelation, zeros belong to a season or a cycle.
+pub const PREDICTABLE_CORRELATION: f64 = 0.7;
+/// Judged: it is sought at the period, and at lags up to this, which take in a day or a month.
+pub const LONGEST_SHORT_LAG: usize = 31;
+/// Tuned: a harmonic is kept if its power exceeds chance by this many times that of the noise.
+pub const HARMONIC_MARGIN: f64 = 2.0;
+/// Guard: the least that a point counts in the level, where its seasonal factor is about 0.
+pub const LEAST_FACTOR: f64 = 1e-3;
+/// Tuned: the memories of the level in points, and the logarithms of their prior weights.
+pub const RATE_MEMORIES: [(f64, f64); 6] =
+    [(3.0, 0.0), (6.0, -1.0), (12.0, -2.0), (24.0, -3.0), (96.0, -3.0), (384.0, -3.0)];
+/// Tuned: the sharpness of their squared errors, for each point. A normal likelihood has 0.5.
+pub const RATE_SHARPNESS: f64 = 0.7;
+/// Tuned: the least spread over the root mean square of the recent errors.
+pub const RATE_SPREAD: f64 = 0.8;
+/// Fact: two levels, and the half-widths of their intervals for a spread of 1, rounded down.
+pub const HALF_WIDTHS: [(f64, f64); 2] = [(0.8, 1.53), (0.95, 2.77)];

@@ -52,10 +52,14 @@
 mod anchor;
 mod constants;
 mod ensemble;
+#[allow(dead_code)]
+mod episodes;
 mod fit;
 mod gaps;
 mod grid;
 mod history;
+#[allow(dead_code)]
+mod intermittent;
 mod intervals;
 mod many;
 mod outliers;
