@@ -13,6 +13,7 @@ __all__ = [
     "auto_fit",
     "auto_forecast",
     "auto_forecast_many",
+    "auto_learn_pool",
     "auto_require_room",
     "auto_update",
     "auto_validate",
@@ -149,11 +150,12 @@ def change_points(
 
 _AutoOptions: TypeAlias = tuple[bool, Sequence[int] | None, int | None, tuple[float, float] | None]
 _Seasons: TypeAlias = tuple[bool, Sequence[float]]
-_Regressors: TypeAlias = tuple[Sequence[_Floats], Sequence[str], Sequence[_Floats]]
+_Series: TypeAlias = tuple[_Floats, _Seasons, Sequence[_Floats], Sequence[str]]
+_Member: TypeAlias = tuple[_Series, Sequence[_Floats], Sequence[int] | None, tuple[int, int] | None]
 _Notes: TypeAlias = list[tuple[int, str]]
 
 def auto_fit(
-    series: tuple[_Floats, _Seasons, Sequence[_Floats], Sequence[str]],
+    series: _Series,
     settings: _AutoOptions,
     threads: int,
 ) -> dict[str, Any]: ...
@@ -165,12 +167,19 @@ def auto_forecast(
     state: dict[str, Any], steps: int, regressors: Sequence[_Floats]
 ) -> tuple[_Floats, _Floats]: ...
 def auto_forecast_many(
-    batch: tuple[_Floats, Sequence[int], Sequence[_Seasons], Sequence[_Regressors]],
+    batch: tuple[Sequence[_Member], Sequence[dict[str, Any]]],
     settings: _AutoOptions,
     steps: int,
     threads: int,
     progress: Callable[[float], None] | None,
 ) -> tuple[_Floats, _Floats, _Floats, _Notes, _Notes]: ...
+def auto_learn_pool(
+    panel: tuple[Sequence[tuple[_Series, int]], Sequence[int]],
+    settings: _AutoOptions,
+    steps: int,
+    threads: int,
+    progress: Callable[[float], None] | None,
+) -> dict[str, Any]: ...
 def auto_require_room(series: int, steps: int) -> None: ...
 def infer_period(values: _Floats) -> int: ...
 

@@ -1,57 +1,125 @@
-"""AutoSSA on a run of series, in one call of the core."""
+"""AutoSSA on a run of series, in as few calls of the core as memory allows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ssakit import _core
 from ssakit._auto.intervals import bounds
-from ssakit._auto.layout import Seasons, core_seasons
+from ssakit._auto.layout import CoreSeries, Layout, lay_out
 from ssakit._base import checks
 from ssakit._base.messages import marked
 from ssakit._inputs import Array, Panel
+from ssakit._inputs.panel import PanelSeries
+from ssakit._inputs.regressors import read_regressors
 from ssakit._protocol.batch import Batch, Request
+from ssakit._results.forecast import interval_columns
+from ssakit.errors import InputError
 
 # Whether to keep the best cell only, the windows, the highest rank and the bounds.
 Options = tuple[bool, tuple[int, ...] | None, int | None, tuple[float, float] | None]
-# A series' regressors, the names of the first of them, and the future values of all.
-Regressors = tuple[list[Array], list[str], list[Array]]
+# Cost: a call of the core ends once it has this many numbers. A calendar has many for each value.
+_NUMBERS_A_CALL = 2**24
 
 
-def core_task(
-    panel: Panel, period: Any, options: Options, request: Request
-) -> Callable[..., Batch]:
-    """The task holds only its own series, as one buffer with offsets."""
-    start, stop = request.rows.start, request.rows.stop
-    offsets = panel.offsets[start : stop + 1]
-    seasons = [core_seasons(period, _proposed(panel, i)) for i in request.rows]
-    regressors: list[Regressors] = [([], [], [])] * len(seasons)
-    values = panel.values[offsets[0] : offsets[-1]]
-    series = values, (offsets - offsets[0]).tolist(), seasons, regressors
-    return partial(_forecast, series, options, request)
+class Settings(NamedTuple):
+    """Those of an `AutoSSA`."""
+
+    period: Any
+    calendar: str | None
+    options: Options
 
 
-def _proposed(panel: Panel, i: int) -> tuple[float, ...] | None:
-    spacing = panel.spacings[i]
-    if spacing is None or panel.ends.kind == "year":
-        return panel.axis_of(i).seasons
-    return spacing.seasons(panel.ends.values.dtype)
+class _Member(NamedTuple):
+    """What the core forecasts.
+
+    `points` has the core's point for each step, or is None where they are the same. `pool` is the
+    place of the series' pool among those of the call, with the number of its observed values.
+    """
+
+    series: CoreSeries
+    future: list[Array]
+    points: list[int] | None
+    pool: tuple[int, int] | None
+
+
+def observed(series: PanelSeries) -> int:
+    return int(np.count_nonzero(~np.isnan(series.values)))
+
+
+def laid_out(settings: Settings, series: PanelSeries) -> tuple[CoreSeries, Layout]:
+    """The series as `AutoSSA.fit` hands it to the core."""
+    exog = series.exog or read_regressors(None, series.axis)
+    past = exog.take(slice(len(series.values)))
+    return lay_out(series.values, series.axis, past, settings.period, settings.calendar)[:2]
+
+
+def core_task(settings: Settings, panel: Panel, request: Request) -> Callable[..., Batch]:
+    """The task holds only its own series."""
+    series = {i: panel.series(i) for i in request.rows if i not in panel.problems}
+    return partial(_forecast, settings, series, request)
 
 
 def _forecast(
-    series: tuple[Array, list[int], list[Seasons], list[Regressors]],
-    options: Options,
+    settings: Settings,
+    series: dict[int, PanelSeries],
     request: Request,
     report: Callable[[float], None] | None = None,
 ) -> Batch:
-    means, spreads, limits, *notes = _core.auto_forecast_many(
-        series, options, request.steps, checks.threads(request.n_jobs), report
-    )
-    mean, spread = (rows.reshape(-1, request.steps) for rows in (means, spreads))
-    floor, ceiling = limits[::2, None], limits[1::2, None]
-    columns = {"mean": mean}
-    if request.level is not None:
-        columns["lower"], columns["upper"] = bounds(mean, spread, floor, ceiling, request.level)
-    return Batch(
-        columns, *([(request.rows[i], str(marked(text))) for i, text in own] for own in notes)
-    )
+    batch, steps, threads = Batch.empty(request), request.steps, checks.threads(request.n_jobs)
+    done = 0
+    for members, pools in _calls(settings, series, request, batch.failures):
+        positions = list(members)
+
+        def progress(fraction: float, done: int = done, size: int = len(members)) -> None:
+            if report:
+                report((done + fraction * size) / len(series))
+
+        means, spreads, limits, *notes = _core.auto_forecast_many(
+            (list(members.values()), pools), settings.options, steps, threads, progress
+        )
+        mean, spread = means.reshape(-1, steps), spreads.reshape(-1, steps)
+        floor, ceiling = limits[::2, None], limits[1::2, None]
+        ends = {level: bounds(mean, spread, floor, ceiling, level) for level in request.levels}
+        for name, values in ({"mean": mean} | interval_columns(ends)).items():
+            batch.columns[name][np.array(positions) - request.rows.start] = values
+        for kept, own in zip((batch.failures, batch.fallbacks), notes, strict=True):
+            kept.extend((positions[i], str(marked(text))) for i, text in own)
+        done += len(members)
+    return batch
+
+
+def _calls(
+    settings: Settings,
+    series: dict[int, PanelSeries],
+    request: Request,
+    failures: list[tuple[int, str]],
+) -> Iterator[tuple[dict[int, _Member], list[Any]]]:
+    """The members of each call by position, and their pools. Others are added to `failures`."""
+    pools = list({id(pool): pool for pool in request.pools or () if pool}.values())
+    places = {id(pool): place for place, pool in enumerate(pools)}
+    members: dict[int, _Member] = {}
+    size = 0
+    for i, own in series.items():
+        try:
+            core, layout = laid_out(settings, own)
+            member = _Member(core, [], None, None)
+            if layout != Layout():
+                exog = own.exog and own.exog.take(slice(len(own.values), None))
+                future, points = layout.ahead(own.axis, request.steps, exog)
+                member = _Member(core, future, points.tolist(), None)
+        except InputError as error:
+            failures.append((i, str(error)))
+            continue
+        if request.pools:
+            place = places[id(request.pools[i - request.rows.start])]
+            member = member._replace(pool=(place, observed(own)))
+        members[i] = member
+        size += (len(core.values) + request.steps) * (1 + len(core.regressors))
+        if size >= _NUMBERS_A_CALL:
+            yield members, pools
+            members, size = {}, 0
+    if members:
+        yield members, pools

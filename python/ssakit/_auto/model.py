@@ -11,7 +11,7 @@ import numpy as np
 from ssakit import _core
 from ssakit._auto.fit import AutoSSAFit
 from ssakit._auto.layout import lay_out
-from ssakit._auto.many import Options, core_task
+from ssakit._auto.many import Options, Settings, core_task
 from ssakit._base import checks
 from ssakit._inputs import Panel, read_one
 from ssakit._inputs.regressors import read_regressors
@@ -114,9 +114,13 @@ class AutoSSA(Model):
         return AutoSSAFit._from_core(outcome, values, labels, layout, grid)
 
     def _batch_task(self, panel: Panel, request: Request) -> Callable[..., Batch] | None:
+        settings = self._batch_settings()
+        return core_task(settings, panel, request) if settings else None
+
+    def _batch_settings(self) -> Settings | None:
         if type(self).fit is not AutoSSA.fit or type(self).__call__ is not Model.__call__:
             return None  # The core knows nothing of what a subclass does.
-        return core_task(panel, self.period, self._options(), request)
+        return Settings(self.period, self.calendar, self._options())
 
     def _options(self) -> Options:
         return (

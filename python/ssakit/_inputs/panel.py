@@ -1,7 +1,7 @@
 """Thousands of series from a long or wide frame, as one buffer with offsets."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from ssakit._inputs.columns import library_of, narwhals_column, native, pandas_c
 from ssakit._inputs.indexes import from_narwhals, from_numpy, from_pandas
 from ssakit._inputs.labels import Labels
 from ssakit._inputs.read import unpack
+from ssakit._inputs.regressors import Regressors
 from ssakit._inputs.spacing import Integers, Spacing, Times, find_spacings
 from ssakit._inputs.values import as_array, to_floats
 from ssakit.errors import InputError, InputTypeError
@@ -26,24 +27,40 @@ def labels_of(name: Any, axis: TimeAxis, library: str) -> Labels:
 
 
 class PanelSeries(NamedTuple):
-    """One series of a panel, on its own."""
+    """One series of a panel, on its own. `exog` has a row for each value, then each step ahead."""
 
     name: Any
     values: Array
     axis: TimeAxis
     library: str
+    exog: Regressors | None = None
 
     def container(self) -> Any:
         """The series as the caller would have passed it alone."""
         return labels_of(self.name, self.axis, self.library).past(self.values)
+
+    def exog_containers(self) -> tuple[Any, Any] | None:
+        """The past and the future regressors, as the caller would have passed them."""
+        if self.exog is None:
+            return None
+        (names, values), length = self.exog, len(self.values)
+        times = labels_of(None, self.axis.extended(len(values) - length), self.library).axes[0]
+        container = "columns" if self.library == "numpy" and None not in names else "frame"
+        count = len(names)
+        labels = Labels(self.library, container, names, (len(values),) * count, (times,) * count)
+        return labels.cut(0, length).past(values[:length]), labels.cut(length).past(values[length:])
+
+    def take(self, rows: slice) -> "PanelSeries":
+        """The series and its regressors at `rows`, whose end is given."""
+        exog = None if self.exog is None else self.exog.take(rows)
+        return self._replace(values=self.values[rows], axis=self.axis.take(rows), exog=exog)
 
     def alongside(self, other: "PanelSeries") -> "PanelSeries | None":
         """This series at the times of `other`, or None unless it has a value at each."""
         if self.axis.kind != other.axis.kind:
             return None
         start = int(np.searchsorted(self.axis.values, other.axis.values[0]))
-        rows = slice(start, start + len(other.values))
-        cut = self._replace(values=self.values[rows], axis=self.axis.take(rows))
+        cut = self.take(slice(start, start + len(other.values)))
         return cut if cut.axis.same_as(other.axis) and np.isfinite(cut.values).all() else None
 
 
@@ -51,23 +68,32 @@ class PanelSeries(NamedTuple):
 class Panel:
     """Series `i` is `values[offsets[i]:offsets[i + 1]]`, oldest first and possibly with NaN.
 
-    `problems` gives the cause for each series that cannot be used, and `periods` each series'
-    season, or 0 where its dates do not tell. `ends` holds each series' last time.
+    `problems` gives the cause for each series that cannot be used, and `exog` the regressors of the
+    others, if there are any. `ends` holds each series' last time. `columns` finds a further column
+    of a long frame by its name, in the order of `values`.
     """
 
     ids: NDArray[Any]
     values: Array
     offsets: Integers
     problems: dict[int, str]
-    periods: Integers
     labels: Labels
     ends: TimeAxis
     spacings: list[Spacing | None]
     axis_of: Callable[[int], TimeAxis]
+    columns: Callable[[Any], NDArray[Any] | None] = lambda _: None
+    exog: Mapping[int, Regressors] = field(default_factory=dict)
+
+    @property
+    def periods(self) -> Integers:
+        """Each series' season, or 0 where its dates do not tell."""
+        return np.array([self.axis_of(i).period or 0 for i in range(len(self.ids))])
 
     def series(self, i: int) -> PanelSeries:
         values = self.values[self.offsets[i] : self.offsets[i + 1]]
-        return PanelSeries(self.ids[i], values, self.axis_of(i), self.labels.library)
+        return PanelSeries(
+            self.ids[i], values, self.axis_of(i), self.labels.library, self.exog.get(i)
+        )
 
     def future_times(self, steps: int, series: Any = None) -> TimeAxis:
         """The `steps` times after the end of each chosen series, one series after another."""
@@ -86,36 +112,72 @@ class Panel:
         return self.ends.with_values(times.ravel())
 
 
+class Table:
+    """The named columns of a pandas, polars or Arrow frame, or of a dict. Other data has none."""
+
+    def __init__(self, data: Any, name: str) -> None:
+        data = native(data)
+        self.name, self.library = name, library_of(data)
+        self.data = wrap(data, name) if self.library in ("polars", "pyarrow") else data
+        keyed = isinstance(self.data, Mapping)
+        self.names = list(self.data if keyed else getattr(self.data, "columns", ()))
+
+    def _column(self, name: Any) -> Any:
+        if self.names.count(name) > 1:
+            raise InputError(f"{self.name} has two columns called {show(name)}: rename one")
+        return self.data[name]
+
+    def values(self, name: Any) -> NDArray[Any]:
+        """A column as it is, not yet converted or checked."""
+        if self.library == "numpy":
+            return as_array(self._column(name), self.name)
+        return (pandas_column if self.library == "pandas" else narwhals_column)(self._column(name))
+
+    def times(self, name: Any) -> tuple[TimeAxis, Times]:
+        """A column as an unchecked axis, and on the local clock."""
+        if self.library == "pandas":
+            import pandas as pd
+
+            return from_pandas(pd.Index(self._column(name)))
+        if self.library != "numpy":
+            return from_narwhals(self._column(name))
+        axis = from_numpy(np.asarray(self._column(name)), name)
+        return axis, axis.values
+
+    def ids(self, name: Any) -> tuple[Integers, NDArray[Any]]:
+        """Each row's place among the distinct ids of a column, or -1 if it has none; and those."""
+        column = self._column(name)
+        if self.library == "pandas":
+            import pandas as pd
+
+            codes, distinct = pd.factorize(column)
+            return codes, np.asarray(distinct)
+        listed = np.asarray(column).tolist() if self.library == "numpy" else column.to_list()
+        numbers = {k: i for i, k in enumerate(k for k in dict.fromkeys(listed) if k is not None)}
+        codes = np.array([numbers.get(key, -1) for key in listed], dtype=np.int64)
+        return codes, _id_array(list(numbers))
+
+
+def id_keys(ids: NDArray[Any]) -> list[Any]:
+    """The ids as Python values; times stay NumPy's, which `tolist` may turn into integers."""
+    return list(ids if ids.dtype.kind in "Mm" else ids.tolist())
+
+
 def read_panel(
     frame: Any, *, id_column: Any = "unique_id", time_column: Any = "ds", value_column: Any = "y"
 ) -> Panel:
     """A long frame if it has `id_column`, with its rows in any order; otherwise a wide one."""
-    frame = native(frame)
-    library = library_of(frame)
-    wrapped = wrap(frame, "frame") if library in ("polars", "pyarrow") else frame
-    names = list(wrapped if isinstance(wrapped, Mapping) else getattr(wrapped, "columns", ()))
+    table = Table(frame, "frame")
+    names = table.names
     if id_column not in names:
         if time_column in names and value_column in names and len(names) > 2:
             raise _no_column("id_column", id_column, names)
-        return _read_wide(wrapped)
+        return _read_wide(table.data)
     for argument, column in (("time_column", time_column), ("value_column", value_column)):
         if names.count(column) != 1:
             raise _no_column(argument, column, names)
-    ids, time, values = (wrapped[name] for name in (id_column, time_column, value_column))
-    if library == "pandas":
-        import pandas as pd
-
-        codes, distinct = pd.factorize(ids)
-        axis, local = from_pandas(pd.Index(time))
-        return _read_long(library, codes, np.asarray(distinct), axis, local, pandas_column(values))
-    if library == "numpy":
-        axis = from_numpy(np.asarray(time), time_column)
-        local, listed, values = axis.values, np.asarray(ids).tolist(), as_array(values, "frame")
-    else:
-        (axis, local), listed, values = from_narwhals(time), ids.to_list(), narwhals_column(values)
-    numbers = {key: i for i, key in enumerate(k for k in dict.fromkeys(listed) if k is not None)}
-    codes = np.array([numbers.get(key, -1) for key in listed], dtype=np.int64)
-    return _read_long(library, codes, _id_array(list(numbers)), axis, local, values)
+    ids, times = table.ids(id_column), table.times(time_column)
+    return _read_long(table, *ids, *times, table.values(value_column))
 
 
 def _no_column(argument: str, column: Any, names: list[Any]) -> InputError:
@@ -130,7 +192,7 @@ def _id_array(ids: list[Any]) -> NDArray[Any]:
 
 
 def _read_long(
-    library: str, codes: Integers, ids: NDArray[Any], axis: TimeAxis, local: Times, column: Any
+    table: Table, codes: Integers, ids: NDArray[Any], axis: TimeAxis, local: Times, column: Any
 ) -> Panel:
     if not len(codes) or not len(codes) == len(axis) == len(column):
         raise InputError("the frame is empty or its columns differ in length: pass full columns")
@@ -164,15 +226,19 @@ def _read_long(
             if rows.stop - rows.start > 1:
                 cause = unevenness(axis.with_values(times[rows]), local[rows])
             problems[i] = f"the series {cause}"
-    seasons = {s: s.period(times.dtype) or 0 for s in set(spacings) if s}
-    periods = np.array([seasons[s] if s else 0 for s in spacings], dtype=np.int64)
-    labels = Labels(library, "frame", (), (), ())
+    labels = Labels(table.library, "frame", (), (), ())
     ends = axis.with_values(times[offsets[1:] - 1])
 
     def axis_of(i: int) -> TimeAxis:
-        return axis.with_values(times[offsets[i] : offsets[i + 1]])
+        spacing = spacings[i]
+        step = spacing and (spacing.rule, spacing.stride, spacing.anchor)
+        return replace(ends, values=times[offsets[i] : offsets[i + 1]], step=step)
 
-    return Panel(ids, values, offsets, problems, periods, labels, ends, spacings, axis_of)
+    def columns(name: Any) -> NDArray[Any] | None:
+        whole = name in table.names and len(found := table.values(name)) == len(codes)
+        return found[order] if whole else None
+
+    return Panel(ids, values, offsets, problems, labels, ends, spacings, axis_of, columns)
 
 
 def _convert_each(columns: list[NDArray[Any]], problems: dict[int, str]) -> Array:
@@ -198,8 +264,7 @@ def _read_wide(frame: Any) -> Panel:
         counting = positions(0, max(*labels.lengths, 1))
         axes = [counting] * len(axes)
         labels = replace(labels, axes=tuple(axes))
-    kept, spans, ends, spacings, periods = [], [], [], [], []
-    facts: dict[int, tuple[Spacing | None, int]] = {}
+    kept, spans, ends, spacings = [], [], [], []
     for i, values in enumerate(np.split(everything, np.cumsum(labels.lengths)[:-1])):
         axis = labels.times(i)
         seen = np.flatnonzero(~np.isnan(values))
@@ -211,10 +276,7 @@ def _read_wide(frame: Any) -> Panel:
         ends.append(
             axis.values[max(stop - 1, 0)] if len(axis) else np.zeros(1, axis.values.dtype)[0]
         )
-        if id(axis) not in facts:
-            facts[id(axis)] = axis.spacing, axis.period or 0
-        spacings.append(facts[id(axis)][0])
-        periods.append(facts[id(axis)][1])
+        spacings.append(axis.spacing)
     ids = _id_array([i if name is None else name for i, name in enumerate(labels.names)])
     offsets = np.concatenate([[0], np.cumsum([len(values) for values in kept])])
     last = labels.times(0).with_values(np.array(ends))
@@ -225,4 +287,4 @@ def _read_wide(frame: Any) -> Panel:
         return own.take(spans[i])
 
     values = np.concatenate(kept)
-    return Panel(ids, values, offsets, problems, np.array(periods), labels, last, spacings, axis_of)
+    return Panel(ids, values, offsets, problems, labels, last, spacings, axis_of)

@@ -1,6 +1,6 @@
 """Forecasting a run of a panel's series, as one task that can be sent to a worker."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from functools import partial
@@ -12,6 +12,7 @@ from ssakit._base.executor import run_tasks, worker_threads
 from ssakit._inputs.panel import Panel, PanelSeries
 from ssakit._protocol.calling import ProtocolError, forecast_with, takes_support
 from ssakit._protocol.model import Columns
+from ssakit._results.forecast import interval_names
 from ssakit.errors import MissingDependencyError, SSAError
 
 _UNSUPPORTED = (
@@ -21,12 +22,16 @@ _UNSUPPORTED = (
 
 
 class Request(NamedTuple):
-    """The positions of the series to forecast, and what is wanted of each."""
+    """The positions of the series to forecast, and what is wanted of each.
+
+    `pools` has what AutoSSA learnt from the panel for each of those series, if it was asked to.
+    """
 
     rows: range
     steps: int
-    level: float | None
+    levels: tuple[float, ...]
     n_jobs: int | None
+    pools: Sequence[Any] | None = None
 
 
 class Batch(NamedTuple):
@@ -35,6 +40,16 @@ class Batch(NamedTuple):
     columns: Columns
     failures: list[tuple[int, str]]
     fallbacks: list[tuple[int, str]]
+
+    @classmethod
+    def empty(cls, request: Request) -> "Batch":
+        """The columns that `request` asks for, all NaN."""
+        names = [
+            "mean",
+            *(name for ends in interval_names(request.levels).values() for name in ends),
+        ]
+        shape = len(request.rows), request.steps
+        return cls({name: np.full(shape, np.nan) for name in names}, [], [])
 
 
 def batch_task(model: Any, panel: Panel, request: Request) -> Callable[..., Batch]:
@@ -55,15 +70,16 @@ def _forecast_each(
     request: Request,
     report: Callable[[float], None] | None = None,
 ) -> Batch:
-    names = ("mean",) if request.level is None else ("mean", "lower", "upper")
-    batch = Batch({n: np.full((len(request.rows), request.steps), np.nan) for n in names}, [], [])
+    batch = Batch.empty(request)
     joint = takes_support(model)
 
     def forecast(i: int) -> None:
         support: dict[str, Any] = {"support": _supports(series, i)} if joint else {}
         try:
-            history = series[i].container()
-            columns = forecast_with(model, history, request.steps, request.level, **support)
+            history, exog = series[i].container(), series[i].exog_containers()
+            columns = forecast_with(
+                model, history, request.steps, request.levels, exog=exog, **support
+            )
         except (ProtocolError, MissingDependencyError):
             raise  # Every series would fail alike.
         except Exception as error:

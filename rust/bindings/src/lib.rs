@@ -16,7 +16,7 @@ mod _core {
     #[pymodule_export]
     use crate::{
         auto::{auto_fit, auto_forecast, auto_update, auto_validate, infer_period},
-        auto_many::{auto_forecast_many, auto_require_room},
+        auto_many::{auto_forecast_many, auto_learn_pool, auto_require_room},
         causality::{Pairs, adjust, test_links},
         decomposition::Fit,
         filters::{

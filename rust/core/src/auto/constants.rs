@@ -312,3 +312,57 @@ pub const RATE_SHARPNESS: f64 = 0.7;
 pub const RATE_SPREAD: f64 = 0.8;
 /// Fact: two levels, and the half-widths of their intervals for a spread of 1, rounded down.
 pub const HALF_WIDTHS: [(f64, f64); 2] = [(0.8, 1.53), (0.95, 2.77)];
+
+// The pool of a panel. "Tuned" here also takes in the even-numbered series of NN5, Australian
+// retail, car parts, M4 Hourly and M4 Weekly.
+
+/// Cost: how many of a series' latest points the pool uses.
+pub const POOL_POINTS: usize = 3000;
+/// Cost: the shortest and the longest window. The longest holds over a year of days.
+pub const POOL_WINDOWS: (usize, usize) = (4, 450);
+/// Tuned: a forecast is the mean over this many windows.
+pub const POOL_WINDOWS_USED: usize = 3;
+/// Cost: the most steps that are pooled.
+pub const POOL_STEPS: usize = 400;
+/// Judged: nor are more pooled than one for this many points of a typical donor.
+pub const POOL_POINTS_A_STEP: usize = 3;
+/// Judged: a donor is this many times as long as a lag vector, or its vectors would all be alike.
+pub const POOL_ROOM: f64 = 1.25;
+/// Cost: the most lag vectors behind a subspace.
+pub const POOL_VECTORS: usize = 6000;
+/// Judged: the fewest, for each value of a lag vector.
+pub const POOL_VECTORS_A_VALUE: usize = 3;
+/// Judged: the greatest share of a lag vector that may be missing.
+pub const POOL_GAPS: f64 = 0.25;
+/// Judged: a window's changes are those over a season, if it has this many.
+pub const POOL_FEWEST_CHANGES: usize = 3;
+/// Tuned: a scale is raised by these shares of the recent standard deviation, and of the whole one.
+pub const POOL_LEAST_SCALES: (f64, f64) = (0.1, 0.001);
+/// Judged: how many windows count as recent there.
+pub const POOL_RECENT_WINDOWS: usize = 3;
+/// Judged: the constant that precedes a normalised lag vector.
+pub const POOL_CONSTANT: f64 = 0.5;
+/// Tuned: the ranks of the completion, as shares of a lag vector's length.
+pub const POOL_RANKS: [f64; 4] = [0.25, 0.5, 0.75, 1.0];
+/// Tuned: how often the lag vectors are weighed and decomposed.
+pub const POOL_ROUNDS: usize = 3;
+/// Judged: this share of the median error is added to the error that weighs a lag vector.
+pub const POOL_LEAST_ERROR: f64 = 0.1;
+/// Cost: on how many of its own lag vectors a member measures the pool's error.
+pub const POOL_OWN_VECTORS: usize = 32;
+/// Judged: how many of those the panel's error counts for.
+pub const POOL_DOUBT: f64 = 2.0;
+/// Cost: the origins of the holdouts.
+pub const POOL_ORIGINS: usize = 4;
+/// Judged: together they reach back over at most one in this many points of a typical donor.
+pub const POOL_POINTS_A_STRIDE: usize = 4;
+/// Cost: the most donors that are fitted at each origin, for each class.
+pub const POOL_CASES: usize = 96;
+/// Judged: a class with fewer held-out forecasts than this is not pooled.
+pub const POOL_FEWEST_CASES: usize = 8;
+/// Tuned: the odds that are tried, beside 0.
+pub const POOL_ODDS: [f64; 7] = [0.0625, 0.125, 0.25, 0.5, 1.0, 2.0, 4.0];
+/// Tuned: this times the pool's share is taken off each gain, since small ones seldom last.
+pub const POOL_TOLL: f64 = 0.02;
+/// Judged: the pool's error on new values, over that on the lag vectors that it learnt from.
+pub const POOL_OPTIMISM: f64 = 1.25;

@@ -50,6 +50,7 @@
 //! every number that steers the stages.
 
 mod anchor;
+mod completion;
 mod constants;
 mod ensemble;
 #[allow(dead_code)]
@@ -65,6 +66,7 @@ mod many;
 mod outliers;
 mod period;
 mod plan;
+pub mod pool;
 mod regression;
 mod scoring;
 mod season;
@@ -75,7 +77,7 @@ mod transform;
 
 pub use ensemble::Outcome;
 pub use fit::{Series, fit, update};
-pub use many::{forecast_many, require_room};
+pub use many::{Member, forecast_many, require_room};
 pub use period::infer_period;
 pub use plan::Options;
 pub use seasons::Seasons;
