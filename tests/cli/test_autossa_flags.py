@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from helpers import assert_close
-from ssakit import SSA, AutoSSA, backtest, baselines
+from ssakit import SSA, AutoSSA, backtest, baselines, datasets, forecast_many
 
 
 def table(outcome):
@@ -89,6 +89,21 @@ def test_a_fixed_window_has_several_levels(run, jobs):
     assert (found["upper_80"] > found["upper_50"]).all()
 
 
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_pool_forecasts_as_forecast_many_does(run, dated):
+    frame = datasets.employment_us().iloc[-80:].rename(columns={"utilities": "time"})
+    frame = frame if dated else frame.reset_index(drop=True)
+    targets, exog = frame.drop(columns="time")[:-3].copy(), frame[["time"]]
+    targets.iloc[:5, 0] = targets.iloc[-2:, 1] = np.nan
+    exog.rename(columns={"time": "value"}).join(targets).to_csv("panel.csv", index=dated)
+    flags = "--pool --exog value --horizon 3 --level 0.8 0.95 --period 12"
+    found = table(run(f"forecast panel.csv {flags} --format csv --plot pool.png"))
+    options = {"model": AutoSSA(12), "exog": exog, "level": (0.8, 0.95)}
+    expected = forecast_many(targets, 3, pool=True, **options).to_frame()
+    assert list(found) == ["series", "date" if dated else "time", *list(expected)[2:]]
+    assert_close(found.iloc[:, 2:], expected.iloc[:, 2:], 1e-12)
+
+
 @pytest.mark.parametrize(
     ("line", "status", "words"),
     [
@@ -100,6 +115,9 @@ def test_a_fixed_window_has_several_levels(run, jobs):
         ("forecast shop.csv --exog price", 1, "'price' is not among"),
         ("forecast shop.csv --exog promo --window 12 --rank 3", 2, "--exog is for AutoSSA"),
         ("backtest sales.csv --models naive --calendar DE", 2, "add auto to --models"),
+        ("forecast sales.csv --pool", 2, "needs several series"),
+        ("forecast sales.csv undated.csv --pool", 1, "dates for every series"),
+        ("forecast shop.csv --pool --start 2019-01", 1, "series 'sales': "),
         ("forecast sales.csv --bounds 0 top", 2, "neither a number nor none"),
         ("forecast sales.csv --bounds 5 1", 1, "--bounds"),
         ("forecast sales.csv --level high", 2, "--level takes one number or several"),

@@ -1,7 +1,7 @@
 """One function for each command: from the chosen series to a report."""
 
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,11 @@ import numpy as np
 from ssakit import _backtest, baselines, diagnostics, plot
 from ssakit._auto.model import AutoSSA
 from ssakit._base import checks
-from ssakit._base.messages import message_of
-from ssakit._base.progress import progress_bar
 from ssakit._causality.causality import causality as test_causality
 from ssakit._causality.indicators import leading_indicators
 from ssakit._causality.table import causality_table as test_every_pair
 from ssakit._cli.data import Data, Series, complete, together
+from ssakit._cli.forecasts import auto_model, pooled_forecasts, separate_forecasts
 from ssakit._cli.output import Columns, Report, cells, stack
 from ssakit._cli.parser import UsageError
 from ssakit._cli.regressors import regressors
@@ -22,8 +21,7 @@ from ssakit._decomposition.forecasters import SSAModel
 from ssakit._decomposition.ssa import SSA
 from ssakit._grid.search import grid_search
 from ssakit._results.display import DATA_DIGITS, Block, Figure, Listing
-from ssakit._results.forecast import Forecast, check_levels, make_forecast
-from ssakit.errors import InputError
+from ssakit._results.forecast import Forecast
 from ssakit.plot._canvas import panels, set_title
 
 _TEST_SIZE = 32
@@ -31,9 +29,6 @@ _HOLDOUT = 24
 _LONGEST_WINDOW = 120
 _LAST_ROWS = 12
 _MOST_GROUPS = 5
-
-# A forecast, and the fallbacks of its fit.
-Noted = tuple[Forecast, Sequence[str]]
 
 
 def _values(table: Columns, rows: slice = slice(None)) -> Listing:
@@ -72,10 +67,6 @@ def _require_auto(args: Namespace, used: bool, fix: str) -> None:
             raise UsageError(f"--{name} is for AutoSSA: {fix}")
 
 
-def _auto(args: Namespace) -> AutoSSA:
-    return AutoSSA(**_given(args, "period bounds calendar n_jobs"))
-
-
 def _whole_period(args: Namespace) -> int | None:
     """--period for what has a single, whole season: the shortest, rounded."""
     period = getattr(args, "period", None)
@@ -108,46 +99,14 @@ def _given(args: Namespace, names: str) -> dict[str, Any]:
     return {name: getattr(args, name) for name in names.split() if getattr(args, name) is not None}
 
 
-def _fixed_forecast(series: Series, steps: int, args: Namespace) -> Forecast:
-    ssa = SSA(complete(series, args).columns, **_given(args, "window n_jobs"))
-    options, intervals = _given(args, "rank method seed n_jobs"), {}
-    for level in check_levels(args.level):
-        one = ssa.forecast(steps, level=level, progress=False, **options)
-        columns: dict[str, Any] = dict(one._columns)
-        intervals[level] = columns.pop("lower"), columns.pop("upper")
-    return make_forecast(one._labels, description=one.description, intervals=intervals, **columns)
-
-
-def _each_forecast(data: Data, steps: int, fixed: bool, args: Namespace) -> Iterator[Noted]:
-    for series in data.targets:
-        try:
-            if fixed:
-                yield _fixed_forecast(series, steps, args), ()
-                continue
-            known = complete(series, args) if args.fill else series
-            exog = regressors(data, known, args, steps)
-            past = {name: values[:-steps] for name, values in exog.items()} or None
-            future = {name: values[-steps:] for name, values in exog.items()} or None
-            fit = _auto(args).fit(known.columns, exog=past)
-            yield fit.forecast(steps, exog=future, level=args.level), fit.fallbacks
-        except InputError as error:
-            if len(data.targets) == 1:
-                raise
-            raise InputError(f"series {series.name!r}: " + message_of(error)) from error
-
-
 def forecast(data: Data, args: Namespace) -> Report:
     steps, fixed = checks.integer("horizon", args.horizon), _is_fixed(args)
     _require_auto(args, not fixed, "leave out --window and --rank")
-    results: list[Forecast] = []
+    outcomes = (pooled_forecasts if args.pool else separate_forecasts)(data, steps, args)
+    results = [result for result, _ in outcomes]
     blocks: list[Block] = []
-    with progress_bar("forecast", args.progress) as draw:
-        outcomes = _each_forecast(data, steps, fixed, args)
-        for series, (result, notes) in zip(data.targets, outcomes, strict=True):
-            results.append(result)
-            blocks += ["", *_forecast_blocks(series, result), *(f"Note: {n}" for n in notes)]
-            if draw:
-                draw(len(results) / len(data.targets))
+    for series, (result, notes) in zip(data.targets, outcomes, strict=True):
+        blocks += ["", *_forecast_blocks(series, result), *(f"Note: {n}" for n in notes)]
 
     def picture() -> Any:
         alone = len(results) == 1
@@ -228,7 +187,7 @@ def backtest(data: Data, args: Namespace) -> Report:
     # A season that is not given is inferred anew at each origin, from its past alone.
     season: dict[str, Any] = {"period": given}
     makers: dict[str, Callable[[], Any]] = {
-        "auto": lambda: _auto(args),
+        "auto": lambda: auto_model(args),
         "ssa": lambda: SSAModel(**_given(args, "window rank method n_jobs")),
         "naive": baselines.Naive,
         "seasonal-naive": lambda: baselines.SeasonalNaive(**season),

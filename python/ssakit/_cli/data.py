@@ -12,7 +12,7 @@ import numpy as np
 from ssakit import datasets
 from ssakit._base.warn import warn
 from ssakit._cli.parser import UsageError
-from ssakit._inputs import Array, read_one, resolve_period
+from ssakit._inputs import Array, Labels, read_one, resolve_period
 from ssakit._inputs.frames import free_name
 from ssakit._inputs.indexes import instants_of
 from ssakit._inputs.spacing import Times
@@ -44,8 +44,12 @@ class Series:
         dates = {} if self.dates is None else {free_name("date", [self.name]): self.dates}
         return {**dates, self.name: self.values}
 
+    @property
+    def labels(self) -> Labels:
+        return read_one(self.columns, allow_missing=True)[1]
+
     def period(self, given: int | None) -> int:
-        return resolve_period(given, *read_one(self.columns, allow_missing=True))
+        return resolve_period(given, self.values, self.labels)
 
     def rows(self, kept: slice) -> "Series":
         dates = None if self.dates is None else self.dates[kept]
@@ -150,7 +154,7 @@ def complete(series: Series, args: Namespace) -> Series:
     gaps = np.isnan(series.values)
     if not gaps.any():
         return series
-    times = read_one(series.columns, allow_missing=True)[1].times()
+    times = series.labels.times()
     first = times.text(int(gaps.argmax()))
     count = f"{series.name!r} has {gaps.sum()} missing, the first at {first}"
     holidays = times.step is not None and times.step[0] == "business-day" and gaps.mean() <= 0.1

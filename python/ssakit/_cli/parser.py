@@ -161,6 +161,7 @@ _COMMANDS: dict[str, tuple[str, dict[str, dict[str, Any]]]] = {
             **_WINDOW,
             **_ANY_METHOD,
             **_AUTO,
+            "--pool": _switch("also learn one subspace from all the series"),
             **_SEED,
         },
     ),

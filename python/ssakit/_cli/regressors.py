@@ -5,7 +5,7 @@ from argparse import Namespace
 import numpy as np
 
 from ssakit._cli.data import Data, Series, complete
-from ssakit._inputs import Array, TimeAxis, read_one
+from ssakit._inputs import Array, TimeAxis
 from ssakit._inputs.regressors import rows_at
 from ssakit.errors import InputError
 
@@ -16,7 +16,7 @@ def regressors(data: Data, target: Series, args: Namespace, steps: int = 0) -> d
         return {}
     # This keeps an absurd horizon from being laid out as dates.
     reach = min(steps, max(len(series.values) for series in data.regressors))
-    times = read_one(target.columns, allow_missing=True)[1].extended(reach, None).times()
+    times = target.labels.times().extended(reach)
     needed = np.r_[~np.isnan(target.values), np.ones(reach, bool)]
     found = {}
     for series in data.regressors:
@@ -39,7 +39,7 @@ def _lined_up(series: Series, target: Series, times: TimeAxis) -> Series:
     known = np.flatnonzero(~np.isnan(series.values))
     series = series.rows(slice(known[0], known[-1] + 1))
     if series.dates is not None:
-        axis = read_one(series.columns, allow_missing=True)[1].times()
+        axis = series.labels.times()
         start = rows_at(times, axis, len(axis), name, spare=True)[0]
     elif not 0 <= (start := target.first - series.first) <= len(series.values) - len(times):
         raise InputError(

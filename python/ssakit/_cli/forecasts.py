@@ -1,0 +1,106 @@
+"""The forecasts of `ssakit forecast`: of each series alone, or of all in a pool."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ssakit._auto.model import AutoSSA
+from ssakit._backtest import forecast_many
+from ssakit._base.messages import message_of
+from ssakit._base.progress import progress_bar
+from ssakit._cli.data import Data, Series, complete
+from ssakit._cli.parser import UsageError
+from ssakit._cli.regressors import regressors
+from ssakit._decomposition.ssa import SSA
+from ssakit._inputs import Array
+from ssakit._inputs.frames import free_name
+from ssakit._results.forecast import Forecast, check_levels, make_forecast
+from ssakit.errors import InputError
+
+# A forecast, and the fallbacks of its fit.
+Outcome: TypeAlias = tuple[Forecast, Sequence[str]]
+
+
+def auto_model(args: Namespace) -> AutoSSA:
+    return AutoSSA(args.period, bounds=args.bounds, calendar=args.calendar, n_jobs=args.n_jobs)
+
+
+def _by_ssa(series: Series, steps: int, args: Namespace) -> Outcome:
+    ssa = SSA(complete(series, args).columns, args.window, n_jobs=args.n_jobs)
+    options, intervals = {"rank": args.rank, "method": args.method, "seed": args.seed}, {}
+    for level in check_levels(args.level):
+        one = ssa.forecast(steps, level=level, progress=False, **options)
+        own: dict[str, Any] = dict(one._columns)
+        intervals[level] = own.pop("lower"), own.pop("upper")
+    return make_forecast(one._labels, description=one.description, intervals=intervals, **own), ()
+
+
+def _by_autossa(data: Data, series: Series, steps: int, args: Namespace) -> Outcome:
+    series = complete(series, args) if args.fill else series
+    exog = regressors(data, series, args, steps)
+    past = {name: values[:-steps] for name, values in exog.items()} or None
+    future = {name: values[-steps:] for name, values in exog.items()} or None
+    fit = auto_model(args).fit(series.columns, exog=past)
+    return fit.forecast(steps, exog=future, level=args.level), fit.fallbacks
+
+
+def separate_forecasts(data: Data, steps: int, args: Namespace) -> list[Outcome]:
+    outcomes = []
+    with progress_bar("forecast", args.progress) as draw:
+        for series in data.targets:
+            try:
+                if args.window is None:
+                    outcomes.append(_by_autossa(data, series, steps, args))
+                else:
+                    outcomes.append(_by_ssa(series, steps, args))
+            except InputError as error:
+                if len(data.targets) == 1:
+                    raise
+                raise InputError(f"series {series.name!r}: " + message_of(error)) from error
+            if draw:
+                draw(len(outcomes) / len(data.targets))
+    return outcomes
+
+
+def pooled_forecasts(data: Data, steps: int, args: Namespace) -> list[Outcome]:
+    targets = [complete(series, args) if args.fill else series for series in data.targets]
+    if len(targets) < 2:
+        raise UsageError("--pool needs several series: choose more, or leave it out")
+    if len({series.dates is None for series in targets}) > 1:
+        raise InputError("--pool needs dates for every series or for none: add the missing ones")
+    taken = [series.name for series in data.regressors]
+    key, time, value = (free_name(name, taken) for name in ("series", "time", "value"))
+
+    def long(tables: list[dict[str, Array]], ahead: int) -> dict[str, Any]:
+        for series, table in zip(targets, tables, strict=True):
+            times = series.labels.times().extended(ahead).values
+            times = times + series.first if series.dates is None else times
+            table |= {key: np.full(len(times), series.name, object), time: times}
+        return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+    exog = [regressors(data, series, args, steps) for series in targets]
+    many = forecast_many(
+        long([{value: series.values} for series in targets], 0),
+        steps,
+        model=auto_model(args),
+        exog=long(exog, steps) if data.regressors else None,
+        pool=True,
+        level=args.level,
+        id_column=key,
+        time_column=time,
+        value_column=value,
+        n_jobs=args.n_jobs,
+        progress=args.progress,
+    )
+    for name, cause in many.failures.items():
+        raise InputError(f"series {name!r}: " + cause)
+    return [
+        (
+            replace(many[series.name], description="AutoSSA with a pool", _labels=series.labels),
+            many.fallbacks.get(series.name, ()),
+        )
+        for series in targets
+    ]
