@@ -211,7 +211,7 @@ def _read_exog(exog: Any, y: Any, labels: Labels) -> Callable[[int, int], Any]:
     They are lined up with the whole of `y`, and `labels` is the part of it that the supports leave.
     """
     times, used = read_one(y)[1].times(), labels.times()
-    first = int(np.argmax(times.values == used.values[0])) if used.step else 0
+    first = int(np.argmax(times.values == used.values[0])) if used.step or used.dated else 0
     names, values = read_regressors(exog, times).take(slice(first, None))
     library, keys = library_of(native(exog)), [i if n is None else n for i, n in enumerate(names)]
 
