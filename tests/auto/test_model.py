@@ -11,6 +11,7 @@ import pytest
 from helpers import assert_close, sine
 from oracle import Oracle
 from ssakit import AutoSSA
+from ssakit._inputs import read_one
 from ssakit.errors import InputError, InputTypeError, TooLargeError
 
 Y = 50 + np.arange(120) / 5 + 4 * sine(120, 12) + np.random.default_rng(0).normal(size=120)
@@ -98,6 +99,45 @@ def test_counts_stay_at_or_above_zero():
         forecast = AutoSSA(12).fit(counts).forecast(36, level=0.9)
         assert forecast.mean.min() >= 0
         assert forecast.lower.min() == 0 < forecast.upper.min()
+
+
+def test_a_positive_series_stays_positive_unless_the_bounds_are_lifted():
+    falling = np.linspace(200, 15, 60) + np.random.default_rng(0).normal(size=60)
+    forecast = AutoSSA().fit(falling).forecast(12, level=0.95)
+    assert forecast.mean.min() == forecast.lower.min() == 0
+    assert AutoSSA(bounds=(None, None)).fit(falling).forecast(12).mean.min() < -10
+
+
+def test_bounds_hold_the_mean_and_every_interval():
+    fit = AutoSSA(12, bounds=(-np.inf, 80)).fit(Y)
+    forecast = fit.forecast(60, level=(0.8, 0.95))
+    assert forecast.mean.max() == forecast.upper.max() == forecast.interval(0.8)[1].max() == 80
+    assert (forecast.lower < forecast.interval(0.8)[0]).all()
+
+
+def test_periods_are_kept_in_order_and_whole_ones_as_integers():
+    assert repr(AutoSSA([168, 24, 24, 1])) == "AutoSSA(period=(24, 168))"
+    assert AutoSSA(np.float32(52.25)).period == 52.25
+    assert repr(AutoSSA(12).fit(Y).periods) == "(12,)"
+    assert AutoSSA(1).fit(Y).periods == ()
+
+
+@pytest.mark.parametrize(
+    ("frequency", "seasons"),
+    [
+        ("h", (24, 168, 8766)),
+        ("D", (7, 365.25)),
+        ("B", (5, 260.89)),
+        ("bh", (8, 40)),
+        ("W", (52.18,)),
+        ("SMS", (24,)),
+        ("MS", (12,)),
+        ("YS", ()),
+    ],
+)
+def test_the_dates_propose_the_day_the_week_and_the_year(frequency, seasons):
+    _, labels = read_one(pd.Series(0.0, pd.date_range("1990", periods=200, freq=frequency)))
+    assert labels.times().seasons == pytest.approx(seasons, abs=0.01)
 
 
 def test_gaps_are_bridged_along_the_season():
@@ -191,6 +231,12 @@ def test_settings_and_fits_pickle():
     [
         (lambda: AutoSSA(0), InputError, "period=0"),
         (lambda: AutoSSA(12.0), InputTypeError, "period=12.0"),
+        (lambda: AutoSSA(1.5), InputError, "period=1.5"),
+        (lambda: AutoSSA(()), InputError, "from 1 to 8 periods"),
+        (lambda: AutoSSA(bounds=0), InputTypeError, "bounds=0 is no pair"),
+        (lambda: AutoSSA(bounds=(1, 1)), InputError, "floor must lie below"),
+        (lambda: AutoSSA(bounds=(np.nan, 1)), InputError, "bounds=nan"),
+        (lambda: AutoSSA(bounds=(0, 1)).fit(Y), InputError, "position 0, outside the bounds"),
         (lambda: AutoSSA(combine="mean"), InputError, "'weighted', 'best'"),
         (lambda: AutoSSA(windows=[1]), InputError, "windows=1"),
         (lambda: AutoSSA(max_rank=0), InputError, "max_rank=0"),

@@ -14,6 +14,13 @@ from ssakit._inputs.zones import to_local
 
 # Judged: the time zones' clock changes are further apart than this.
 _STEADY = np.timedelta64(7, "D")
+_WEEK = 168
+# Judged: the F ratio that shows a daily pattern, and the standard errors that show it to ignore the
+# clock.
+_LEAST_F = 1.5
+_STANDARD_ERRORS = 2
+# Guard: on data of size 1, a smaller pattern is rounding error.
+_ROUNDING = 1e-13
 
 
 class Grid(NamedTuple):
@@ -49,26 +56,45 @@ def grid(times: TimeAxis, start: int = 0) -> Grid:
     return Grid(np.maximum(rows - (points[rows] > wanted), 0), points)
 
 
-def is_followed(values: Array, times: TimeAxis) -> bool:
-    """Whether the season follows the local clock: yes, unless the values clearly say otherwise.
+def is_followed(values: Array, times: TimeAxis, periods: tuple[float, ...] | None) -> bool:
+    """Whether the series has a daily pattern, and that follows the local clock.
 
-    Daylight does not follow it. So in the week after each change, a value's step from the one
-    before is compared with that of a week earlier, by both clocks.
+    `periods` are the caller's. Daylight does not follow the clock, but unless the values clearly
+    say so, the pattern is taken to.
     """
     day = points_a_day(times)
-    if not day:
+    if not day or all(period % day for period in periods or [day]):
         return False
-    points, rows, week = _points(times), np.arange(len(values)), 7 * day
-    shift = points[week:] - points[:-week] - week
-    after = rows[week:][shift != 0]
-    earlier = after - week + shift[shift != 0]
-    with np.errstate(over="ignore", invalid="ignore"):
-        steps = np.diff(values, prepend=np.nan)
-        misses = np.abs(steps[after] - steps[[np.maximum(earlier, 0), after - week]])
-        gains = (misses[0] - misses[1])[np.isfinite(misses).all(axis=0)]
-        # Two standard errors; the largest gain stands in for the scale, which could overflow.
-        gains = gains / (np.abs(gains).max(initial=0) or 1)
-    return bool(gains.sum() <= 2 * np.sqrt(gains @ gains))
+    # One point of each hour is enough, and of size 1 nothing overflows.
+    hour = day // 24
+    points, hourly = (
+        _points(times)[::hour] // hour,
+        values[::hour] / (np.nanmax(np.abs(values)) or 1),
+    )
+    changes = np.diff(hourly, prepend=np.nan)
+    return _has_pattern(changes, points % 24) and not _ignores_clock(changes, points)
+
+
+def _has_pattern(changes: Array, hours: Integers) -> bool:
+    """Whether the mean change differs by the hour of the day: an F ratio."""
+    known = ~np.isnan(changes)
+    if not known.any():
+        return False
+    rest, hours = changes[known] - changes[known].mean(), hours[known]
+    explained = np.sum(np.bincount(hours, rest) ** 2 / np.maximum(np.bincount(hours), 1))
+    return bool(explained / 23 > _LEAST_F * np.mean(rest**2) + _ROUNDING**2)
+
+
+def _ignores_clock(changes: Array, points: Integers) -> bool:
+    """Whether, after a clock change, hours are more like those 168 hours earlier than like those at
+    the same local time a week earlier."""
+    shifts = points[_WEEK:] - points[:-_WEEK] - _WEEK
+    rows = np.flatnonzero(shifts)
+    by_clock, by_time = np.abs(
+        changes[rows + _WEEK] - changes[[np.maximum(rows + shifts[rows], 0), rows]]
+    )
+    gains = np.nan_to_num(by_clock - by_time)
+    return bool(gains.sum() > _STANDARD_ERRORS * np.sqrt(gains @ gains))
 
 
 def _points(times: TimeAxis) -> Integers:

@@ -15,7 +15,7 @@ from ssakit._auto.summary import AutoSSASummary
 from ssakit._base import checks
 from ssakit._inputs import Array, Labels, Rows
 from ssakit._inputs.read import read_further
-from ssakit._inputs.regressors import read_regressors, rows_at, titles
+from ssakit._inputs.regressors import read_regressors, rows_at
 from ssakit._results.display import Block
 from ssakit._results.forecast import Forecast, check_levels, make_forecast, warn_if_explosive
 from ssakit._results.result import Result
@@ -62,11 +62,7 @@ class AutoSSAFit(Result):
     def _from_core(
         cls, outcome: dict[str, Any], values: Array, labels: Labels, layout: Layout, grid: Grid
     ) -> "AutoSSAFit":
-        state, effects = outcome["state"], outcome["state"]["effects"]
-        named = tuple(zip(titles(layout.exog), effects["coefficients"].tolist(), strict=True))
-        summary = AutoSSASummary._from_core(
-            outcome["summary"], labels, _effects=named, _log_effects=effects["log"]
-        )
+        state, summary = outcome["state"], AutoSSASummary._from_core(outcome, labels, layout)
         one_step = _one_step(outcome, values, grid)
         first = np.argmax(~np.isnan(one_step[0]))
         mean, spread, residuals = one_step[:, first:].copy()
@@ -225,13 +221,8 @@ class AutoSSAFit(Result):
         old = self._summary
         outcome = _core.auto_update(self._state, old._to_core(), values[grid.sources], regressors)
         kept = (text for text in old.fallbacks if not text.startswith(_OF_THE_SERIES))
-        summary = AutoSSASummary._from_core(
-            outcome["summary"],
-            labels,
-            fallbacks=tuple(dict.fromkeys((*outcome["summary"]["fallbacks"], *kept))),
-            _effects=old._effects,
-            _log_effects=old._log_effects,
-        )
+        fallbacks = tuple(dict.fromkeys((*outcome["summary"]["fallbacks"], *kept)))
+        summary = AutoSSASummary._from_core(outcome, labels, layout, fallbacks=fallbacks)
         earlier = [self._one_step_mean, self._one_step_spread, self._residuals]
         mean, spread, residuals = np.hstack([earlier, _one_step(outcome, values, grid)])
         return AutoSSAFit(
@@ -288,6 +279,9 @@ def _one_step(outcome: dict[str, Any], values: Array, grid: Grid) -> Array:
     """The one-step means, their spreads and their errors, as rows with a column for each value."""
     known = np.array([outcome["one_step_mean"], outcome["one_step_spread"]])
     points = grid.points - (len(grid.sources) - known.shape[1])
+    if len(outcome["state"]["effects"]["centres"]):
+        # The second pass of a repeated hour has regressors of its own, which the core never saw.
+        points[~np.isin(np.arange(len(values)), grid.sources)] = -1
     rows = np.full((3, len(values)), np.nan)
     rows[:2, points >= 0] = known[:, points[points >= 0]]
     with np.errstate(over="ignore"):

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ssakit._auto import clock
+from ssakit._auto import calendars, clock
 from ssakit._inputs import Array, TimeAxis
 from ssakit._inputs.regressors import Names, Regressors, read_regressors, titles
 from ssakit._inputs.spacing import Integers
@@ -37,7 +37,7 @@ class Layout(NamedTuple):
     """
 
     exog: Names = ()
-    calendar: dict[str, Any] | None = None
+    calendar: calendars.Calendar | None = None
     local_clock: bool = False
 
     @classmethod
@@ -45,7 +45,8 @@ class Layout(NamedTuple):
         """Whether stored `fields` are those of a layout."""
         kinds: dict[str, Any] = {"exog": tuple, "calendar": dict | None, "local_clock": bool}
         named = isinstance(fields, dict) and fields.keys() == kinds.keys()
-        return named and all(isinstance(fields[name], kind) for name, kind in kinds.items())
+        typed = named and all(isinstance(fields[name], kind) for name, kind in kinds.items())
+        return typed and (fields["calendar"] is None or calendars.is_sound(fields["calendar"]))
 
     def ahead(self, times: TimeAxis, steps: int, exog: Any) -> tuple[list[Array], Integers]:
         """The regressors at the core's points after `times`, and the point of each of `steps`."""
@@ -60,14 +61,25 @@ class Layout(NamedTuple):
     def rows(self, times: TimeAxis, start: int, exog: Regressors) -> tuple[clock.Grid, list[Array]]:
         """The grid of `times` from `start` on, and the regressors on it. `exog` starts there."""
         grid = clock.grid(times, start) if self.local_clock else clock.plain(len(times) - start)
-        return grid, [np.ascontiguousarray(column[grid.sources]) for column in exog.values.T]
+        made = (
+            calendars.columns(self.calendar, times.take(slice(start, None)))
+            if self.calendar
+            else []
+        )
+        return grid, [column[grid.sources] for column in (*exog.values.T, *made)]
+
+    @property
+    def titles(self) -> list[str]:
+        """What each regressor is called."""
+        return [*titles(self.exog), *(self.calendar["columns"] if self.calendar else ())]
 
 
 def lay_out(
     values: Array, times: TimeAxis, exog: Regressors, period: Any, calendar: str | None
 ) -> tuple[CoreSeries, Layout, clock.Grid]:
     """A series for the core under the settings `period` and `calendar`. `times` has its spacing."""
-    layout = Layout(exog.names, None, clock.is_followed(values, times))
+    made = calendars.make(calendar, times) if calendar else None
+    given, periods = seasons = core_seasons(period, times.seasons)
+    layout = Layout(exog.names, made, clock.is_followed(values, times, periods if given else None))
     grid, regressors = layout.rows(times, 0, exog)
-    seasons = core_seasons(period, times.seasons)
     return CoreSeries(values[grid.sources], seasons, regressors, titles(exog.names)), layout, grid

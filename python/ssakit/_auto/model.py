@@ -10,6 +10,7 @@ import numpy as np
 
 from ssakit import _core
 from ssakit._auto.fit import AutoSSAFit
+from ssakit._auto.holiday_table import check_code
 from ssakit._auto.layout import lay_out
 from ssakit._auto.many import Options, Settings, core_task
 from ssakit._base import checks
@@ -80,6 +81,8 @@ class AutoSSA(Model):
             self._store(period=_checked_period(self.period))
         if self.bounds is not None:
             self._store(bounds=_checked_bounds(self.bounds))
+        if self.calendar is not None:
+            self._store(calendar=check_code(self.calendar))
         if self.windows is not None:
             self._store(windows=checks.integers("windows", self.windows, 2))
 

@@ -1,16 +1,19 @@
 """What AutoSSA chose."""
 
+import math
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
 import numpy as np
 
+from ssakit._auto.layout import Layout
 from ssakit._base.frozen import Frozen
 from ssakit._inputs import Labels, Rows
 from ssakit._results.display import Block, Figure, Listing
 from ssakit._results.result import Result
 
 _CELLS_SHOWN = 10
+_EFFECTS_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,8 @@ class AutoSSACell(Frozen):
 class AutoSSASummary(Result):
     """The cells of a fit, heaviest first, how they were scored, and every fallback taken.
 
-    A row of `to_frame()` holds one cell, with the fields of `AutoSSACell`.
+    A row of `to_frame()` holds one cell, with the fields of `AutoSSACell`. The text also gives the
+    effect of each regressor.
 
     Attributes
     ----------
@@ -81,21 +85,38 @@ class AutoSSASummary(Result):
     cells_tried: int
     cells_dropped: int
     _labels: Labels
-    # The name and the coefficient of each regressor, and whether they act on the logarithm.
-    _effects: tuple[tuple[str, float], ...] = ()
-    _log_effects: bool = False
+    # The name and the coefficient of each regressor, whether they act on the logarithm, and how
+    # many of the last are a calendar's.
+    _effects: tuple[tuple[str, float], ...]
+    _log_effects: bool
+    _calendar_columns: int
 
     @classmethod
     def _migrate(cls, version: int, fields: dict[str, Any]) -> dict[str, Any]:
         periods = (fields["period"],) * (fields["period"] > 1)
-        return fields | {"periods": periods, "_effects": (), "_log_effects": False}
+        return fields | {
+            "periods": periods,
+            "_effects": (),
+            "_log_effects": False,
+            "_calendar_columns": 0,
+        }
 
     @classmethod
-    def _from_core(cls, plain: dict[str, Any], labels: Labels, **own: Any) -> "AutoSSASummary":
+    def _from_core(
+        cls, outcome: dict[str, Any], labels: Labels, layout: Layout, **own: Any
+    ) -> "AutoSSASummary":
+        """`own` replaces fields of the core's summary."""
+        plain, effects = outcome["summary"], outcome["state"]["effects"]
         cells = tuple(AutoSSACell(**cell) for cell in plain["cells"])
         periods = tuple(p if p % 1 else int(p) for p in plain["periods"].tolist())
         own |= {"cells": cells, "periods": periods}
-        return cls(**plain | own, _labels=labels)
+        return cls(
+            **plain | own,
+            _labels=labels,
+            _effects=tuple(zip(layout.titles, effects["coefficients"].tolist(), strict=True)),
+            _log_effects=effects["log"],
+            _calendar_columns=len(layout.titles) - len(layout.exog),
+        )
 
     def _to_core(self) -> dict[str, Any]:
         cells = [vars(cell) for cell in self.cells]
@@ -121,5 +142,29 @@ class AutoSSASummary(Result):
             *[f"and {len(rest)} more, with a weight of {sum(rest):.3f}"] * bool(rest),
             f"loss: mean absolute error 1 to {self.horizon} steps from the last {self.test_size} "
             "origins, tuned on those same points",
+            *self._effect_blocks(),
             *(f"fallback: {text}" for text in self.fallbacks),
         ]
+
+    def _effect_blocks(self) -> list[Block]:
+        if not self._effects:
+            return []
+        # The caller's are all shown, and of a calendar's the largest.
+        given = self._effects[: len(self._effects) - self._calendar_columns]
+        made = sorted(self._effects[len(given) :], key=lambda effect: -abs(effect[1]))
+        shown = [*given, *(effect for effect in made[:_EFFECTS_SHOWN] if effect[1])]
+        rest = len(self._effects) - len(shown)
+        columns = {
+            "regressor": [name for name, _ in shown],
+            "effect of one unit": [Figure(self._effect_text(value)) for _, value in shown],
+        }
+        more = f"and {rest} of the calendar's columns, with smaller effects or none"
+        return [*[Listing.of(columns)] * bool(shown), *[more] * bool(rest)]
+
+    def _effect_text(self, coefficient: float) -> str:
+        if coefficient == -math.inf:
+            return "closed or open"
+        if not self._log_effects or not coefficient:
+            return f"{coefficient:+.4g}" if coefficient else "0"
+        with np.errstate(over="ignore"):
+            return f"{100 * np.expm1(coefficient):+.4g}%"

@@ -38,6 +38,70 @@ pub const LEAST_UNEXPLAINED: f64 = 1e-12;
 /// Guard: a series whose mean square about its trend is below this has only rounding left.
 pub const NEGLIGIBLE_SQUARE: f64 = 1e-24;
 
+// The effects of regressors. Here "tuned" is against the even-numbered series of Australian retail,
+// and US births before their test spans.
+
+/// Cost: how many of the latest points the effects are estimated from. Three years of hours fit.
+pub const MOST_REGRESSION_POINTS: usize = 27_000;
+/// Judged: how often a season must repeat to be filtered out. A rarer one gets harmonics.
+pub const FILTERED_REPEATS: f64 = 3.0;
+/// Judged: the most harmonics of such a season, or of a fractional one.
+pub const MOST_HARMONICS: usize = 10;
+/// Judged: the points that each harmonic needs.
+pub const POINTS_PER_HARMONIC: usize = 10;
+/// Judged: the gains tried for the seasons.
+pub const SEASON_GAINS: [f64; 4] = [0.0, 0.15, 0.4, 1.0];
+/// Judged: the gains tried for the level.
+pub const LEVEL_GAINS: [f64; 5] = [0.0, 0.05, 0.2, 0.5, 1.0];
+/// Judged: the most lags of the autoregression, which hold two oscillations.
+pub const MOST_LAGS: usize = 4;
+/// Judged: the points that each lag needs.
+pub const POINTS_PER_LAG: usize = 15;
+/// Judged: the quantile of the errors' magnitudes that counts as large but ordinary.
+pub const ORDINARY_ERROR_QUANTILE: f64 = 0.9;
+/// Judged: the autoregression sees errors clipped at this many times that quantile.
+pub const AUTOREGRESSION_CLIP: f64 = 2.0;
+/// Judged: an error of this many times that quantile has half the weight.
+pub const HALF_WEIGHT_ERROR: f64 = 1.5;
+/// Judged: a point this many times that quantile of the changes from its neighbours is left out.
+pub const SPIKE_SIZE: f64 = 5.0;
+/// Cost: the regressions on differences, each weighted by the errors of the one before.
+pub const STARTING_REWEIGHTS: usize = 5;
+/// Cost: those through each later filter.
+pub const REWEIGHTS: usize = 2;
+/// Judged: the gain in log-likelihood that makes the effects multiplicative.
+pub const LOG_EFFECTS_EVIDENCE: f64 = 2.0;
+/// Guard: additive effects that leave no more than this, on data of size 1, are exact.
+pub const EXACT_LOSS: f64 = 1e-11;
+/// Cost: the most times that the filter is chosen.
+pub const MOST_FILTERS: usize = 6;
+/// Cost: it is chosen again while each choice leaves at most this share of the loss before.
+pub const WORTH_A_FILTER: f64 = 0.7;
+/// Judged: the chance of a closure's zeros by luck must be below this, all regressors together.
+pub const CLOSURE_CHANCE: f64 = 1e-3;
+/// Judged: with fewer other points than this, no zeros count as closures.
+pub const FEWEST_OPEN_POINTS: usize = 12;
+/// Judged: the quantile of a calendar's recurrences that stands for them all. It is about a year.
+pub const RECURRENCE_QUANTILE: f64 = 0.75;
+/// Tuned: with a calendar, a point this many recurrences old counts 1/e.
+pub const MEMORY_RECURRENCES: f64 = 7.0;
+/// Tuned: what the mean size of a calendar's effects counts in the prior of each.
+pub const CALENDAR_POOLING: f64 = 0.3;
+/// Judged: the degrees of freedom that the filter's gains count for.
+pub const RESERVED_FREEDOMS: f64 = 2.0;
+/// Guard: the fewest degrees of freedom behind the noise's variance.
+pub const LEAST_FREEDOM: f64 = 0.1;
+/// Cost: how often the priors are updated.
+pub const SHRINKAGE_ROUNDS: usize = 15;
+/// Judged: the ridge that they start from, on columns of length 1.
+pub const FIRST_RIDGE: f64 = 0.1;
+/// Guard: a ridge that keeps collinear columns solvable.
+pub const LEAST_RIDGE: f64 = 1e-12;
+/// Cost: a column with a larger ridge has next to no effect, and is dropped.
+pub const MOST_RIDGE: f64 = 100.0;
+/// Guard: a column is collinear if the others leave less than this share of its square.
+pub const LEAST_OWN_SHARE: f64 = 1e-9;
+
 // Preparing the series.
 
 /// Judged: the fewest observed points that are forecast.

@@ -114,9 +114,10 @@ fn with_one_step_restored(mut outcome: Outcome, length: usize, regressors: &[Vec
 impl Effects {
     /// The adjusted series: `values` as they would have been with each regressor at its centre.
     fn remove(&self, values: &[f64], regressors: &[Vec<f64>]) -> Vec<f64> {
-        let adjusted = |(t, value): (usize, &f64)| {
-            let effect = self.at(regressors, t);
-            if self.log { value / effect.exp() } else { value - effect }
+        let adjusted = |(t, value): (usize, &f64)| match self.at(regressors, t) {
+            Self::CLOSED => f64::NAN,
+            effect if self.log => value / effect.exp(),
+            effect => value - effect,
         };
         values.iter().enumerate().map(adjusted).collect()
     }

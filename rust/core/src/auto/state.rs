@@ -42,7 +42,7 @@ pub struct State {
 pub struct Effects {
     /// Whether the effect is added to the logarithm of the series, and not to the series.
     pub log: bool,
-    /// One for each regressor.
+    /// One for each regressor. Minus infinity makes the series 0 wherever that one is off its centre.
     pub coefficients: Vec<f64>,
     /// The value at which each has no effect.
     pub centres: Vec<f64>,
@@ -194,6 +194,9 @@ impl State {
 
     /// A forecast of the adjusted series and its spread, with an effect and within the bounds.
     pub(super) fn restore(&self, mean: f64, spread: f64, effect: f64) -> (f64, f64) {
+        if effect == Effects::CLOSED {
+            return (0.0_f64.clamp(self.floor, self.ceiling), 0.0);
+        }
         let (factor, term) = if self.effects.log { (effect.exp(), 0.0) } else { (1.0, effect) };
         ((mean * factor + term).clamp(self.floor, self.ceiling), spread * factor)
     }
@@ -213,7 +216,8 @@ impl State {
         require("floor", self.floor < f64::INFINITY)?;
         require("ceiling", self.ceiling > self.floor)?;
         let Effects { coefficients, centres, .. } = &self.effects;
-        let sound = coefficients.iter().chain(centres).all(|value| value.is_finite());
+        let finite_ones = coefficients.iter().filter(|&&value| value != Effects::CLOSED);
+        let sound = finite_ones.chain(centres).all(|value| value.is_finite());
         require("effects", sound && coefficients.len() == centres.len())?;
         require("restraint", horizon > 0 && finite(&[growth, faded_at]) && faded_at > 1.0)?;
         // A fit to values near the largest number can have a growth or an elasticity that is NaN.
@@ -246,10 +250,22 @@ pub fn damaged(field: &str) -> Error {
 }
 
 impl Effects {
+    /// The coefficient, and the effect, of a regressor that makes the series 0.
+    pub(super) const CLOSED: f64 = f64::NEG_INFINITY;
+
     /// The effect of row `t` of the regressors.
     pub(super) fn at(&self, regressors: &[Vec<f64>], t: usize) -> f64 {
         let terms = regressors.iter().zip(&self.coefficients).zip(&self.centres);
-        terms.map(|((column, coefficient), centre)| coefficient * (column[t] - centre)).sum()
+        let term = |((column, &coefficient), &centre): ((&Vec<f64>, &f64), &f64)| match coefficient
+        {
+            _ if column[t] == centre => 0.0,
+            Self::CLOSED => Self::CLOSED,
+            // An overflow must not pass for a closure.
+            _ => Some(coefficient * (column[t] - centre))
+                .filter(|v| v.is_finite())
+                .unwrap_or(f64::NAN),
+        };
+        terms.map(term).sum()
     }
 
     /// Refuses regressors that are not those of the fit, with `rows` values each.

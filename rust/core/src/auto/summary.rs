@@ -113,4 +113,10 @@ pub enum Fallback {
     /// The regressor of this name does not vary.
     #[error("regressors: {0} is constant, so it gets no effect")]
     ConstantRegressor(String),
+    /// The effect of the regressor of this name cannot be told from others.
+    #[error(
+        "regressors: {0} is collinear with the trend, the season or earlier columns, so it gets \
+         no effect of its own"
+    )]
+    CollinearRegressor(String),
 }
