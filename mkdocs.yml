@@ -25,6 +25,7 @@ nav:
       - filters.md
       - models.md
       - autossa.md
+      - regressors.md
       - Evaluation: evaluation.md
       - causality.md
       - indicators.md

@@ -242,9 +242,11 @@ class AutoSSAFit(Result):
         if layout == Layout() and exog is None:
             return *_core.auto_forecast(self._state, steps, []), floor
         _core.auto_require_room(1 + len(self._state["effects"]["centres"]), steps)
-        regressors, points = layout.ahead(self._labels.times(), steps, exog)
-        mean, spread = _core.auto_forecast(self._state, int(points.max()) + 1, regressors)
-        return mean[points], spread[points], floor
+        both = np.empty((2, steps))
+        for regressors, points, served in layout.ahead(self._labels.times(), steps, exog):
+            own = _core.auto_forecast(self._state, int(points.max()) + 1, regressors)
+            both[:, served] = np.array(own)[:, points[served]]
+        return both[0], both[1], floor
 
     def _bounds(
         self, mean: Array, spread: Array, floor: float, level: float

@@ -1,5 +1,6 @@
 """How a series, its dates and its regressors are laid out for the core."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ssakit._auto import calendars, clock
 from ssakit._inputs import Array, TimeAxis
 from ssakit._inputs.regressors import Names, Regressors, read_regressors, titles
-from ssakit._inputs.spacing import Integers
+from ssakit._inputs.spacing import Integers, Mask
 
 # Whether the caller gave the periods, which the dates propose otherwise, and the periods.
 Seasons: TypeAlias = tuple[bool, tuple[float, ...]]
@@ -20,6 +21,14 @@ class CoreSeries(NamedTuple):
     seasons: Seasons
     regressors: list[Array]
     names: list[str]
+
+
+class Pass(NamedTuple):
+    """One forecast of the core: its regressors, the point of each step, and the steps it serves."""
+
+    regressors: list[Array]
+    points: Integers
+    served: Mask
 
 
 def core_seasons(period: Any, proposed: tuple[float, ...] | None) -> Seasons:
@@ -48,25 +57,34 @@ class Layout(NamedTuple):
         typed = named and all(isinstance(fields[name], kind) for name, kind in kinds.items())
         return typed and (fields["calendar"] is None or calendars.is_sound(fields["calendar"]))
 
-    def ahead(self, times: TimeAxis, steps: int, exog: Any) -> tuple[list[Array], Integers]:
-        """The regressors at the core's points after `times`, and the point of each of `steps`."""
+    def ahead(self, times: TimeAxis, steps: int, exog: Any) -> Iterator[Pass]:
+        """The forecasts of the core that give the `steps` after `times`.
+
+        There is one, unless the clock repeats an hour and the regressors differ the second time.
+        """
         start, times = len(times), times.extended(steps)
-        given = read_regressors(exog, times.take(slice(start, None)), like=self.exog)
-        grid, regressors = self.rows(times, start, given)
-        if not len(grid.sources):  # Every step lies in an hour that the clock repeats.
-            regressors = self._replace(local_clock=False).rows(times, start, given)[1]
-            regressors = [column[:1] for column in regressors]
-        return regressors, np.maximum(grid.points, 0)
+        future = times.take(slice(start, None))
+        own = self._regressors(future, read_regressors(exog, future, like=self.exog))
+        points, left = np.maximum(self._grid(times, start).points, 0), np.ones(steps, bool)
+        while left.any():
+            regressors = np.zeros((len(own), points.max() + 1))
+            regressors[:, points[left]] = own[:, left]
+            served = left & (regressors[:, points] == own).all(axis=0)
+            yield Pass(list(regressors), points, served)
+            left = left & ~served
 
     def rows(self, times: TimeAxis, start: int, exog: Regressors) -> tuple[clock.Grid, list[Array]]:
         """The grid of `times` from `start` on, and the regressors on it. `exog` starts there."""
-        grid = clock.grid(times, start) if self.local_clock else clock.plain(len(times) - start)
-        made = (
-            calendars.columns(self.calendar, times.take(slice(start, None)))
-            if self.calendar
-            else []
-        )
-        return grid, [column[grid.sources] for column in (*exog.values.T, *made)]
+        grid, own = self._grid(times, start), self._regressors(times.take(slice(start, None)), exog)
+        return grid, [column[grid.sources] for column in own]
+
+    def _grid(self, times: TimeAxis, start: int) -> clock.Grid:
+        return clock.grid(times, start) if self.local_clock else clock.plain(len(times) - start)
+
+    def _regressors(self, times: TimeAxis, exog: Regressors) -> Array:
+        """One row for each regressor."""
+        made = calendars.columns(self.calendar, times) if self.calendar else []
+        return np.vstack([exog.values.T, *made])
 
     @property
     def titles(self) -> list[str]:

@@ -14,6 +14,7 @@ from ssakit._base.messages import marked
 from ssakit._inputs import Array, Panel
 from ssakit._inputs.panel import PanelSeries
 from ssakit._inputs.regressors import read_regressors
+from ssakit._inputs.spacing import Mask
 from ssakit._protocol.batch import Batch, Request
 from ssakit._results.forecast import interval_columns
 from ssakit.errors import InputError
@@ -71,23 +72,29 @@ def _forecast(
     batch, steps, threads = Batch.empty(request), request.steps, checks.threads(request.n_jobs)
     done = 0
     for members, pools in _calls(settings, series, request, batch.failures):
-        positions = list(members)
+        positions = [i for i, _, _ in members]
 
-        def progress(fraction: float, done: int = done, size: int = len(members)) -> None:
+        def progress(fraction: float, done: int = done, size: int = len(set(positions))) -> None:
             if report:
                 report((done + fraction * size) / len(series))
 
         means, spreads, limits, *notes = _core.auto_forecast_many(
-            (list(members.values()), pools), settings.options, steps, threads, progress
+            ([member for _, member, _ in members], pools),
+            settings.options,
+            steps,
+            threads,
+            progress,
         )
         mean, spread = means.reshape(-1, steps), spreads.reshape(-1, steps)
         floor, ceiling = limits[::2, None], limits[1::2, None]
         ends = {level: bounds(mean, spread, floor, ceiling, level) for level in request.levels}
+        own_rows, columns = np.nonzero([served for _, _, served in members])
+        rows = np.array(positions)[own_rows] - request.rows.start
         for name, values in ({"mean": mean} | interval_columns(ends)).items():
-            batch.columns[name][np.array(positions) - request.rows.start] = values
+            batch.columns[name][rows, columns] = values[own_rows, columns]
         for kept, own in zip((batch.failures, batch.fallbacks), notes, strict=True):
-            kept.extend((positions[i], str(marked(text))) for i, text in own)
-        done += len(members)
+            kept.extend(dict.fromkeys((positions[i], str(marked(text))) for i, text in own))
+        done += len(set(positions))
     return batch
 
 
@@ -96,30 +103,33 @@ def _calls(
     series: dict[int, PanelSeries],
     request: Request,
     failures: list[tuple[int, str]],
-) -> Iterator[tuple[dict[int, _Member], list[Any]]]:
-    """The members of each call by position, and their pools. Others are added to `failures`."""
+) -> Iterator[tuple[list[tuple[int, _Member, Mask]], list[Any]]]:
+    """The members of each call, and their pools. Other series are added to `failures`.
+
+    Each member comes after its series' position, and before the steps that it serves.
+    """
     pools = list({id(pool): pool for pool in request.pools or () if pool}.values())
     places = {id(pool): place for place, pool in enumerate(pools)}
-    members: dict[int, _Member] = {}
-    size = 0
+    members: list[tuple[int, _Member, Mask]] = []
+    size, every_step = 0, np.ones(request.steps, bool)
     for i, own in series.items():
         try:
             core, layout = laid_out(settings, own)
-            member = _Member(core, [], None, None)
+            passes: list[tuple[list[Array], list[int] | None, Mask]] = [([], None, every_step)]
             if layout != Layout():
                 exog = own.exog and own.exog.take(slice(len(own.values), None))
-                future, points = layout.ahead(own.axis, request.steps, exog)
-                member = _Member(core, future, points.tolist(), None)
+                ahead = layout.ahead(own.axis, request.steps, exog)
+                passes = [(future, points.tolist(), served) for future, points, served in ahead]
         except InputError as error:
             failures.append((i, str(error)))
             continue
+        pool = None
         if request.pools:
-            place = places[id(request.pools[i - request.rows.start])]
-            member = member._replace(pool=(place, observed(own)))
-        members[i] = member
+            pool = places[id(request.pools[i - request.rows.start])], observed(own)
+        members += [(i, _Member(core, future, at, pool), served) for future, at, served in passes]
         size += (len(core.values) + request.steps) * (1 + len(core.regressors))
         if size >= _NUMBERS_A_CALL:
             yield members, pools
-            members, size = {}, 0
+            members, size = [], 0
     if members:
         yield members, pools
