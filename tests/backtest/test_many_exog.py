@@ -87,7 +87,8 @@ def test_arrays_are_matched_by_position():
     whole = shop("a", 70, 0)
     y, exog = whole.y.to_numpy()[:-STEPS], whole[["deal", "price"]].to_numpy()
     expected = AutoSSA().fit(y, exog=exog[:-STEPS]).forecast(STEPS, exog=exog[-STEPS:]).mean
-    assert forecast_many([y, y], STEPS, exog=exog).mean.tolist() == [expected.tolist()] * 2
+    for rows in (exog, exog.tolist()):
+        assert forecast_many([y, y], STEPS, exog=rows).mean.tolist() == [expected.tolist()] * 2
 
 
 def test_a_regressor_may_be_missing_where_the_series_is():
@@ -161,3 +162,11 @@ def test_several_levels_equal_each_level_alone(model):
         assert result["b"].interval(level)[0].tolist() == alone.lower[1].tolist()
         assert result.to_frame()[f"upper_{100 * level:g}"].tolist() == alone.upper.ravel().tolist()
     assert (result.level, result.lower.tolist()) == (0.95, alone.lower.tolist())
+
+
+def test_series_that_come_apart_keep_their_own_dates():
+    series = {"dated": shop("a", 30, 0).set_index("ds").y, "bare": 9 + sine(40, 5)}
+    result = forecast_many(series, 4)
+    assert result.mean.tolist() == [
+        list(AutoSSA().fit(y).forecast(4).mean) for y in series.values()
+    ]

@@ -6,6 +6,7 @@ only on what is dated up to the cut-off that it concerns.
 """
 
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -15,8 +16,10 @@ from ssakit import _core
 from ssakit._auto import clock
 from ssakit._auto.many import Settings, laid_out, observed
 from ssakit._base import checks
+from ssakit._base.progress import Report
 from ssakit._inputs.axis import TimeAxis
 from ssakit._inputs.panel import Panel, PanelSeries
+from ssakit.errors import InputError
 
 # Cost: after k cut-offs, the next needs k times this share more values than the last. So ends that
 # span a doubling of the data get 7 cut-offs, and a thousandfold growth gets 23.
@@ -104,10 +107,13 @@ def _learn(
     lengths: list[int],
     steps: int,
     n_jobs: int | None,
-    report: Callable[[float], None] | None = None,
+    report: Report = None,
 ) -> dict[str, Any]:
     # The steps ahead may pass an hour that the local clock skips.
     steps += max((clock.points_a_day(donor.axis) // 24 for donor, _ in donors), default=0)
-    laid = [(laid_out(settings, donor)[0], age) for donor, age in donors]
+    laid = []
+    for donor, age in donors:
+        with suppress(InputError):  # Its own forecast names the cause.
+            laid.append((laid_out(settings, donor)[0], age))
     threads = checks.threads(n_jobs)
     return _core.auto_learn_pool((laid, lengths), settings.options, steps, threads, report)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from ssakit._auto.pool import learn_pools
 from ssakit._base import checks
 from ssakit._base.executor import check_executor, run_tasks, worker_threads
 from ssakit._base.messages import marked
-from ssakit._base.progress import progress_bar
+from ssakit._base.progress import Report, part_of, progress_bar
 from ssakit._base.warn import warn
 from ssakit._inputs import Array, Labels, Panel, Rows, TimeAxis, read_panel
 from ssakit._inputs.frames import free_name
@@ -41,8 +41,6 @@ _MOST_SERIES_A_TASK = 100
 _FAILURES_SHOWN = 3
 # Judged: the share of the progress bar that learning the pools takes.
 _LEARNING = 0.5
-
-_Report: TypeAlias = Callable[[float], None] | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -237,7 +235,7 @@ def forecast_many(
     with progress_bar("forecast_many", progress) as report:
         pools = None
         if pool and settings:
-            learning, report = _part(report, 0, _LEARNING), _part(report, _LEARNING, 1)
+            learning, report = part_of(report, 0, _LEARNING), part_of(report, _LEARNING, 1)
             pools = learn_pools(settings, panel, steps, threads, partial(_run, executor, learning))
         tasks = []
         for start in range(0, count, size):
@@ -252,17 +250,12 @@ def forecast_many(
     return result
 
 
-def _part(report: _Report, start: float, stop: float) -> _Report:
-    """The report of a part of the work."""
-    return report and (lambda fraction: report(start + fraction * (stop - start)))
-
-
-def _run(executor: Executor | None, report: _Report, tasks: list[Callable[..., Any]]) -> list[Any]:
+def _run(executor: Executor | None, report: Report, tasks: list[Callable[..., Any]]) -> list[Any]:
     """Runs tasks that take a report. Only those that run here can be given one."""
     if executor is not None:
         return run_tasks(tasks, executor, report)
     count = len(tasks)
-    return [task(_part(report, i / count, (i + 1) / count)) for i, task in enumerate(tasks)]
+    return [task(part_of(report, i / count, (i + 1) / count)) for i, task in enumerate(tasks)]
 
 
 def _collect(

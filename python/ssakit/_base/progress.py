@@ -4,11 +4,20 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeAlias
 
 from ssakit._base import checks
 
 _QUIET_SECONDS = 1.0
 _WIDTH = 24
+
+# What hears the fraction of some work that is done, if anything does.
+Report: TypeAlias = Callable[[float], None] | None
+
+
+def part_of(report: Report, start: float, stop: float) -> Report:
+    """The report of the part of the work between two fractions."""
+    return report and (lambda fraction: report(start + fraction * (stop - start)))
 
 
 def _someone_is_watching() -> bool:

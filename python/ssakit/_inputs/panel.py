@@ -69,8 +69,9 @@ class Panel:
     """Series `i` is `values[offsets[i]:offsets[i + 1]]`, oldest first and possibly with NaN.
 
     `problems` gives the cause for each series that cannot be used, and `exog` the regressors of the
-    others, if there are any. `ends` holds each series' last time. `columns` finds a further column
-    of a long frame by its name, in the order of `values`.
+    others, if there are any. `ends` holds each series' last time. With `one_axis`, all times come
+    from one column or index. `columns` finds a further column of a long frame by its name, in the
+    order of `values`.
     """
 
     ids: NDArray[Any]
@@ -81,6 +82,7 @@ class Panel:
     ends: TimeAxis
     spacings: list[Spacing | None]
     axis_of: Callable[[int], TimeAxis]
+    one_axis: bool
     columns: Callable[[Any], NDArray[Any] | None] = lambda _: None
     exog: Mapping[int, Regressors] = field(default_factory=dict)
 
@@ -238,7 +240,7 @@ def _read_long(
         whole = name in table.names and len(found := table.values(name)) == len(codes)
         return found[order] if whole else None
 
-    return Panel(ids, values, offsets, problems, labels, ends, spacings, axis_of, columns)
+    return Panel(ids, values, offsets, problems, labels, ends, spacings, axis_of, True, columns)
 
 
 def _convert_each(columns: list[NDArray[Any]], problems: dict[int, str]) -> Array:
@@ -286,5 +288,5 @@ def _read_wide(frame: Any) -> Panel:
         own = given.times(i) if usable[i] else positions(0, given.lengths[i])
         return own.take(spans[i])
 
-    values = np.concatenate(kept)
-    return Panel(ids, values, offsets, problems, labels, last, spacings, axis_of)
+    values, one_axis = np.concatenate(kept), len(set(map(id, given.axes))) == 1
+    return Panel(ids, values, offsets, problems, labels, last, spacings, axis_of, one_axis)

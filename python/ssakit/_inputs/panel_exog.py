@@ -68,7 +68,10 @@ def _read(table: Table, time_column: Any, reserved: tuple[Any, ...]) -> _Exog:
         names = [name for name in table.names if name not in reserved]
         columns, axis = [table.values(name) for name in names], table.times(time_column)[0]
     else:
-        columns, labels = unpack(table.data, "exog")
+        data = table.data
+        if isinstance(data, list | tuple) and all(isinstance(row, list | tuple) for row in data):
+            data = np.array(data, dtype=object)  # Rows, as `read_regressors` takes them.
+        columns, labels = unpack(data, "exog")
         names, axis = list(labels.names), labels.times()
         if not all(axis.same_as(labels.times(i)) for i in range(len(names))):
             raise InputError("the columns of exog differ in their times: pass them as one table")
@@ -81,7 +84,9 @@ def _read(table: Table, time_column: Any, reserved: tuple[Any, ...]) -> _Exog:
             f"exog has times such as {show(axis.values[0])}: pass dates or integers, as its index "
             f"or in a column {show(time_column)}"
         )
-    floats = [to_floats(c, f"{show(name)} of exog") for name, c in zip(names, columns, strict=True)]
+    floats = [
+        to_floats(c, f"{t} of exog") for t, c in zip(titles(tuple(names)), columns, strict=True)
+    ]
     return _Exog(names, np.column_stack(floats), axis)
 
 
@@ -104,7 +109,7 @@ def _at(times: TimeAxis, source: _Exog, rows: Integers, key: Any) -> Array:
     if axis.values.dtype.kind != times.values.dtype.kind:
         raise InputError(
             f"exog starts at {axis.text(0)} and series {show(key)} at {times.text(0)}: give both "
-            "times of one kind"
+            "times of one kind, such as dates"
         )
     wanted, own = time_keys([times, axis]) if times.dated else (times.values, axis.values)
     inside = np.flatnonzero((own >= wanted[0]) & (own <= wanted[-1]))

@@ -127,7 +127,7 @@ fn period(donors: &[Donor]) -> usize {
 fn windows(period: usize) -> Vec<usize> {
     let window = |power: i32| (period as f64 * 2f64.powi(power)) as usize + 1;
     let allowed = |window: &usize| (POOL_WINDOWS.0..=POOL_WINDOWS.1).contains(window);
-    (-32..10).map(window).filter(allowed).collect()
+    (-64..10).map(window).filter(allowed).collect()
 }
 
 /// Donors with the start and the end of a past that ends `age` steps back and has `steps` values
@@ -149,10 +149,9 @@ fn spans<'a>(
         let observed = donor.series.values[..end].iter().filter(|value| !value.is_nan()).count();
         (observed >= shortest).then_some((&donor.series, (start, end)))
     };
-    // A donor that needs no cut ranks first. Each origin takes equals in an order of its own, so
-    // that a large panel is sampled widely.
     let mut spans: Vec<_> =
         donors.iter().enumerate().filter_map(|d| Some((d.0, span(d)?))).collect();
+    // Each origin takes equals in an order of its own, so that a large panel is sampled widely.
     let shuffled = |index: usize| ((index + 1) * (2 * age + 1)).wrapping_mul(0x9e37_79b9) as u32;
     let doublings = |start: usize, end: usize| if start > 0 { (end / shortest).ilog2() } else { 0 };
     spans.sort_by_key(|&(index, (_, (start, end)))| (doublings(start, end), shuffled(index)));

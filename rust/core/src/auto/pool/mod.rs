@@ -82,7 +82,7 @@ impl Pool {
         for ((own, spread), pooled) in
             forecast.mean.iter_mut().zip(&mut forecast.spread).zip(&pooled.mean)
         {
-            *own += share * (pooled - *own);
+            *own = ((1.0 - share) * *own + share * pooled).clamp(state.floor, state.ceiling);
             *spread *= 1.0 - narrowing;
         }
         let reach = pooled.mean.len();
