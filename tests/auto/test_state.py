@@ -101,8 +101,9 @@ def test_a_stored_fit_keeps_its_distribution(monkeypatch):
 
 
 def test_the_size_of_a_fit_does_not_grow_with_unused_points():
-    y = 20 + sine(20_000, 7) + np.random.default_rng(1).normal(size=20_000)
-    assert len(pickle.dumps(AutoSSA(7).fit(y))) < 50_000
+    y = 20 + sine(200_000, 7) + np.random.default_rng(1).normal(size=200_000)
+    used, whole = (len(pickle.dumps(AutoSSA(7).fit(own))) for own in (y[-50_000:], y))
+    assert whole < used + 1000 < 8 * 50_000 + 50_000
 
 
 @pytest.mark.filterwarnings("ignore::ssakit.errors.ExplosiveForecastWarning")

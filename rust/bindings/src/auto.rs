@@ -25,12 +25,15 @@ text!(Transform, Kind);
 plain!(Input, Method: |this, py| pyo3::types::PyString::intern(py, this.name()), |plain, field| {
     plain.extract::<&str>().or(Err(field))?.parse().or(Err(field))
 });
-tuples!(Vec<ScaleState>, Vec<Family>, Vec<GridCell>, Vec<CellSummary>);
+tuples!(Vec<ScaleState>, Vec<Family>, Vec<GridCell>, Vec<CellSummary>, Vec<Wave>, Vec<Recurrence>);
 plain!(Fallback: |this, py| this.to_string());
 // Fallbacks are text for people, so none comes back.
 plain!(Vec<Fallback>: |this, py| tuple(py, this)?, |_plain, _field| Ok(Vec::new()));
 
-record!(State: series, period, unit, floor, ceiling, bounds_given, effects, scales, restraint, spread);
+record!(State: series, skipped, period, unit, floor, ceiling, bounds_given, effects, waves, scales,
+    recurrences, restraint, spread);
+record!(Wave: log, period, cosines, sines);
+record!(Recurrence: weight, scale, recent, pattern, difference, rank, lags, coefficients, limit);
 record!(Effects: log, coefficients, centres);
 record!(ScaleState: scale, anchor, anchor_weight, families);
 record!(Scale: log, low, range);
@@ -39,7 +42,7 @@ record!(Family: series, cells);
 record!(Transformed: input, offset, values);
 record!(GridCell: method, window, rank, weight, tolerance);
 record!(Restraint: horizon, growth, faded_at);
-record!(Spread: first, growth, elasticity, reference, lowest_level);
+record!(Spread: first, growth, knee, late_growth, elasticity, reference, lowest_level);
 record!(write Outcome: state, summary, one_step_mean, one_step_spread);
 record!(Summary: period, periods, cells, fallbacks, test_size, horizon, cells_tried, cells_dropped);
 record!(CellSummary: transform, method, window, rank, weight, loss);

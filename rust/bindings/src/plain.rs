@@ -1,6 +1,6 @@
 //! Structs of the core to and from plain contents: dicts, tuples, arrays, numbers and text.
 
-use numpy::PyArray1;
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
@@ -86,6 +86,11 @@ pub fn tuple<'py>(py: Python<'py>, items: &[impl Write]) -> PyResult<Bound<'py, 
 plain!(bool, usize, f64: |this, py| *this, |plain, field| plain.extract().or(Err(field)));
 plain!(Vec<f64>: |this, py| PyArray1::from_slice(py, this), |plain, field| {
     plain.extract().map(|array| to_vec(&array)).or(Err(field))
+});
+
+plain!(Vec<usize>: |this, py| PyArray1::from_iter(py, this.iter().map(|&own| own as i64)), |plain, field| {
+    let array = plain.extract::<PyReadonlyArray1<'_, i64>>().or(Err(field))?;
+    array.as_array().iter().map(|&own| own.try_into().or(Err(field))).collect()
 });
 
 impl<T: Write> Write for Option<T> {

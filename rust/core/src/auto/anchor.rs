@@ -6,6 +6,7 @@
 //! the windows up to the cell's; the drift is the same smoother on the seasonal differences.
 
 use super::constants::*;
+use super::far::Trial;
 use super::history::{History, Scaled};
 use super::outliers;
 use super::scoring::{Scored, Targets, confidence, normalise, score};
@@ -33,10 +34,13 @@ pub struct Anchor {
     /// What it is scored against, and the grid cells on its scale too.
     pub targets: Targets,
     pub worst_error: f64,
+    /// Its paths from the origins of the far trial, taken back from its scale.
+    pub far_paths: Vec<f64>,
 }
 
 /// What every cell needs from one origin.
 struct Estimates {
+    length: usize,
     levels: [Row; LEVELS],
     /// How many steps behind the last point each level is centred.
     lags: [f64; LEVELS],
@@ -47,16 +51,30 @@ struct Estimates {
 }
 
 impl Anchor {
-    pub fn new(history: &History, scaled: &Scaled, job: &Job) -> Result<Self> {
-        let origins = estimate_origins(history, scaled, job)?;
-        let totals = Totals::new(&weigh(history, scaled, &origins));
+    pub fn of_each_scale(history: &History, trial: &Trial, job: &Job) -> Result<Vec<Self>> {
+        let anchor =
+            |_: &mut (), index: usize| Self::new(history, &history.scales[index], trial, job);
+        job.map(history.scales.len(), || (), anchor)
+    }
+
+    fn new(history: &History, scaled: &Scaled, trial: &Trial, job: &Job) -> Result<Self> {
+        let origins = estimate_origins(history, scaled, trial, job)?;
+        let near = origins.partition_point(|origin| origin.length < history.first_origin);
+        let totals = Totals::new(&weigh(history, scaled, &origins[near..]));
         let damping = damping(history);
-        let forecasts: Vec<_> = origins.iter().map(|origin| totals.mean(origin, damping)).collect();
+        let mut forecasts: Vec<_> = origins.iter().map(|own| totals.mean(own, damping)).collect();
+        let mut far_paths = Vec::with_capacity(trial.ages.len() * trial.horizon);
+        for (origin, forecast) in origins.iter().zip(&forecasts) {
+            if trial.has(history.length() - origin.length) {
+                far_paths.extend(forecast.path(trial.horizon).map(|v| scaled.scale.restore(v)));
+            }
+        }
+        forecasts.drain(..near);
 
         let mut paths = Vec::with_capacity(forecasts.len() * history.horizon);
         let (mut remainder, mut worst_error) = (Vec::new(), NEGLIGIBLE_LOSS);
         for (origin, forecast) in (history.first_origin..).zip(&forecasts) {
-            paths.extend((1..=history.horizon).map(|step| forecast.at(step)));
+            paths.extend(forecast.path(history.horizon));
             let path = &paths[paths.len() - history.horizon..];
             let errors = scaled.values[origin..].iter().zip(path).map(|(y, value)| y - value);
             remainder.extend(errors.clone().next());
@@ -73,7 +91,7 @@ impl Anchor {
         let cell =
             CellSummary { transform, method: Kind::Anchor, window, rank: 1, weight: 1.0, loss };
         let scored = Scored { cell, tolerance: 0.0, paths };
-        Ok(Self { forecasts, remainder, scored, targets, worst_error })
+        Ok(Self { forecasts, remainder, scored, targets, worst_error, far_paths })
     }
 
     /// What the grid's cells decompose for one input on this anchor's scale.
@@ -92,7 +110,13 @@ fn damping(history: &History) -> f64 {
     DAMPING.powf(1.0 / history.cycle as f64)
 }
 
-fn estimate_origins(history: &History, scaled: &Scaled, job: &Job) -> Result<Vec<Estimates>> {
+/// The origins of the far trial that come before the first near one, and then each near one.
+fn estimate_origins(
+    history: &History,
+    scaled: &Scaled,
+    trial: &Trial,
+    job: &Job,
+) -> Result<Vec<Estimates>> {
     let (n, period, first) = (history.length(), history.period, history.first_origin);
     let stride = (period / ESTIMATES_PER_PERIOD).max(1);
     let mut tracker = Tracker::new(&scaled.changes, period);
@@ -109,16 +133,19 @@ fn estimate_origins(history: &History, scaled: &Scaled, job: &Job) -> Result<Vec
             job.check()?;
             tracker.observe(length, stride);
         }
-        if length < first {
+        let far = trial.has(n - length);
+        if length < first && !far {
             continue;
         }
-        if due || length == first {
+        if due || length <= first {
             tracker.estimate(length);
         }
         let patterns = &tracker.patterns;
         let (levels, lags) = smooth_levels(&scaled.values[..length], patterns);
-        let kept = if length == n { period } else { period.min(history.horizon + 1) };
+        let horizon = if far { trial.horizon.max(history.horizon) } else { history.horizon };
+        let kept = if length == n { period } else { period.min(horizon + 1) };
         origins.push(Estimates {
+            length,
             levels,
             lags,
             drifts: smooth_drifts(&growth[period..length], history.cycle),

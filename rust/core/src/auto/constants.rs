@@ -7,10 +7,12 @@
 //! - Cost: it limits time or memory.
 //! - Judged: a choice of design. Nothing records that another value was scored.
 //! - Tuned: set by hand against the scores of the even-numbered series of M3, Tourism and
-//!   industrial production, and of a few simulated series. No script fits these values.
+//!   industrial production, and of a few simulated series. No script here fits these values.
 //!   `benches/studies/accuracy.py --half even` scores the real series, and
-//!   `tests/auto/test_accuracy.py` has simulated ones. A reason given with such a value explains
-//!   it, and does not derive it.
+//!   `tests/auto/test_accuracy.py` has simulated ones. The values for waves and recurrences were
+//!   also set against the sets of `benches/studies/frequencies.py --half even`, and the priors of
+//!   the recurrences are rounded from a coordinate search over all these. A reason given with such
+//!   a value explains it, and does not derive it.
 //!
 //! The distribution of the errors, which turns a spread into an interval, is chosen in the Python
 //! package's `_auto/intervals.py`.
@@ -102,6 +104,42 @@ pub const MOST_RIDGE: f64 = 100.0;
 /// Guard: a column is collinear if the others leave less than this share of its square.
 pub const LEAST_OWN_SHARE: f64 = 1e-9;
 
+// Choosing among the seasons that the dates propose.
+
+/// Judged: the level of the F test of a proposed season. Rolling errors judge it again.
+pub const PROPOSAL_LEVEL: f64 = 0.05;
+/// Judged: a period that was not proposed must explain this share of what the proposals leave.
+pub const WORTH_A_SEASON: f64 = 0.3;
+/// Judged: a period within this share of a proposed one is that one.
+pub const SAME_PERIOD: f64 = 0.05;
+/// Judged: a period this long may hold a shorter season, as the hours of a week hold a day.
+pub const SHORTEST_NESTING_PERIOD: usize = 28;
+/// Judged: that season must explain this share of what the longer one does.
+pub const NESTED_SHARE: f64 = 0.5;
+
+// Seasons as sums of harmonics.
+
+/// Judged: how many periods such a season remembers.
+pub const WAVE_PERIODS: usize = 12;
+/// Judged: the fewest periods from which it is estimated.
+pub const FEWEST_WAVE_PERIODS: f64 = 1.25;
+/// Fact: the harmonics of a year of days, which bound the cost of any longer period.
+pub const WAVE_HARMONICS: usize = 182;
+/// Cost: the least and the most rounds of backfitting.
+pub const WAVE_ROUNDS: (usize, usize) = (2, 40);
+/// Cost: they go on while each leaves less than this share of the misfit, as on an exact series.
+pub const WAVE_PROGRESS: f64 = 0.9;
+/// Judged: changes are clipped this many times further out than elsewhere, to spare holidays.
+pub const WAVE_CLIP: f64 = 2.0;
+/// Judged: a harmonic's noise is pooled with its neighbours' until it rests on so many repeats.
+pub const NOISE_REPEATS: f64 = 3.0;
+/// Tuned: a harmonic with less than this many times the power of its noise is left out.
+pub const WAVE_SHRINKAGE: f64 = 1.5;
+/// Judged: the level of the F tests of a proposed season of this kind.
+pub const WAVE_LEVEL: f64 = 1e-3;
+/// Judged: or values a period apart differ by under this share of their distance from the mean.
+pub const CLOSE_REPEAT: f64 = 0.35;
+
 // Preparing the series.
 
 /// Judged: the fewest observed points that are forecast.
@@ -109,7 +147,9 @@ pub const FEWEST_POINTS: usize = 4;
 /// Judged: a season needs one and a half periods, and at least this many points beyond one.
 pub const SEASON_MARGIN: usize = 4;
 /// Cost: how many of the latest points are used, unless `MOST_PERIODS` has more.
-pub const MOST_POINTS: usize = 1500;
+pub const MOST_POINTS: usize = 50_000;
+/// Cost: likewise for the unit-root anchors and the grid.
+pub const NEAR_POINTS: usize = 1500;
 /// Cost: how many of the latest periods are used. The longest of `PATTERNS` fits in them.
 pub const MOST_PERIODS: usize = 15;
 /// Cost: how often gaps are bridged and the season is estimated from the result.
@@ -275,6 +315,89 @@ pub const DECISIVE_SHARPNESS: f64 = 10.0;
 /// Cost: a lighter cell is not worth the decomposition that its forecast takes.
 pub const LEAST_WEIGHT: f64 = 0.002;
 
+// The stationary anchors.
+
+/// Judged: how many periods their season remembers.
+pub const PATTERN_PERIODS: usize = 40;
+/// Judged: the most neighbours on each side with which a harmonic pools its noise.
+pub const PATTERN_NEIGHBOURS: usize = 2;
+/// Judged: a short season has lags of up to this many periods, as far as `NEAR_LAGS`.
+pub const MOST_SEASONAL_LAGS: usize = 4;
+/// Judged: see `MOST_SEASONAL_LAGS`.
+pub const NEAR_LAGS: usize = 28;
+/// Judged: the longest lag, as a share of the points.
+pub const LAG_SHARE: f64 = 0.65;
+/// Judged: the points that each lag needs.
+pub const POINTS_PER_COEFFICIENT: usize = 10;
+/// Cost: how many of the latest points the coefficients are fitted to.
+pub const MOST_EQUATIONS: usize = 8192;
+/// Judged: the ridge, as a share of the sum of the squared changes.
+pub const RIDGE: f64 = 1e-3;
+/// Judged: errors beyond this many median magnitudes count less; 1.35 deviations, as Huber has it.
+pub const HUBER_LIMIT: f64 = 2.0;
+/// Judged: a recurrence stays within this many times the largest deviation seen.
+pub const REST_LIMIT: f64 = 1.5;
+
+// The long window.
+
+/// Judged: how often a cycle must repeat to be found.
+pub const CYCLE_REPEATS: usize = 4;
+/// Judged: the magnitude of the autocorrelations that mark a cycle's trough and peak.
+pub const MARKED_CORRELATION: f64 = 0.2;
+/// Judged: in a short series they must also exceed this many standard errors.
+pub const CHANCE_CORRELATION: f64 = 3.0;
+/// Tuned: the window holds this many cycles.
+pub const CYCLES_PER_WINDOW: f64 = 2.0;
+/// Cost: the longest window.
+pub const LONGEST_LONG_WINDOW: usize = 1000;
+/// Cost: its highest rank.
+pub const LONG_WINDOW_RANK: usize = 24;
+/// Judged: the forecast is the mean over these shares of the highest rank.
+pub const LONG_RANK_SHARES: [f64; 3] = [0.25, 0.5, 1.0];
+
+// Scoring those cells far ahead.
+
+/// Judged: a series of fewer points has none of them.
+pub const FEWEST_FAR_POINTS: usize = 48;
+/// Judged: the horizon is at most this many cycles, or one long cycle.
+pub const FAR_CYCLES: usize = 8;
+/// Judged: and it has a step for this many points.
+pub const POINTS_PER_FAR_STEP: usize = 12;
+/// Cost: the longest horizon.
+pub const LONGEST_FAR_HORIZON: usize = 400;
+/// Judged: the origins span this many horizons.
+pub const FAR_SPAN: usize = 10;
+/// Judged: and at most this share of the series.
+pub const FAR_SHARE: f64 = 0.4;
+/// Cost: the most origins.
+pub const FAR_ORIGINS: usize = 48;
+/// Tuned: the first origin counts e to the power of minus this, beside the last.
+pub const FAR_RECENCY: f64 = 2.0;
+/// Cost: how often a stationary anchor is estimated over those origins.
+pub const FOLDS: usize = 6;
+/// Cost: likewise the long window.
+pub const LONG_WINDOW_FOLDS: usize = 1;
+/// Tuned: an error h steps ahead counts h^(-this), as a share of the unit-root anchors' error.
+pub const FAR_DISCOUNT: f64 = 0.5;
+/// Tuned: what the grid gains near by through chance. The rest is taken to last.
+pub const CHANCE_GAIN: f64 = 0.2;
+/// Judged: the next sharpnesses hold for origins that span this many points.
+pub const USUAL_SPAN: f64 = 100.0;
+/// Tuned: they grow with this power of the span, more slowly than for independent errors.
+pub const SPAN_POWER: f64 = 0.3;
+/// Tuned: beside all the unit-root anchors and the grid. A random walk can look stationary.
+pub const STATIONARY_PRIOR: Prior = Prior { log_weight: -1.0, sharpness: 8.0 };
+/// Tuned: these keep a unit root, and serve mostly to vary the mean.
+pub const SEASONAL_DIFFERENCES_PRIOR: Prior = Prior { log_weight: -0.5, sharpness: 4.0 };
+/// Tuned: it is tried only where there is a cycle, and scored from one early estimate.
+pub const LONG_WINDOW_PRIOR: Prior = Prior { log_weight: 0.0, sharpness: 12.0 };
+/// Tuned: a series of fewer points lowers those three weights.
+pub const AMPLE_POINTS: f64 = 500.0;
+/// Tuned: by this power of its share of them.
+pub const SHORTNESS: f64 = 1.5;
+/// Cost: a lighter cell is not estimated on the whole series.
+pub const LEAST_FAR_WEIGHT: f64 = 0.02;
+
 // The spread of the errors.
 
 /// Tuned: the power of the step by which errors are expected to grow. It is a random walk's.
@@ -283,10 +406,27 @@ pub const USUAL_GROWTH: f64 = 0.5;
 pub const GROWTH_DOUBT: f64 = 10.0;
 /// Judged: errors neither shrink with the step nor outgrow those of a wrong slope.
 pub const GROWTHS: (f64, f64) = (0.0, 1.0);
+/// Judged: where recurrences have this share of the weight, the growth may change at a knee.
+pub const SHARE_FOR_A_KNEE: f64 = 0.25;
+/// Cost: the logarithm of the ratio from one step that is tried as the knee to the next.
+pub const KNEE_SPACING: f64 = 0.35;
+/// Judged: what the expected growth beyond the knee counts, beside all the errors seen.
+pub const LATE_DOUBT: f64 = 0.1;
 /// Tuned: the spread over the mean rolling error, when there are many errors.
 pub const CALIBRATION: f64 = 0.87;
 /// Tuned: this over the number of errors is added, since the weights were fitted to those errors.
 pub const WIDENING_FOR_FEW: f64 = 10.0;
+/// Tuned: this share is added as the recurrences' weight rises to twice `SHARE_FOR_A_KNEE`. Their
+/// errors level off, which leaves no room for a change that the past has not shown.
+pub const WIDENING_FOR_FAR: f64 = 0.12;
+/// Judged: the quantile of the one-step errors that shows how heavy their tails are.
+pub const TAIL_QUANTILE: f64 = 0.95;
+/// Judged: the errors that it needs.
+pub const FEWEST_FOR_TAILS: usize = 200;
+/// Tuned: beyond this many spreads, that quantile widens them by the root of its excess.
+pub const USUAL_TAIL: f64 = 3.05;
+/// Judged: but by no more than this factor.
+pub const WIDEST_FOR_TAILS: f64 = 1.3;
 /// Judged: what the likelihood of rolling errors counts, since they are not independent.
 pub const LIKELIHOOD_SHARE: f64 = 0.5;
 /// Judged: below this share of the recent level, errors stop shrinking with the level.

@@ -4,47 +4,36 @@
 //! family times the family's.
 
 use super::anchor::Anchor;
+use super::assemble::{Ensemble, Outcome};
 use super::constants::*;
-use super::history::History;
+use super::far::{self, Trial, Winners};
+use super::history::{Histories, History};
 use super::plan::{self, Options};
+use super::recurrences::Form;
 use super::scoring::{Scored, Targets, confidence, normalise};
-use super::state::{Effects, Family, GridCell, Restraint, ScaleState, Spread, State};
+use super::seasons::Roles;
 use super::summary::{CellSummary, Kind, Summary};
-use super::transform::{Input, Transform};
-use super::{grid, intervals};
+use super::transform::Input;
+use super::{grid, intervals, long_window};
 use crate::runtime::{Error, Job, Result};
-use crate::search::Method;
 
-/// What a fit gives.
-#[derive(Debug, Clone)]
-pub struct Outcome {
-    /// What forecasts.
-    pub state: State,
-    /// What was chosen.
-    pub summary: Summary,
-    /// The rolling one-step forecasts of the last points of the series; NaN where there is none.
-    pub one_step_mean: Vec<f64>,
-    /// Their expected absolute errors.
-    pub one_step_spread: Vec<f64>,
-}
-
-/// Chooses and weighs the cells for an adjusted series, in which NaN marks a missing value. A
-/// `period` of 1 means no season. The state has neither effects nor bounds.
-pub fn fit(series: &[f64], period: usize, options: &Options, job: &Job) -> Result<Outcome> {
-    let history = &History::new(series, period.max(1))?;
+/// Chooses and weighs the cells. The state has no effects, waves or bounds.
+pub fn fit(histories: &Histories, roles: &Roles, options: &Options, job: &Job) -> Result<Outcome> {
+    let (history, whole) = (&histories.recent, histories.whole());
     let targets = Targets::new(history, &history.values, &history.error_weights);
     let mut summary = Summary {
         period: history.period,
-        periods: Vec::from_iter((history.period > 1).then_some(history.period as f64)),
         fallbacks: history.fallbacks.clone(),
         test_size: history.length() - history.first_grid_origin,
         horizon: history.horizon,
         ..Summary::default()
     };
+    let cycle = long_window::cycle(&whole.scales[0].values, whole.period);
+    let trial =
+        if options.best_only { Trial::default() } else { Trial::new(whole, history, cycle) };
 
-    // The anchors. The better one picks the grid's scale, and sets the loss to beat.
-    let anchor = |_: &mut (), index: usize| Anchor::new(history, &history.scales[index], job);
-    let anchors = job.map(history.scales.len(), || (), anchor)?;
+    // The unit-root anchors. The better one picks the grid's scale, and sets the loss to beat.
+    let anchors = Anchor::of_each_scale(history, &trial, job)?;
     let mut families: Vec<_> = anchors.iter().map(|anchor| vec![anchor.scored.clone()]).collect();
     for (family, scaled) in families.iter_mut().zip(&history.scales) {
         family[0].restore(scaled.scale, &targets);
@@ -57,27 +46,56 @@ pub fn fit(series: &[f64], period: usize, options: &Options, job: &Job) -> Resul
     plan::require_affordable(history, &tasks, job.threads())?;
     let grid = grid::families(history, &anchors, &tasks, &targets, &mut summary, job)?;
 
-    // The weights.
-    let cells = without_light_cells(if options.best_only && !grid.is_empty() {
+    // Their weights.
+    let near = without_light_cells(if options.best_only && !grid.is_empty() {
         best_cell(grid)
     } else {
         families.extend(grid);
         weigh(families, |family| family_score(history, family, better.loss, &targets))
     })?;
-    let in_data_units = |s: &Scored| CellSummary { loss: s.cell.loss * history.unit, ..s.cell };
-    summary.cells = cells.iter().map(in_data_units).collect();
 
-    // The spread, from the rolling errors of the weighted mean.
-    let rolling = intervals::rolling_forecasts(history, &cells);
-    let spread = intervals::estimate(history, &rolling);
-    let [one_step_mean, one_step_spread] = intervals::one_step(history, &rolling, &spread);
-    let state = state(history, &anchors, &cells, spread);
-    Ok(Outcome { state, summary, one_step_mean, one_step_spread })
+    // The stationary anchors and the long window, unless those cells are exact.
+    let loss = mean_loss(history, &near, &targets);
+    let mut winners = Winners::default();
+    if let Some(oldest) = trial.ages.first().filter(|_| loss > negligible_loss(history)) {
+        let forms = Form::all(roles, cycle, whole.length() - oldest);
+        let anchored = anchored_paths(&anchors, &near, histories.to_recent().recip());
+        let (cells, gain) = ((&forms[..], better.transform.log), (better.loss / loss).ln());
+        winners = far::weigh(whole, &trial, cells, (&anchored, gain), job)?;
+    }
+
+    let ensemble = Ensemble::new(histories, anchors, near, &winners.cells, &targets, job)?;
+    let spread = intervals::estimate(histories, &ensemble, &winners.rolling);
+    Ok(ensemble.outcome(histories, spread, summary))
 }
 
-/// The fit of `series`, which is that of `state` and further adjusted values.
-pub fn update(state: &State, _summary: &Summary, series: &[f64], job: &Job) -> Result<Outcome> {
-    fit(series, state.period, &Options::default(), job)
+/// The far paths of the unit-root anchors, each weighed by the cells on its scale, times `factor`.
+fn anchored_paths(anchors: &[Anchor], cells: &[Scored], factor: f64) -> Vec<f64> {
+    let mut mean = vec![0.0; anchors[0].far_paths.len()];
+    for (anchor, log) in anchors.iter().zip([false, true]) {
+        let own = cells.iter().filter(|scored| scored.cell.transform.log == log);
+        let weight = factor * own.map(|scored| scored.cell.weight).sum::<f64>();
+        if weight > 0.0 {
+            mean.iter_mut().zip(&anchor.far_paths).for_each(|(sum, value)| *sum += weight * value);
+        }
+    }
+    mean
+}
+
+/// The loss of the weighted mean of `cells`.
+fn mean_loss(history: &History, cells: &[Scored], targets: &Targets) -> f64 {
+    let origins = history.length() - history.first_grid_origin;
+    let mut mean = vec![0.0; (origins + 1) * history.horizon];
+    for scored in cells {
+        let paths = &scored.paths[scored.paths.len() - mean.len()..];
+        mean.iter_mut().zip(paths).for_each(|(sum, value)| *sum += scored.cell.weight * value);
+    }
+    targets.loss(&mean)
+}
+
+/// Losses below this differ only by rounding.
+fn negligible_loss(history: &History) -> f64 {
+    NEGLIGIBLE_LOSS * history.scales[0].scale.range + f64::EPSILON
 }
 
 /// The cells of all families, with their weights in the forecast.
@@ -96,13 +114,8 @@ fn weigh(families: Vec<Vec<Scored>>, score: impl Fn(&Vec<Scored>) -> f64) -> Vec
 /// forecast has a lower loss than `anchor_loss`.
 fn family_score(history: &History, family: &[Scored], anchor_loss: f64, targets: &Targets) -> f64 {
     let origins = history.length() - history.first_grid_origin;
-    let mut mean = vec![0.0; (origins + 1) * history.horizon];
-    for scored in family {
-        let paths = &scored.paths[scored.paths.len() - mean.len()..];
-        mean.iter_mut().zip(paths).for_each(|(sum, value)| *sum += scored.cell.weight * value);
-    }
-    let negligible = NEGLIGIBLE_LOSS * history.scales[0].scale.range + f64::EPSILON;
-    let gain = ((anchor_loss + negligible) / (targets.loss(&mean) + negligible)).ln();
+    let (loss, negligible) = (mean_loss(history, family, targets), negligible_loss(history));
+    let gain = ((anchor_loss + negligible) / (loss + negligible)).ln();
     let evidence = gain * confidence(origins as f64);
 
     let (prior, must_hold_season) = match (family[0].cell.method, family[0].cell.transform.input) {
@@ -142,51 +155,4 @@ fn without_light_cells(mut cells: Vec<Scored>) -> Result<Vec<Scored>> {
     cells.iter_mut().for_each(|scored| scored.cell.weight /= total);
     cells.sort_by(|a, b| b.cell.weight.total_cmp(&a.cell.weight));
     Ok(cells)
-}
-
-/// Copies all that the forecasts of `cells` need, constants included.
-fn state(history: &History, anchors: &[Anchor], cells: &[Scored], spread: Spread) -> State {
-    let mut scales = Vec::new();
-    for (scaled, anchor) in history.scales.iter().zip(anchors) {
-        let log = scaled.scale.log;
-        let family = |input| {
-            let cells = grid_cells(cells, Transform { log, input });
-            let series = || anchor.transformed(input, scaled);
-            (!cells.is_empty()).then(|| Family { series: series(), cells })
-        };
-        let inputs = [Input::Levels, Input::Differences, Input::Remainder];
-        let mut own = cells.iter().map(|s| s.cell).filter(|cell| cell.transform.log == log);
-        scales.extend(own.clone().next().map(|_| ScaleState {
-            scale: scaled.scale,
-            anchor: anchor.forecasts[anchor.forecasts.len() - 1].clone(),
-            anchor_weight: own.find(|c| c.method == Kind::Anchor).map_or(0.0, |c| c.weight),
-            families: inputs.into_iter().filter_map(family).collect(),
-        }));
-    }
-    let &History { period, unit, horizon, .. } = history;
-    let restraint = Restraint { horizon, growth: TOLERANCE_GROWTH, faded_at: FADED_AT };
-    State {
-        series: history.series.to_vec(),
-        period,
-        unit,
-        floor: f64::NEG_INFINITY,
-        ceiling: f64::INFINITY,
-        bounds_given: false,
-        effects: Effects::default(),
-        scales,
-        restraint,
-        spread,
-    }
-}
-
-/// The grid cells on one transform, with those that share a decomposition together.
-fn grid_cells(cells: &[Scored], transform: Transform) -> Vec<GridCell> {
-    let mut found = Vec::new();
-    for &Scored { cell, tolerance, .. } in cells.iter().filter(|s| s.cell.transform == transform) {
-        if let CellSummary { method: Kind::Grid(method), window, rank, weight, .. } = cell {
-            found.push(GridCell { method, window, rank, weight, tolerance });
-        }
-    }
-    found.sort_by_key(|cell| (cell.window, cell.method == Method::Vector, cell.rank));
-    found
 }

@@ -1,12 +1,12 @@
-//! The outer stage of a fit: takes the regressors' effects out of the series, hands the rest to
-//! the ensemble, and gives its state the effects and the bounds.
+//! The outer stage of a fit: finds the seasons, takes the regressors' effects out of the series,
+//! has the rest fitted, and gives the state the effects and the bounds.
 
-use super::ensemble::{self, Outcome};
+use super::assemble::Outcome;
 use super::plan::Options;
-use super::regression;
 use super::seasons::{self, Seasons};
 use super::state::{Effects, State};
-use super::summary::Summary;
+use super::summary::{Kind, Summary};
+use super::{intermittent, rate, regression, stages};
 use crate::runtime::{Error, Job, Result};
 
 /// One series, with what is known about it.
@@ -36,9 +36,23 @@ pub fn fit(series: &Series, options: &Options, job: &Job) -> Result<Outcome> {
     let (floor, ceiling) = options.bounds.unwrap_or((natural_floor(values), f64::INFINITY));
     require_within(values, floor, ceiling)?;
     require_regressors(values, regressors)?;
-    let period = seasons::decide(values, &series.seasons);
-    let (effects, fallbacks) = regression::estimate(series, &[period as f64], job)?;
-    let mut outcome = ensemble::fit(&effects.remove(values, regressors), period, options, job)?;
+    let mut roles = seasons::decide(values, &series.seasons);
+    let (mut effects, mut fallbacks) = regression::estimate(series, &roles.all(), job)?;
+    if !regressors.is_empty() {
+        // A large effect can hide a season.
+        let before = roles.all();
+        roles = seasons::decide(&effects.remove(values, regressors), &series.seasons);
+        if roles.all() != before {
+            (effects, fallbacks) = regression::estimate(series, &roles.all(), job)?;
+        }
+    }
+    let adjusted = effects.remove(values, regressors);
+    let mut outcome =
+        if options.is_automatic() && intermittent::rate(values, roles.for_a_rate()).is_some() {
+            rate::fit(&adjusted, roles.for_a_rate(), &roles)?
+        } else {
+            stages::fit(&adjusted, &roles, options, job)?
+        };
     outcome.summary.fallbacks.extend(fallbacks);
     let bounds_given = options.bounds.is_some();
     outcome.state = State { floor, ceiling, bounds_given, effects, ..outcome.state };
@@ -63,7 +77,10 @@ pub fn update(
     state.effects.require(regressors, values.len())?;
     let effects = state.effects.clone();
     let adjusted = [&state.series[..], &effects.remove(values, regressors)].concat();
-    let mut outcome = ensemble::update(state, summary, &adjusted, job)?;
+    let mut outcome = match summary.cells.first() {
+        Some(cell) if cell.method == Kind::Rate => rate::update(&adjusted, state, summary)?,
+        _ => stages::update(&adjusted, state, summary, job)?,
+    };
     outcome.state = State { floor, ceiling, bounds_given, effects, ..outcome.state };
     for column in [&mut outcome.one_step_mean, &mut outcome.one_step_spread] {
         let known = &column[column.len().saturating_sub(values.len())..];
@@ -106,7 +123,8 @@ fn with_one_step_restored(mut outcome: Outcome, length: usize, regressors: &[Vec
     let Outcome { state, one_step_mean, one_step_spread, .. } = &mut outcome;
     let first = length - one_step_mean.len();
     for ((mean, spread), t) in one_step_mean.iter_mut().zip(one_step_spread).zip(first..) {
-        (*mean, *spread) = state.restore(*mean, *spread, state.effects.at(regressors, t));
+        let adjusted = state.with_waves((*mean, *spread), t as f64 - length as f64);
+        (*mean, *spread) = state.restore(adjusted.0, adjusted.1, state.effects.at(regressors, t));
     }
     outcome
 }

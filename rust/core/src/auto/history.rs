@@ -10,6 +10,8 @@ use crate::runtime::{Error, Result};
 pub struct History<'a> {
     /// The recent part of the series, from an observed point on, with its gaps.
     pub series: &'a [f64],
+    /// The same with its abnormal episodes, which are gaps there.
+    pub actual: &'a [f64],
     /// The same up to its last observed point, divided by `unit`, and with its gaps bridged.
     pub values: Vec<f64>,
     pub unit: f64,
@@ -38,14 +40,53 @@ pub struct Scaled {
     pub error_weights: Vec<f64>,
 }
 
+/// The recent part of a series, for the unit-root anchors and the grid, and the whole of it.
+pub struct Histories<'a> {
+    pub recent: History<'a>,
+    /// None if there is no more than the recent part.
+    longer: Option<History<'a>>,
+}
+
+impl<'a> Histories<'a> {
+    /// `series` holds the values with NaN in their abnormal episodes, and then with them.
+    pub fn new(series: [&'a [f64]; 2], period: usize) -> Result<Self> {
+        let mut recent = History::new(series, period, NEAR_POINTS)?;
+        let is_cut = |fallback: &Fallback| matches!(fallback, Fallback::LongSeries(_));
+        let mut longer = None;
+        if recent.fallbacks.iter().any(is_cut) {
+            let whole = History::new(series, recent.period, MOST_POINTS)?;
+            recent.fallbacks.retain(|fallback| !is_cut(fallback));
+            recent.fallbacks.splice(..0, whole.fallbacks.iter().filter(|own| is_cut(own)).cloned());
+            longer = Some(whole);
+        }
+        Ok(Self { recent, longer })
+    }
+
+    pub fn whole(&self) -> &History<'a> {
+        self.longer.as_ref().unwrap_or(&self.recent)
+    }
+
+    /// What takes a value of the whole to the unit of the recent part.
+    pub fn to_recent(&self) -> f64 {
+        self.whole().unit / self.recent.unit
+    }
+}
+
+/// The observed points that a season with a term for each phase needs.
+pub fn points_for_season(period: usize) -> usize {
+    period.saturating_add((period / 2).max(SEASON_MARGIN))
+}
+
 impl<'a> History<'a> {
-    /// NaN marks a missing value.
-    pub fn new(whole: &'a [f64], period: usize) -> Result<Self> {
+    /// Takes the last `most` points of `masked`, or more for a long period. NaN marks a missing value,
+    /// and there an abnormal one too, which `actual` has.
+    fn new([masked, actual]: [&'a [f64]; 2], period: usize, most: usize) -> Result<Self> {
         let mut fallbacks = Vec::new();
-        let (series, n, observed) = recent_part(whole, period, &mut fallbacks)?;
-        let needed = period.saturating_add((period / 2).max(SEASON_MARGIN));
+        let points = most.max(period.saturating_mul(MOST_PERIODS));
+        let (series, n, observed) = recent_part([masked, actual], points, &mut fallbacks)?;
+        let needed = points_for_season(period);
         if period > 1 && observed < needed {
-            let mut history = Self::new(whole, 1)?;
+            let mut history = Self::new([masked, actual], 1, most)?;
             history.fallbacks.push(Fallback::NoSeason { period, needed, observed });
             return Ok(history);
         }
@@ -54,8 +95,10 @@ impl<'a> History<'a> {
         let mut values: Vec<f64> = series[..n].iter().map(|value| value / unit).collect();
         let positive = !values.iter().any(|&value| value <= 0.0);
         fallbacks.extend((!positive).then_some(Fallback::NoLogarithm));
+        let actual = &actual[actual.len() - series.len()..];
+        let missing = actual[..n].iter().filter(|value| value.is_nan()).count();
+        fallbacks.extend((missing > 0).then_some(Fallback::GapsInside(missing)));
         if observed < n {
-            fallbacks.push(Fallback::GapsInside(n - observed));
             bridge(&mut values, period, positive);
         }
 
@@ -74,6 +117,7 @@ impl<'a> History<'a> {
         let horizon = within((HORIZON_CYCLES * cycle as f64) as usize, HORIZONS);
         Ok(Self {
             series,
+            actual,
             values,
             unit,
             error_weights,
@@ -93,6 +137,11 @@ impl<'a> History<'a> {
 
     pub fn is_observed(&self, t: usize) -> bool {
         self.series.get(t).is_some_and(|value| !value.is_nan())
+    }
+
+    /// The value that a forecast of point `t` was to meet, abnormal or not, in the unit of `values`.
+    pub fn outcome(&self, t: usize) -> Option<f64> {
+        self.actual.get(t).filter(|value| !value.is_nan()).map(|value| value / self.unit)
     }
 
     /// What the errors of the forecast from `origin` count. Recent origins count more.
@@ -117,8 +166,8 @@ impl Scaled {
 /// The recent values from an observed one on, their number up to the last observed one, and how
 /// many are observed.
 fn recent_part<'a>(
-    series: &'a [f64],
-    period: usize,
+    [series, actual]: [&'a [f64]; 2],
+    points: usize,
     fallbacks: &mut Vec<Fallback>,
 ) -> Result<(&'a [f64], usize, usize)> {
     if let Some(position) = series.iter().position(|value| value.is_infinite()) {
@@ -128,7 +177,7 @@ fn recent_part<'a>(
     }
     let observed = |value: &f64| !value.is_nan();
     let end = series.iter().rposition(observed).map_or(0, |last| last + 1);
-    let cut = end.saturating_sub(MOST_POINTS.max(period.saturating_mul(MOST_PERIODS)));
+    let cut = end.saturating_sub(points);
     let start = cut + series[cut..end].iter().position(observed).unwrap_or(0);
     let count = series[start..].iter().filter(|value| observed(value)).count();
     if count < FEWEST_POINTS {
@@ -143,7 +192,8 @@ fn recent_part<'a>(
     } else if start > 0 {
         fallbacks.push(Fallback::GapsAtStart(start));
     }
-    fallbacks.extend((end < series.len()).then_some(Fallback::GapsAtEnd(series.len() - end)));
+    let missing = actual.iter().rev().take_while(|value| value.is_nan()).count();
+    fallbacks.extend((missing > 0).then_some(Fallback::GapsAtEnd(missing)));
     Ok((&series[start..], end - start, count))
 }
 

@@ -3,17 +3,18 @@
 //! The mean absolute error h steps ahead is modelled as c h^g. Far steps have few errors, which
 //! overlap, so a line through all steps in logarithms is steadier than each step's own mean.
 
+use super::assemble::Ensemble;
 use super::constants::*;
-use super::history::History;
+use super::history::{Histories, History};
 use super::scoring::Scored;
 use super::state::Spread;
-use crate::kernels::statistics::mean;
+use crate::kernels::statistics::{mean, quantile};
 
 /// The weighted mean's forecast from one origin, and what its errors count.
 pub struct Rolling {
-    origin: usize,
-    weight: f64,
-    path: Vec<f64>,
+    pub origin: usize,
+    pub weight: f64,
+    pub path: Vec<f64>,
 }
 
 /// Before the grid's first origin, the anchors stand in for the weighted mean, and count only as
@@ -29,44 +30,119 @@ pub fn rolling_forecasts(history: &History, cells: &[Scored]) -> Vec<Rolling> {
         let weight = share * history.origin_weight(origin);
         (share > 0.0).then_some(Rolling { origin, weight, path })
     };
-    (history.first_origin..history.length()).filter_map(forecast).collect()
+    // Abnormal values at the end have forecasts too.
+    let end = history.length() + usize::from(history.outcome(history.length()).is_some());
+    (history.first_origin..end).filter_map(forecast).collect()
 }
 
 /// The one-step forecasts and their spreads in the data's units, from the first origin that has one
 /// to the end of the series.
 pub fn one_step(history: &History, rolling: &[Rolling], spread: &Spread) -> [Vec<f64>; 2] {
     let means = rolling.iter().map(|forecast| forecast.path[0]);
-    let means = means.chain(history.series[history.length()..].iter().copied());
+    let end = rolling.last().map_or(history.length(), |last| last.origin + 1);
+    let means = means.chain(history.series[end..].iter().copied());
     let spreads = means.clone().map(|mean| if mean.is_nan() { mean } else { spread.at(1, mean) });
     [means.map(|v| v * history.unit).collect(), spreads.map(|v| v * history.unit).collect()]
 }
 
-pub fn estimate(history: &History, rolling: &[Rolling]) -> Spread {
+/// The logarithms of a step and of its mean error, and what the pair counts.
+type Point = [f64; 3];
+
+/// `far` has the forecasts of the far trial, if there was one.
+pub fn estimate(histories: &Histories, ensemble: &Ensemble, far: &[Rolling]) -> Spread {
+    let (history, rolling) = (&histories.recent, &ensemble.rolling[..]);
     let reference = mean(&history.values[history.length().saturating_sub(history.cycle)..]);
     let mut spread = Spread { reference, lowest_level: LOWEST_LEVEL, ..Spread::default() };
     if history.scales.iter().any(|scaled| scaled.scale.log) {
         spread.elasticity = likely_elasticity(history, rolling, spread);
     }
-    // The logarithms of the step and of its mean error, and its weight, where there are errors.
-    let points: Vec<[f64; 3]> = (1..=history.horizon)
+    let mut points = errors_by_step(history, rolling, spread);
+    let count = rolling.iter().filter(|forecast| history.is_observed(forecast.origin)).count();
+    let doubt = GROWTH_DOUBT / count as f64;
+
+    let share = |stationary_only: bool| -> f64 {
+        let cells = ensemble.recurrences.iter();
+        cells.filter(|cell| !stationary_only || cell.difference == 0).map(|c| c.weight).sum()
+    };
+    let mut knees = vec![points.last().map_or(0.0, |point| point[0])];
+    if share(false) >= SHARE_FOR_A_KNEE {
+        let reference = reference / histories.to_recent();
+        extend(&mut points, errors_by_step(histories.whole(), far, Spread { reference, ..spread }));
+        let last = points.last().map_or(0.0, |point| point[0]);
+        knees = (2..)
+            .map(|i| f64::from(i) * KNEE_SPACING)
+            .take_while(|&own| own < last - KNEE_SPACING)
+            .collect();
+        knees.push(last);
+    }
+    let fits = knees.into_iter().map(|knee| bent_line(&points, knee, doubt, share(true)));
+    let (_, [level, growth, knee, late_growth]) =
+        fits.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a knee");
+    // Twice the guard comes off, so that rounding cannot leave an exact forecast any spread.
+    let first = (level.exp() - 2.0 * NEGLIGIBLE_ERROR).max(0.0);
+    let first = first * (CALIBRATION + WIDENING_FOR_FEW / count as f64);
+    let spread = Spread { first, growth, knee: knee.exp(), late_growth, ..spread };
+    let (least, most) = (SHARE_FOR_A_KNEE, 2.0 * SHARE_FOR_A_KNEE);
+    let far = 1.0 + WIDENING_FOR_FAR * (share(false).clamp(least, most) - least) / (most - least);
+    Spread { first: first * far * widening_for_tails(history, rolling, &spread), ..spread }
+}
+
+/// The mean of roots hides large errors even where they are common, as around holidays.
+fn widening_for_tails(history: &History, rolling: &[Rolling], spread: &Spread) -> f64 {
+    let size = |own: &Rolling| {
+        let error = history.outcome(own.origin)? - own.path[0];
+        Some(error.abs() / spread.at(1, own.path[0])).filter(|size| size.is_finite())
+    };
+    let mut sizes: Vec<f64> = rolling.iter().filter_map(size).collect();
+    if sizes.len() < FEWEST_FOR_TAILS {
+        return 1.0;
+    }
+    (quantile(&mut sizes, TAIL_QUANTILE) / USUAL_TAIL).sqrt().clamp(1.0, WIDEST_FOR_TAILS)
+}
+
+/// A point for each step that has errors. Far steps count less, since their errors overlap.
+fn errors_by_step(history: &History, rolling: &[Rolling], spread: Spread) -> Vec<Point> {
+    (1..=rolling.first().map_or(0, |forecast| forecast.path.len()))
         .map(|step| (step as f64, mean_error(history, rolling, spread, step)))
         .filter(|(_, (_, weight))| *weight > 0.0)
         .map(|(step, (error, weight))| [step.ln(), error.ln(), weight / step])
-        .collect();
-    let total: f64 = points.iter().map(|point| point[2]).sum();
-    let average = |term: &dyn Fn(f64, f64) -> f64| {
-        points.iter().map(|&[x, y, weight]| weight * term(x, y)).sum::<f64>() / total
+        .collect()
+}
+
+/// Continues `near` by the later of the `far` points, which are moved to meet it.
+fn extend(near: &mut Vec<Point>, far: Vec<Point>) {
+    let shared = near.len().min(far.len());
+    let pairs = || near.iter().zip(&far).take(shared).skip(shared / 2);
+    let gap = mean(&pairs().map(|(near, far)| near[1] - far[1]).collect::<Vec<_>>());
+    let worth = mean(&pairs().map(|(near, far)| near[2] / far[2]).collect::<Vec<_>>());
+    near.extend(far[shared..].iter().map(|&[x, y, weight]| [x, y + gap, weight * worth]));
+}
+
+/// The misfit of a line through `points` that bends at `knee`; and its value at step 1, its first
+/// slope, the knee and its second slope. The larger the `stationary` share of the weight, the
+/// flatter the second slope is expected to be.
+fn bent_line(points: &[Point], knee: f64, doubt: f64, stationary: f64) -> (f64, [f64; 4]) {
+    let (early, late) = points.split_at(points.partition_point(|point| point[0] <= knee));
+    let sum = |points: &[Point], term: &dyn Fn(f64, f64) -> f64| {
+        points.iter().map(|&[x, y, weight]| weight * term(x, y)).sum::<f64>()
     };
-    let (step, error) = (average(&|x, _| x), average(&|_, y| y));
-    let variance = average(&|x, _| (x - step).powi(2));
-    let covariance = average(&|x, y| (x - step) * (y - error));
-    let count = rolling.iter().filter(|forecast| history.is_observed(forecast.origin)).count();
-    let doubt = GROWTH_DOUBT / count as f64;
-    let growth = (covariance + doubt * USUAL_GROWTH) / (variance + doubt);
+    let total = sum(early, &|_, _| 1.0);
+    let (step, error) = (sum(early, &|x, _| x) / total, sum(early, &|_, y| y) / total);
+    let variance = sum(early, &|x, _| (x - step).powi(2)) / total;
+    let covariance = sum(early, &|x, y| (x - step) * (y - error)) / total;
+    let growth = (covariance + doubt * USUAL_GROWTH * (1.0 - stationary)) / (variance + doubt);
     let growth = growth.clamp(GROWTHS.0, GROWTHS.1);
-    // Twice the guard comes off, so that rounding cannot leave an exact forecast any spread.
-    let first = ((error - growth * step).exp() - 2.0 * NEGLIGIBLE_ERROR).max(0.0);
-    Spread { first: first * (CALIBRATION + WIDENING_FOR_FEW / count as f64), growth, ..spread }
+    let at_knee = error + growth * (knee - step);
+
+    let expected = growth * (1.0 - stationary);
+    let doubt = LATE_DOUBT * sum(points, &|_, _| 1.0);
+    let rise = sum(late, &|x, y| (x - knee) * (y - at_knee)) + doubt * expected;
+    let late_growth = rise / (sum(late, &|x, _| (x - knee).powi(2)) + doubt);
+    let late_growth = late_growth.clamp(GROWTHS.0, GROWTHS.1);
+    let line = |x: f64| at_knee + (x - knee) * if x <= knee { growth } else { late_growth };
+    let misfit =
+        sum(points, &|x, y| (y - line(x)).powi(2)) + doubt * (late_growth - expected).powi(2);
+    (misfit, [line(0.0), growth, knee, late_growth])
 }
 
 /// Weighs additive against proportional one-step errors by their Laplace likelihoods.
@@ -74,7 +150,7 @@ fn likely_elasticity(history: &History, rolling: &[Rolling], additive: Spread) -
     let proportional = Spread { elasticity: 1.0, ..additive };
     let (additive_error, total) = mean_error(history, rolling, additive, 1);
     let (proportional_error, _) = mean_error(history, rolling, proportional, 1);
-    let stretch: f64 = (rolling.iter().filter(|forecast| history.is_observed(forecast.origin)))
+    let stretch: f64 = (rolling.iter().filter(|own| history.outcome(own.origin).is_some()))
         .map(|forecast| forecast.weight * proportional.level_factor(forecast.path[0]).ln())
         .sum();
     let odds = total * (additive_error / proportional_error).ln() - stretch;
@@ -85,9 +161,10 @@ fn likely_elasticity(history: &History, rolling: &[Rolling], additive: Spread) -
 /// it. It comes from the errors' roots, so that one past slump does not widen every interval.
 fn mean_error(history: &History, rolling: &[Rolling], spread: Spread, step: usize) -> (f64, f64) {
     let (mut sum, mut total) = (0.0, 0.0);
-    for forecast in rolling.iter().filter(|own| history.is_observed(own.origin + step - 1)) {
+    for forecast in rolling {
+        let Some(actual) = history.outcome(forecast.origin + step - 1) else { continue };
         let value = forecast.path[step - 1];
-        let error = (history.values[forecast.origin + step - 1] - value).abs();
+        let error = (actual - value).abs();
         sum += forecast.weight * (error / spread.level_factor(value)).sqrt();
         total += forecast.weight;
     }

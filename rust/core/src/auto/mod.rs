@@ -23,9 +23,11 @@
 //! |---|---|---|
 //! | scale | the series itself, or its logarithm | both, since sales are positive |
 //! | cell | one forecaster: a method, a window and a rank | recurrent, window 12, rank 3 |
-//! | anchor | the weighted mean of the unit-root cells on one scale | the latest level, plus a drift of 1, plus the season |
+//! | anchor | unless called stationary, the weighted mean of the unit-root cells on one scale | the latest level, plus a drift of 1, plus the season |
 //! | transform | what a cell of the grid decomposes: the levels, the differences or the anchor's remainder on one scale | "log differences", the rates of growth |
 //! | family | the best cells of the grid on one transform | up to eight on the log differences |
+//! | wave | a season that is a sum of harmonics, taken out before any cell sees the series | none; for days, the year |
+//! | recurrence | a `stationary` anchor or the `long_window`: a cell that learns from the whole history | none; 40 points are too few |
 //! | cycle | the period, or a stand-in if that is very short; windows and memories are multiples of it | 4 quarters |
 //!
 //! Unit-root cells have a fixed subspace, so little data can estimate them and none can make them
@@ -37,45 +39,55 @@
 //!
 //! # Stages
 //!
-//! `fit` lets `seasons` decide the periods and `regression` take out the effects of regressors. The
-//! stages work on what is left, which is the *adjusted* series.
+//! 1. `fit` takes the seasons from `seasons` and the regressors' effects from `regression`. An
+//!    `intermittent` series ends there, with a `rate`.
+//! 2. `stages` takes out the `waves` and masks abnormal `episodes`.
+//! 3. `history` trims the series, bridges its gaps and puts it on each scale.
+//! 4. `anchor` makes the unit-root anchor of each scale.
+//! 5. `plan` picks transforms and windows, and `grid` finds the family of each transform.
+//! 6. `ensemble`, which runs stages 4 to 8, weighs the anchors and the families by their near errors.
+//! 7. `far` weighs the `recurrences` against all those, by their far errors.
+//! 8. `intervals` estimates the spread of the errors, and `assemble` gathers the outcome.
 //!
-//! 1. `history` trims the series, bridges its gaps and puts it on each scale.
-//! 2. `anchor` makes the anchor of each scale.
-//! 3. `plan` picks transforms and windows, and `grid` finds the family of each transform.
-//! 4. `ensemble`, which runs the stages, weighs the anchors and the families against each other.
-//! 5. `intervals` estimates the spread of the errors.
+//! `update` takes the place of stages 5 to 7 for further values, and `pool` follows them for a panel.
 //!
 //! The result is a [`state::State`], which forecasts from its own contents alone. `constants` has
 //! every number that steers the stages.
 
 mod anchor;
+mod assemble;
 mod completion;
 mod constants;
 mod ensemble;
-#[allow(dead_code)]
 mod episodes;
+mod far;
 mod fit;
 mod gaps;
 mod grid;
 mod history;
-#[allow(dead_code)]
 mod intermittent;
 mod intervals;
+mod long_window;
 mod many;
 mod outliers;
 mod period;
 mod plan;
 pub mod pool;
+mod rate;
+mod recurrences;
 mod regression;
 mod scoring;
 mod season;
 mod seasons;
+mod stages;
 pub mod state;
+mod stationary;
 mod summary;
 mod transform;
+mod update;
+mod waves;
 
-pub use ensemble::Outcome;
+pub use assemble::Outcome;
 pub use fit::{Series, fit, update};
 pub use many::{Member, forecast_many, require_room};
 pub use period::infer_period;

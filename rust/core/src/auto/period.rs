@@ -9,39 +9,86 @@ use crate::kernels::statistics::quantile;
 
 /// The period whose seasonal means explain the series beyond chance, or 1. NaN marks a gap.
 pub fn infer_period(values: &[f64]) -> usize {
-    let mut rest = whiten(&values[values.len().saturating_sub(PERIOD_POINTS)..]);
-    let count = rest.iter().filter(|value| value.is_finite()).count();
-    let longest = ((rest.len() + 1) / FEWEST_REPEATS).min(LONGEST_PERIOD);
-    if count < FEWEST_PERIOD_POINTS || longest < 2 {
-        return 1;
+    Whitened::new(values, PERIOD_POINTS).period()
+}
+
+/// The end of a series, made ready for the F tests.
+pub struct Whitened {
+    rest: Vec<f64>,
+    /// How many of them are finite, and their sum of squares.
+    count: usize,
+    total: f64,
+}
+
+impl Whitened {
+    /// Sees the last `points` of `values`.
+    pub fn new(values: &[f64], points: usize) -> Self {
+        let mut rest = whiten(&values[values.len().saturating_sub(points)..]);
+        let count = rest.iter().filter(|value| value.is_finite()).count();
+        let mean = sum_finite(rest.iter().copied()) / count as f64;
+        rest.iter_mut().for_each(|value| *value -= mean);
+        let total = sum_finite(rest.iter().map(|value| value * value));
+        Self { rest, count, total }
     }
-    let mean = sum_finite(rest.iter().copied()) / count as f64;
-    rest.iter_mut().for_each(|value| *value -= mean);
-    let total = sum_finite(rest.iter().map(|value| value * value));
-    if total < NEGLIGIBLE_SQUARE * count as f64 {
-        return 1;
+
+    fn is_testable(&self) -> bool {
+        self.count >= FEWEST_PERIOD_POINTS && self.total >= NEGLIGIBLE_SQUARE * self.count as f64
     }
-    let unexplained = |period| (total - explained(&rest, period)).max(LEAST_UNEXPLAINED * total);
-    let left: Vec<f64> = (1..=longest).map(unexplained).collect();
-    let gain = |from: usize, to: usize| {
-        evidence(left[from - 1], left[to - 1], to - from, count.saturating_sub(to))
-    };
-    let threshold = -(FALSE_ALARMS / (longest - 1) as f64).ln();
-    let strongest = (2..=longest).rev().max_by(|&a, &b| gain(1, a).total_cmp(&gain(1, b)));
-    let Some(mut best) = strongest.filter(|&period| gain(1, period) >= threshold) else {
-        return 1;
-    };
-    // A strong harmonic can outscore the season that it belongs to.
-    let first_longer = best + 1;
-    for period in first_longer..=longest {
-        if period.is_multiple_of(best)
-            && left[period - 1] < (1.0 - WORTH_A_MULTIPLE) * left[best - 1]
-            && gain(best, period) > threshold
-        {
-            best = period;
+
+    /// The sum of squares that the seasonal means of `period` leave.
+    fn unexplained(&self, period: usize) -> f64 {
+        (self.total - explained(&self.rest, period)).max(LEAST_UNEXPLAINED * self.total)
+    }
+
+    /// The same for each degree of freedom, so that periods of any length compare.
+    pub fn variance(&self, period: usize) -> f64 {
+        self.unexplained(period) / self.count.saturating_sub(period) as f64
+    }
+
+    /// The evidence that period `to` explains more than its divisor `from`.
+    pub fn evidence(&self, from: usize, to: usize) -> f64 {
+        let (before, after) = (self.unexplained(from), self.unexplained(to));
+        let free = self.count.saturating_sub(to);
+        if self.is_testable() { evidence(before, after, to - from, free) } else { 0.0 }
+    }
+
+    /// As `infer_period`.
+    pub fn period(&self) -> usize {
+        let longest = ((self.rest.len() + 1) / FEWEST_REPEATS).min(LONGEST_PERIOD);
+        if !self.is_testable() || longest < 2 {
+            return 1;
         }
+        let left: Vec<f64> = (1..=longest).map(|period| self.unexplained(period)).collect();
+        let gain = |from: usize, to: usize| {
+            evidence(left[from - 1], left[to - 1], to - from, self.count.saturating_sub(to))
+        };
+        let threshold = -(FALSE_ALARMS / (longest - 1) as f64).ln();
+        let strongest = (2..=longest).rev().max_by(|&a, &b| gain(1, a).total_cmp(&gain(1, b)));
+        let Some(mut best) = strongest.filter(|&period| gain(1, period) >= threshold) else {
+            return 1;
+        };
+        // A strong harmonic can outscore the season that it belongs to.
+        let first_longer = best + 1;
+        for period in first_longer..=longest {
+            if period.is_multiple_of(best)
+                && left[period - 1] < (1.0 - WORTH_A_MULTIPLE) * left[best - 1]
+                && gain(best, period) > threshold
+            {
+                best = period;
+            }
+        }
+        best
     }
-    best
+
+    /// The strongest season that repeats within `period`, if it explains much of that one.
+    pub fn nested_period(&self, period: usize) -> Option<usize> {
+        let divisors = (2..=period / SHORTEST_CYCLE).filter(|&inner| period.is_multiple_of(inner));
+        let scored = divisors.map(|inner| (inner, self.evidence(1, inner)));
+        let (inner, evidence) = scored.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let gained = |period| self.total - self.unexplained(period);
+        (evidence > -FALSE_ALARMS.ln() && gained(inner) > NESTED_SHARE * gained(period))
+            .then_some(inner)
+    }
 }
 
 fn sum_finite(values: impl Iterator<Item = f64>) -> f64 {
@@ -50,7 +97,7 @@ fn sum_finite(values: impl Iterator<Item = f64>) -> f64 {
 
 /// The sum of squares that the mean of each phase accounts for.
 fn explained(values: &[f64], period: usize) -> f64 {
-    let by_phase = (0..period).map(|phase| {
+    let by_phase = (0..period.min(values.len())).map(|phase| {
         let own = values[phase..].iter().step_by(period).filter(|value| value.is_finite());
         let (sum, count) = own.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
         sum * sum / f64::max(count, 1.0)
@@ -108,7 +155,7 @@ fn without_parabola(mut values: Vec<f64>) -> Vec<f64> {
 }
 
 /// Minus the log of Chernoff's bound on the F test's p-value. It cannot underflow.
-fn evidence(before: f64, after: f64, added: usize, free: usize) -> f64 {
+pub fn evidence(before: f64, after: f64, added: usize, free: usize) -> f64 {
     let (added, free) = (added as f64, free.max(1) as f64);
     let chance = added / (added + free);
     let explained = (1.0 - after / before).clamp(chance, 1.0 - f64::EPSILON);

@@ -22,6 +22,13 @@ pub struct Options {
     pub bounds: Option<(f64, f64)>,
 }
 
+impl Options {
+    /// Whether the caller leaves every choice of cells to the fit.
+    pub(super) fn is_automatic(&self) -> bool {
+        !self.best_only && self.windows.is_none() && self.max_rank.is_none()
+    }
+}
+
 /// The cells of one window on one transform.
 pub struct Task {
     pub transform: Transform,

@@ -54,11 +54,14 @@ impl Targets {
         Self { weighted, horizon: history.horizon }
     }
 
-    /// The weighted mean absolute error of paths that end with the one from the whole series.
+    /// The weighted mean absolute error of paths that end with the one from the whole series. They
+    /// may start at a later origin than the grid's first.
     pub fn loss(&self, paths: &[f64]) -> f64 {
-        let scored = &paths[paths.len() - self.horizon - self.weighted.len()..];
-        let terms = scored.iter().zip(&self.weighted);
-        terms.map(|(forecast, (actual, weight))| weight * (actual - forecast).abs()).sum()
+        let count = self.weighted.len().min(paths.len() - self.horizon);
+        let (missed, targets) = self.weighted.split_at(self.weighted.len() - count);
+        let terms = paths[paths.len() - self.horizon - count..].iter().zip(targets);
+        let sum: f64 = terms.map(|(own, (actual, weight))| weight * (actual - own).abs()).sum();
+        sum / (1.0 - missed.iter().map(|(_, weight)| weight).sum::<f64>())
     }
 }
 

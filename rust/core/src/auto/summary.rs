@@ -52,23 +52,33 @@ pub enum Kind {
     Anchor,
     /// A cell of the grid of windows and ranks.
     Grid(Method),
+    /// A mean and a season, to which a recurrence with few lags leads back.
+    Stationary,
+    /// SSA of the whole history, at a window that holds its longest cycle.
+    LongWindow,
+    /// The steady rate of an intermittent series.
+    Rate,
 }
 
 impl FromStr for Kind {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        if name == Self::Anchor.to_string() {
-            Ok(Self::Anchor)
-        } else {
-            name.parse().map(Self::Grid)
-        }
+        let kinds = [Self::Anchor, Self::Stationary, Self::LongWindow, Self::Rate];
+        let named = kinds.into_iter().find(|kind| kind.to_string() == name);
+        named.map_or_else(|| name.parse().map(Self::Grid), Ok)
     }
 }
 
 impl fmt::Display for Kind {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(if let Self::Grid(method) = self { method.name() } else { "unit-root" })
+        out.write_str(match self {
+            Self::Anchor => "unit-root",
+            Self::Grid(method) => method.name(),
+            Self::Stationary => "stationary",
+            Self::LongWindow => "long-window",
+            Self::Rate => "rate",
+        })
     }
 }
 
@@ -88,6 +98,17 @@ pub enum Fallback {
     /// This many are missing after the last observed one.
     #[error("gaps: {0} missing at the end, forecast and stepped over")]
     GapsAtEnd(usize),
+    /// This many abnormal values are bridged, of which the latest run lies so far from the end.
+    #[error("outliers: {count} abnormal values bridged, the last of them {age} before the end")]
+    Outliers {
+        /// How many values are abnormal.
+        count: usize,
+        /// How many values follow the last of them.
+        age: usize,
+    },
+    /// An update could not keep the cells.
+    #[error("fitted again: the new values do not suit the cells, such as a zero for a logarithm")]
+    FittedAgain,
     /// The series is not positive, so it has one scale.
     #[error("no logarithm: the series has zeros or negative values")]
     NoLogarithm,

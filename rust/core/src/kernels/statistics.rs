@@ -25,6 +25,12 @@ pub fn seasonal_means(values: &[f64], period: usize) -> Vec<f64> {
     (0..period).map(mean).collect()
 }
 
+/// `values` less their `seasonal_means`.
+pub fn without_pattern(values: &[f64], period: usize) -> Vec<f64> {
+    let pattern = seasonal_means(values, period);
+    values.iter().zip(pattern.iter().cycle()).map(|(value, term)| value - term).collect()
+}
+
 /// The mean and the standard deviation (over n, not n - 1) of data of any scale.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Moments {

@@ -4,6 +4,12 @@
 //! again. The names of the fields are those of the stored form: to change one, or what a forecast
 //! does with one, is to start a new format.
 
+mod recurrence;
+mod wave;
+
+pub use recurrence::Recurrence;
+pub use wave::Wave;
+
 use super::transform::Input;
 use crate::runtime::budget::require_memory;
 use crate::runtime::{Error, Job, Result};
@@ -13,12 +19,13 @@ use crate::trajectory::Layout;
 /// A fitted AutoSSA.
 #[derive(Debug, Clone, PartialEq)]
 pub struct State {
-    /// The recent part of the adjusted series that the fit used, with NaN in its gaps. A forecast
-    /// steps over those at its end.
+    /// The part of the adjusted series that the fit used, with NaN in its gaps.
     pub series: Vec<f64>,
-    /// The period in use.
+    /// How many of its last points are missing or abnormal. A forecast steps over them.
+    pub skipped: usize,
+    /// The period of the unit-root anchors.
     pub period: usize,
-    /// The power of two by which the series was divided for `scales` and `spread`.
+    /// The power of two by which the series was divided for the cells and `spread`.
     pub unit: f64,
     /// No forecast lies below it. It may be minus infinity.
     pub floor: f64,
@@ -28,8 +35,12 @@ pub struct State {
     pub bounds_given: bool,
     /// What the regressors add to the forecast of the adjusted series.
     pub effects: Effects,
-    /// The scales on which something has weight. All their weights together sum to 1.
+    /// The seasons that were taken out before the cells saw the series, in that order.
+    pub waves: Vec<Wave>,
+    /// The scales on which a unit-root anchor or a cell of the grid has weight.
     pub scales: Vec<ScaleState>,
+    /// The stationary anchors and the long window. With those of `scales`, the weights sum to 1.
+    pub recurrences: Vec<Recurrence>,
     /// How grid cells are held to their anchor.
     pub restraint: Restraint,
     /// How large the errors will be.
@@ -142,6 +153,10 @@ pub struct Spread {
     pub first: f64,
     /// It grows with this power of the step.
     pub growth: f64,
+    /// The step, which may be infinite, from which it grows with `late_growth` instead.
+    pub knee: f64,
+    /// The power of the step beyond the knee: 0 if the errors level off.
+    pub late_growth: f64,
     /// It grows with this power of the level: 0 if errors are additive, 1 if proportional.
     pub elasticity: f64,
     /// The recent level.
@@ -169,7 +184,7 @@ impl State {
     pub fn forecast(&self, steps: usize, regressors: &[Vec<f64>], job: &Job) -> Result<Forecast> {
         self.validate()?;
         self.effects.require(regressors, steps)?;
-        let skipped = self.series.iter().rev().take_while(|value| value.is_nan()).count();
+        let skipped = self.skipped;
         let ranks = self.cells().map(|cell| cell.rank).max().unwrap_or(0);
         let size = (steps as f64 + skipped as f64) * (3 * ranks + 7) as f64;
         require_memory(size, || format!("a forecast of {steps} steps"), "ask for fewer steps")?;
@@ -177,11 +192,17 @@ impl State {
         for scale in &self.scales {
             scale.add_forecasts(&mut sum, &self.restraint, job)?;
         }
+        for recurrence in &self.recurrences {
+            recurrence.add_forecast(&mut sum, job)?;
+        }
         let (mean, spread): (Vec<f64>, Vec<f64>) = (sum.iter().zip(1..).skip(skipped))
             .map(|(&mean, step)| (mean * self.unit, self.spread.at(step, mean) * self.unit))
-            .zip((0..steps).map(|step| self.effects.at(regressors, step)))
-            .map(|((mean, spread), effect)| self.restore(mean, spread, effect))
-            .unzip();
+            .enumerate()
+            .map(|(t, own)| (self.with_waves(own, t as f64), self.effects.at(regressors, t)))
+            .map(|((mean, spread), effect)| {
+                job.check().map(|()| self.restore(mean, spread, effect))
+            })
+            .collect::<Result<_>>()?;
         match mean.iter().zip(&spread).position(|(a, b)| !(a.is_finite() && b.is_finite())) {
             Some(step) => Err(Error::Invalid(format!(
                 "the forecast outgrows the largest number at step {}: ask for fewer steps{}",
@@ -190,6 +211,11 @@ impl State {
             ))),
             None => Ok(Forecast { mean, spread, floor: self.floor, ceiling: self.ceiling }),
         }
+    }
+
+    /// Takes a forecast of the cells for `time`, and its spread, to the adjusted series.
+    pub(super) fn with_waves(&self, forecast: (f64, f64), time: f64) -> (f64, f64) {
+        self.waves.iter().rfold(forecast, |own, wave| wave.restore(own, time))
     }
 
     /// A forecast of the adjusted series and its spread, with an effect and within the bounds.
@@ -212,6 +238,9 @@ impl State {
         let finite = |values: &[f64]| !values.is_empty() && values.iter().all(|v| v.is_finite());
         let Restraint { horizon, growth, faded_at } = self.restraint;
         require("series", self.series.first().is_some_and(|value| value.is_finite()))?;
+        require("skipped", self.skipped < self.series.len())?;
+        require("waves", self.waves.iter().all(Wave::is_sound))?;
+        require("recurrences", self.recurrences.iter().all(Recurrence::is_sound))?;
         require("unit", self.unit.is_finite() && self.unit > 0.0)?;
         require("floor", self.floor < f64::INFINITY)?;
         require("ceiling", self.ceiling > self.floor)?;
@@ -221,8 +250,8 @@ impl State {
         require("effects", sound && coefficients.len() == centres.len())?;
         require("restraint", horizon > 0 && finite(&[growth, faded_at]) && faded_at > 1.0)?;
         // A fit to values near the largest number can have a growth or an elasticity that is NaN.
-        let Spread { first, reference, lowest_level, .. } = self.spread;
-        require("spread", first >= 0.0 && finite(&[reference, lowest_level]))?;
+        let Spread { first, knee, reference, lowest_level, .. } = self.spread;
+        require("spread", first >= 0.0 && knee >= 1.0 && finite(&[reference, lowest_level]))?;
         for ScaleState { scale, anchor, families, .. } in &self.scales {
             require("scale", finite(&[scale.low, scale.range]))?;
             require("anchor", finite(&anchor.season) && anchor.at(1).is_finite())?;
@@ -236,6 +265,7 @@ impl State {
             }
         }
         let anchors = self.scales.iter().map(|scale| scale.anchor_weight);
+        let anchors = anchors.chain(self.recurrences.iter().map(|cell| cell.weight));
         let total: f64 = anchors.chain(self.cells().map(|cell| cell.weight)).map(f64::abs).sum();
         // The sum is 1 but for rounding, which is far below this.
         require("weight", (total - 1.0).abs() < 1e-9)
@@ -347,6 +377,14 @@ impl Transformed {
 }
 
 impl Scale {
+    /// The scale whose values come back `factor` times as large.
+    pub(super) fn times(self, factor: f64) -> Self {
+        match self.log {
+            true => Self { low: self.low + factor.ln(), ..self },
+            false => Self { low: self.low * factor, range: self.range * factor, ..self },
+        }
+    }
+
     pub(super) fn restore(self, value: f64) -> f64 {
         let value = self.low + self.range * value;
         if self.log { value.exp() } else { value }
@@ -354,6 +392,16 @@ impl Scale {
 }
 
 impl Extrapolation {
+    /// Its values from step 1 to `steps`.
+    pub(super) fn path(&self, steps: usize) -> impl Iterator<Item = f64> {
+        (1..=steps).scan(1.0, |left, step| {
+            *left *= self.damping;
+            let fading = self.fading_drift * self.damping * (1.0 - *left) / (1.0 - self.damping);
+            let season = self.season[step % self.season.len()];
+            Some(self.level + self.drift * step as f64 + fading + season)
+        })
+    }
+
     /// Step 0 is the smoothed value of the last known point.
     pub(super) fn at(&self, step: usize) -> f64 {
         let fading = self.fading_drift * faded_steps(self.damping, step);
@@ -388,7 +436,8 @@ impl Restraint {
 impl Spread {
     /// The expected absolute error of a forecast `mean`, `step` ahead.
     pub(super) fn at(&self, step: usize, mean: f64) -> f64 {
-        self.first * (step as f64).powf(self.growth) * self.level_factor(mean)
+        let (early, late) = (self.knee.min(step as f64), (step as f64 / self.knee).max(1.0));
+        self.first * early.powf(self.growth) * late.powf(self.late_growth) * self.level_factor(mean)
     }
 
     /// It is 1 for additive errors, whatever the level and the reference.
