@@ -68,7 +68,9 @@ def test_business_days_get_them_too():
 
 def test_a_shop_that_closes_on_holidays_is_forecast_to_sell_nothing():
     y = daily().where(~GERMAN[-len(daily()) :], 0)
-    mean = AutoSSA(calendar="DE").fit(y[:-14]).forecast(14).mean
+    fit = AutoSSA(calendar="DE").fit(y[:-14])
+    mean = fit.forecast(14).mean
+    assert "zeros are closed times" in fit.fallbacks[-1]
     assert mean[mean == 0].index.day.tolist() == [25, 26]
 
 

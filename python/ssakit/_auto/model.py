@@ -108,6 +108,14 @@ class AutoSSA(Model):
         -------
         AutoSSAFit
             Its `forecast(steps)` continues `y`, and its `summary()` says what was chosen.
+
+        Examples
+        --------
+        >>> from ssakit import AutoSSA
+        >>> promotion = [0, 0, 1, 0, 0, 0, 0, 1, 1, 0, 0, 0, 1, 0]
+        >>> fit = AutoSSA().fit([10 + 5 * on for on in promotion], exog=promotion)
+        >>> fit.forecast(2, exog=[1, 0]).mean.round(6).tolist()
+        [15.0, 10.0]
         """
         values, labels = read_one(y, allow_missing=True)
         times = labels.times()

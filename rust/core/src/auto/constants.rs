@@ -46,11 +46,11 @@ pub const NEGLIGIBLE_SQUARE: f64 = 1e-24;
 /// Cost: how many of the latest points the effects are estimated from. Three years of hours fit.
 pub const MOST_REGRESSION_POINTS: usize = 27_000;
 /// Judged: how often a season must repeat to be filtered out. A rarer one gets harmonics.
-pub const FILTERED_REPEATS: f64 = 3.0;
+pub const FILTERED_REPEATS: f64 = 2.0;
 /// Judged: the most harmonics of such a season, or of a fractional one.
 pub const MOST_HARMONICS: usize = 10;
 /// Judged: the points that each harmonic needs.
-pub const POINTS_PER_HARMONIC: usize = 10;
+pub const POINTS_PER_HARMONIC: usize = 4;
 /// Judged: the gains tried for the seasons.
 pub const SEASON_GAINS: [f64; 4] = [0.0, 0.15, 0.4, 1.0];
 /// Judged: the gains tried for the level.
@@ -87,8 +87,12 @@ pub const FEWEST_OPEN_POINTS: usize = 12;
 pub const RECURRENCE_QUANTILE: f64 = 0.75;
 /// Tuned: with a calendar, a point this many recurrences old counts 1/e.
 pub const MEMORY_RECURRENCES: f64 = 7.0;
-/// Tuned: what the mean size of a calendar's effects counts in the prior of each.
-pub const CALENDAR_POOLING: f64 = 0.3;
+/// Tuned: the quantile of a calendar's prior variances that stands for them all.
+pub const POOLED_QUANTILE: f64 = 0.85;
+/// Tuned: what that counts in the prior of each, in degrees of freedom.
+pub const CALENDAR_POOLING: f64 = 0.5;
+/// Tuned: with this many rows for each of its columns, a calendar is shrunk twice as strictly.
+pub const ROWS_PER_CALENDAR_COLUMN: f64 = 3.0;
 /// Judged: the degrees of freedom that the filter's gains count for.
 pub const RESERVED_FREEDOMS: f64 = 2.0;
 /// Guard: the fewest degrees of freedom behind the noise's variance.

@@ -140,4 +140,7 @@ pub enum Fallback {
          no effect of its own"
     )]
     CollinearRegressor(String),
+    /// A regressor makes the series 0 at this many points.
+    #[error("regressors: {0} zeros are closed times, and count as gaps")]
+    ClosedTimes(usize),
 }

@@ -3,13 +3,14 @@
 use crate::auto::constants::*;
 
 /// Finds the regressors of two values at one of which the series is always 0, beyond chance, and
-/// makes those points of `values` NaN. Gives the other value of each such regressor.
-pub fn by_regressors(values: &mut [f64], regressors: &[&[f64]]) -> Vec<Option<f64>> {
+/// makes those points of `values` NaN. Gives the other value of each such regressor, and the number
+/// of those points.
+pub fn by_regressors(values: &mut [f64], regressors: &[&[f64]]) -> (Vec<Option<f64>>, usize) {
     let observed: Vec<usize> = (0..values.len()).filter(|&t| !values[t].is_nan()).collect();
     let zeros = observed.iter().filter(|&&t| values[t] == 0.0).count();
     let first = observed.iter().find(|&&t| values[t] != 0.0);
     let Some(&first) = first.filter(|_| observed.len() - zeros >= FEWEST_OPEN_POINTS) else {
-        return vec![None; regressors.len()];
+        return (vec![None; regressors.len()], 0);
     };
     let open_value = |column: &&[f64]| {
         let others = || observed.iter().copied().filter(|&t| column[t] != column[first]);
@@ -27,7 +28,7 @@ pub fn by_regressors(values: &mut [f64], regressors: &[&[f64]]) -> Vec<Option<f6
     {
         observed.iter().filter(|&&t| column[t] != open).for_each(|&t| values[t] = f64::NAN);
     }
-    found
+    (found, observed.iter().filter(|&&t| values[t].is_nan()).count())
 }
 
 /// The points at the phases of `periods` that are always 0, if all other `values` are positive.

@@ -42,11 +42,12 @@ pub fn estimate(series: &Series, periods: &[f64], job: &Job) -> Result<(Effects,
     require_memory(3.0 * k * (n + k), what, "pass fewer")?;
     require_time(k * k * (20.0 * n + 200.0 * k), 1, what, "pass fewer")?;
 
-    let open_values = closures::by_regressors(&mut values, &regressors);
+    let (open_values, closed) = closures::by_regressors(&mut values, &regressors);
+    let mut fallbacks = Vec::from_iter((closed > 0).then_some(Fallback::ClosedTimes(closed)));
     let design = Design::new(&values, &regressors, series.names.len(), periods);
     let best = on_the_better_scale(values, &design, job)?;
 
-    let (first, mut fallbacks) = (design.columns.len() - count, Vec::new());
+    let first = design.columns.len() - count;
     for (j, &(centre, width)) in design.standards.iter().enumerate() {
         let coefficient = best.coefficients[first + j] * best.unit / width;
         if !coefficient.is_finite() {

@@ -7,6 +7,7 @@
 use super::design::Role;
 use crate::auto::constants::*;
 use crate::kernels::simd::dot;
+use crate::kernels::statistics::quantile;
 use crate::runtime::{Job, Result};
 
 /// Cost: the rows of all columns that stay in the cache together.
@@ -74,7 +75,9 @@ impl Normal {
     pub fn solve(&self, roles: &[Role], redundant: &[bool], job: &Job) -> Result<Vec<f64>> {
         let mut active: Vec<usize> = (0..roles.len()).filter(|&j| !redundant[j]).collect();
         let given = active.iter().filter(|&&j| roles[j] == Role::Given).count();
-        let calendar = active.iter().filter(|&&j| roles[j] == Role::Calendar).count() as f64;
+        let calendar: Vec<usize> =
+            active.iter().copied().filter(|&j| roles[j] == Role::Calendar).collect();
+        let crowding = (ROWS_PER_CALENDAR_COLUMN * calendar.len() as f64 / self.rows).powi(2);
         let mut ridges = vec![FIRST_RIDGE; roles.len()];
         let mut coefficients = vec![0.0; roles.len()];
         for _ in 0..SHRINKAGE_ROUNDS {
@@ -96,18 +99,18 @@ impl Normal {
             }
             let free = self.rows - RESERVED_FREEDOMS - freedoms.iter().sum::<f64>();
             let noise = unexplained.max(f64::EPSILON * self.square) / free.max(LEAST_FREEDOM);
-            let pooled = |of: &dyn Fn(usize) -> f64| {
-                let own = active.iter().filter(|&&j| roles[j] == Role::Calendar);
-                CALENDAR_POOLING * own.map(|&j| of(j)).sum::<f64>() / calendar
-            };
-            let pooled = (pooled(&|j| freedoms[j]), pooled(&|j| coefficients[j].powi(2)));
+            let variance = |&j: &usize| coefficients[j].powi(2) / freedoms[j].max(f64::EPSILON);
+            let mut others: Vec<f64> = calendar.iter().map(variance).collect();
+            let usual =
+                if others.is_empty() { 0.0 } else { quantile(&mut others, POOLED_QUANTILE) };
+            let pooled = (CALENDAR_POOLING, CALENDAR_POOLING * usual);
             for &j in &active {
                 let (strictness, (freedom, square)) = match roles[j] {
                     Role::Line => (0.0, (0.0, 1.0)),
                     Role::Harmonic => (1.0, (0.0, 0.0)),
                     // The more are tried, the larger the best looks by chance.
                     Role::Given => (1.0 + (1.0 + given as f64).ln(), (0.0, 0.0)),
-                    Role::Calendar => (1.0, pooled),
+                    Role::Calendar => (1.0 + crowding, pooled),
                 };
                 let prior = (coefficients[j].powi(2) + square) / (freedoms[j] + freedom);
                 ridges[j] = LEAST_RIDGE + strictness * noise / (prior * self.lengths[j].powi(2));
