@@ -129,6 +129,10 @@ pub const WAVE_PERIODS: usize = 12;
 pub const FEWEST_WAVE_PERIODS: f64 = 1.25;
 /// Fact: the harmonics of a year of days, which bound the cost of any longer period.
 pub const WAVE_HARMONICS: usize = 182;
+/// Fact: the harmonics of a year of weeks, which a season has until it has repeated once.
+pub const FEWEST_WAVE_HARMONICS: usize = 26;
+/// Tuned: each further repeat adds this many, since single days need several years to tell.
+pub const HARMONICS_PER_REPEAT: f64 = 80.0;
 /// Cost: the least and the most rounds of backfitting.
 pub const WAVE_ROUNDS: (usize, usize) = (2, 40);
 /// Cost: they go on while each leaves less than this share of the misfit, as on an exact series.
@@ -390,11 +394,11 @@ pub const USUAL_SPAN: f64 = 100.0;
 /// Tuned: they grow with this power of the span, more slowly than for independent errors.
 pub const SPAN_POWER: f64 = 0.3;
 /// Tuned: beside all the unit-root anchors and the grid. A random walk can look stationary.
-pub const STATIONARY_PRIOR: Prior = Prior { log_weight: -1.0, sharpness: 8.0 };
+pub const STATIONARY_PRIOR: Prior = Prior { log_weight: -0.75, sharpness: 11.0 };
 /// Tuned: these keep a unit root, and serve mostly to vary the mean.
 pub const SEASONAL_DIFFERENCES_PRIOR: Prior = Prior { log_weight: -0.5, sharpness: 4.0 };
 /// Tuned: it is tried only where there is a cycle, and scored from one early estimate.
-pub const LONG_WINDOW_PRIOR: Prior = Prior { log_weight: 0.0, sharpness: 12.0 };
+pub const LONG_WINDOW_PRIOR: Prior = Prior { log_weight: 0.5, sharpness: 12.0 };
 /// Tuned: a series of fewer points lowers those three weights.
 pub const AMPLE_POINTS: f64 = 500.0;
 /// Tuned: by this power of its share of them.

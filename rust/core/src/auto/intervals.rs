@@ -126,15 +126,17 @@ fn bent_line(points: &[Point], knee: f64, doubt: f64, stationary: f64) -> (f64, 
     let sum = |points: &[Point], term: &dyn Fn(f64, f64) -> f64| {
         points.iter().map(|&[x, y, weight]| weight * term(x, y)).sum::<f64>()
     };
+    // A small share of either kind is a hedge, and says little about the series.
+    let wandering = 1.0 - stationary * stationary * (3.0 - 2.0 * stationary);
     let total = sum(early, &|_, _| 1.0);
     let (step, error) = (sum(early, &|x, _| x) / total, sum(early, &|_, y| y) / total);
     let variance = sum(early, &|x, _| (x - step).powi(2)) / total;
     let covariance = sum(early, &|x, y| (x - step) * (y - error)) / total;
-    let growth = (covariance + doubt * USUAL_GROWTH * (1.0 - stationary)) / (variance + doubt);
+    let growth = (covariance + doubt * USUAL_GROWTH * wandering) / (variance + doubt);
     let growth = growth.clamp(GROWTHS.0, GROWTHS.1);
     let at_knee = error + growth * (knee - step);
 
-    let expected = growth * (1.0 - stationary);
+    let expected = growth * wandering;
     let doubt = LATE_DOUBT * sum(points, &|_, _| 1.0);
     let rise = sum(late, &|x, y| (x - knee) * (y - at_knee)) + doubt * expected;
     let late_growth = rise / (sum(late, &|x, _| (x - knee).powi(2)) + doubt);

@@ -32,7 +32,8 @@ impl Form {
         let whole = || roles.whole.iter().copied().filter(|period| 2 * period <= training);
         let mut forms: Vec<_> = whole().map(|period| Self::Levels(period, lags.clone())).collect();
         forms.extend(forms.is_empty().then(|| Self::Levels(1, lags.clone())));
-        forms.extend(whole().map(|period| Self::Differences(period, lags.clone())));
+        let seasonal = whole().filter(|_| !roles.confirmed.is_empty());
+        forms.extend(seasonal.map(|period| Self::Differences(period, lags.clone())));
         let seasons = (roles.whole.len() > 1).then(|| roles.whole[0] + roles.whole[1]);
         let reach = cycle.map(|cycle| (CYCLES_PER_WINDOW * cycle as f64) as usize).max(seasons);
         let lags = reach.map(|reach| reach.min(training / 2).min(LONGEST_LONG_WINDOW));

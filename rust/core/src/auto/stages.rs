@@ -72,7 +72,7 @@ fn report_seasons(Outcome { state, summary, .. }: &mut Outcome, roles: &Roles) {
     let whole = roles.confirmed.iter().copied().filter(|_| state.period > 1);
     summary.periods = whole.chain(smooth.clone()).collect();
     summary.periods.sort_by(f64::total_cmp);
-    summary.periods.dedup();
+    summary.periods.dedup_by_key(|period| period.round());
     let in_use = |period: f64| summary.periods.iter().any(|own| own.round() == period.round());
     if state.period > 1 || in_use(roles.period as f64) {
         summary.period = roles.period;

@@ -18,8 +18,7 @@ use crate::kernels::statistics::{mean, running_sums, without_pattern};
 use crate::runtime::{Job, Result};
 
 /// The season of length `period` in `series`, if it is long enough and, unless `trusted`, shows
-/// one. `whole` has the seasons with a term for each phase, of which one may be `period` rounded;
-/// the wave must then fit better than that one. NaN marks a gap.
+/// one. `whole` has the seasons with a term for each phase, which need no wave. NaN marks a gap.
 pub fn estimate(
     series: &[f64],
     period: f64,
@@ -36,39 +35,34 @@ pub fn estimate(
     if period <= 2.0 || count < points_for(period) {
         return Ok(None);
     }
+    let shorter = || whole.iter().copied().filter(|&inner| (inner as f64) < period.round());
+    let inner = shorter().next_back().unwrap_or(1);
     // Means over a day carry a year as well as its hours do, at a fraction of the cost.
-    let shorter = || whole.iter().copied().filter(|&inner| (2 * inner) as f64 <= period);
-    let block = shorter().rfind(|&inner| inner * 2 * WAVE_HARMONICS <= period as usize);
-    let (block, inner) = (block.unwrap_or(1), shorter().next_back().unwrap_or(1));
-    let unit = power_of_two(known);
-    let mut best: Option<(Harmonics, bool, f64, Vec<f64>)> = None;
-    for log in [false, true] {
-        if log && known.iter().any(|&value| value <= 0.0) {
-            break;
-        }
-        job.check()?;
-        let mut values: Vec<f64> = known
-            .iter()
-            .map(|value| if log { (value / unit).ln() } else { value / unit })
-            .collect();
+    let block = shorter().rfind(|&own| own * 2 * WAVE_HARMONICS <= period as usize).unwrap_or(1);
+    // Weekly figures follow either the year or a calendar of 52 weeks.
+    let rounded = (inner == 1 && period.fract() != 0.0).then(|| period.round());
+    let (unit, positive) = (power_of_two(known), !known.iter().any(|&value| value <= 0.0));
+
+    let mut fits = Vec::new();
+    for log in [false, true].into_iter().filter(|&log| positive || !log) {
+        let on_scale = |value: &f64| if log { (value / unit).ln() } else { value / unit };
+        let mut values: Vec<f64> = known.iter().map(on_scale).collect();
         if count < known.len() {
             gaps::bridge(&mut values, inner);
         }
         let means: Vec<f64> = values.rchunks_exact(block).rev().map(mean).collect();
-        let harmonics = Harmonics::new(&means, period / block as f64, (inner / block).max(1));
-        // A change in the logarithm is a share of the level.
-        let misfit = harmonics.misfit * if log { mean(&values).exp() } else { 1.0 };
-        if misfit.is_finite() && best.as_ref().is_none_or(|(_, _, least, _)| misfit < *least) {
-            best = Some((harmonics, log, misfit, means));
+        for period in rounded.into_iter().chain([period]) {
+            job.check()?;
+            let mut found = Harmonics::new(&means, period / block as f64, inner / block);
+            // A change in the logarithm is a share of the level.
+            found.misfit *= if log { mean(&values).exp() } else { 1.0 };
+            fits.extend(found.misfit.is_finite().then_some((found, log, period)));
         }
     }
-    let rounded = period.round();
-    let serves = |(found, _, _, means): &(Harmonics, bool, f64, Vec<f64>)| {
-        let worse = || Harmonics::new(means, rounded, inner).misfit <= found.misfit;
-        (trusted || found.is_season)
-            && !(whole.contains(&(rounded as usize)) && block == 1 && worse())
-    };
-    Ok(best.filter(serves).map(|(found, log, ..)| {
+    let best = fits.into_iter().min_by(|a, b| a.0.misfit.total_cmp(&b.0.misfit));
+    let needed = |period: f64| !whole.iter().any(|&own| own as f64 == period);
+    let best = best.filter(|(found, _, period)| (trusted || found.is_season) && needed(*period));
+    Ok(best.map(|(found, log, period)| {
         // The time of the last block's centre, where time 0 follows the series.
         let last = -((series.len() - end) as f64) - (block + 1) as f64 / 2.0;
         let size = if log { 1.0 } else { unit };
@@ -98,7 +92,9 @@ impl Harmonics {
     fn new(values: &[f64], period: f64, inner: usize) -> Self {
         let changes = changes_by_age(values, inner);
         let (weights, lost) = weights_by_age(changes.len(), period);
-        let count = (((period / 2.0).ceil() - 1.0) as usize).clamp(1, WAVE_HARMONICS);
+        let repeats = changes.len() as f64 / period - 1.0;
+        let detail = FEWEST_WAVE_HARMONICS + (HARMONICS_PER_REPEAT * (repeats - 1.0)) as usize;
+        let count = ((period / 2.0) as usize).min(detail).min(WAVE_HARMONICS);
         let turns: Vec<Complex64> =
             (1..=count).map(|k| Complex64::cis(TAU * k as f64 / period)).collect();
 
@@ -127,7 +123,6 @@ impl Harmonics {
 
         let power: Vec<f64> = amplitudes.iter().map(Complex64::norm_sqr).collect();
         let noise = |k: usize| by_period.iter().map(|own| own[k].norm_sqr()).sum::<f64>() * lost;
-        let repeats = rest.len() as f64 / period - 1.0;
         let side = (NOISE_REPEATS / repeats).ceil() as usize;
         let noise = pooled(&(0..count).map(noise).collect::<Vec<_>>(), side);
         let ratios: Vec<f64> =
@@ -202,6 +197,10 @@ fn by_period(
             *sum += *phase * term;
             *phase *= turn;
         }
+    }
+    // A harmonic that turns half way each step is its own mirror image, and counted twice.
+    if period < (2 * turns.len() + 1) as f64 {
+        sums.iter_mut().for_each(|own| own[turns.len() - 1] /= 2.0);
     }
     sums
 }
