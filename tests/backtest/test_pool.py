@@ -137,9 +137,11 @@ def test_missing_values_at_the_end_are_stepped_over():
 
 
 def test_far_steps_are_the_series_own():
-    a, b = (forecast_many(WIDE, 40, pool=pool) for pool in (True, False))
-    assert notes(a, "s00") == ["not pooled beyond step 24: the pool reaches no further"]
-    assert a.mean[:, 24:].tolist() == b.mean[:, 24:].tolist()
+    wide = alike(12, 120)[0]
+    wide.iloc[:-15, :2] = np.nan
+    a, b = (forecast_many(wide, 50, pool=pool) for pool in (True, False))
+    assert notes(a, "s00") == ["not pooled beyond step 40: the pool reaches no further"]
+    assert a.mean[:, 40:].tolist() == b.mean[:, 40:].tolist()
     assert a.mean[0, 0] != b.mean[0, 0]
 
 

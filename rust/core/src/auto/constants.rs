@@ -530,7 +530,7 @@ pub const HALF_WIDTHS: [(f64, f64); 2] = [(0.8, 1.53), (0.95, 2.77)];
 
 /// Cost: how many of a series' latest points the pool uses.
 pub const POOL_POINTS: usize = 3000;
-/// Cost: the shortest and the longest window. The longest holds over a year of days.
+/// Tuned: the shortest and the longest window. The longest holds a year of days, and some weeks.
 pub const POOL_WINDOWS: (usize, usize) = (4, 450);
 /// Tuned: a forecast is the mean over this many windows.
 pub const POOL_WINDOWS_USED: usize = 3;
