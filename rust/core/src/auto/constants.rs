@@ -394,13 +394,20 @@ pub const USUAL_SPAN: f64 = 100.0;
 /// Tuned: they grow with this power of the span, more slowly than for independent errors.
 pub const SPAN_POWER: f64 = 0.3;
 /// Tuned: beside all the unit-root anchors and the grid. A random walk can look stationary.
-pub const STATIONARY_PRIOR: Prior = Prior { log_weight: -0.75, sharpness: 11.0 };
+pub const STATIONARY_PRIOR: Prior = Prior { log_weight: -0.75, sharpness: 9.0 };
+/// Judged: the series is cut into this many stretches, to see how much its level moves.
+pub const STRETCHES: usize = 8;
+/// Judged: the share of the variance between them that favours neither side. It is about 0.85 for
+/// a random walk, and falls with the length for a stationary series.
+pub const NEUTRAL_MOVEMENT: f64 = 0.5;
+/// Tuned: what each unit below that adds to the logarithm of a stationary anchor's weight.
+pub const STEADINESS: f64 = 4.0;
 /// Tuned: these keep a unit root, and serve mostly to vary the mean.
 pub const SEASONAL_DIFFERENCES_PRIOR: Prior = Prior { log_weight: -0.5, sharpness: 4.0 };
 /// Tuned: it is tried only where there is a cycle, and scored from one early estimate.
-pub const LONG_WINDOW_PRIOR: Prior = Prior { log_weight: 0.5, sharpness: 12.0 };
+pub const LONG_WINDOW_PRIOR: Prior = Prior { log_weight: 1.0, sharpness: 12.0 };
 /// Tuned: a series of fewer points lowers those three weights.
-pub const AMPLE_POINTS: f64 = 500.0;
+pub const AMPLE_POINTS: f64 = 650.0;
 /// Tuned: by this power of its share of them.
 pub const SHORTNESS: f64 = 1.5;
 /// Cost: a lighter cell is not estimated on the whole series.
@@ -424,17 +431,18 @@ pub const LATE_DOUBT: f64 = 0.1;
 pub const CALIBRATION: f64 = 0.87;
 /// Tuned: this over the number of errors is added, since the weights were fitted to those errors.
 pub const WIDENING_FOR_FEW: f64 = 10.0;
-/// Tuned: this share is added as the recurrences' weight rises to twice `SHARE_FOR_A_KNEE`. Their
-/// errors level off, which leaves no room for a change that the past has not shown.
-pub const WIDENING_FOR_FAR: f64 = 0.12;
-/// Judged: the quantile of the one-step errors that shows how heavy their tails are.
+/// Judged: the one-step errors that a correction for their spells and tails needs.
+pub const FEWEST_CORRECTED_ERRORS: usize = 200;
+/// Judged: the limits of that correction.
+pub const CORRECTIONS: (f64, f64) = (0.75, 1.35);
+/// Tuned: the present spell is judged by errors of which one this many cycles old counts 1/e.
+pub const SPELL_CYCLES: f64 = 2.0;
+/// Judged: or this many points old, if that is more.
+pub const SHORTEST_SPELL: f64 = 24.0;
+/// Judged: the quantile of the errors that shows how heavy their tails are.
 pub const TAIL_QUANTILE: f64 = 0.95;
-/// Judged: the errors that it needs.
-pub const FEWEST_FOR_TAILS: usize = 200;
-/// Tuned: beyond this many spreads, that quantile widens them by the root of its excess.
-pub const USUAL_TAIL: f64 = 3.05;
-/// Judged: but by no more than this factor.
-pub const WIDEST_FOR_TAILS: f64 = 1.3;
+/// Tuned: it is held to this many spreads; to the least from twice `SHARE_FOR_A_KNEE` on.
+pub const USUAL_TAILS: (f64, f64) = (2.7, 3.5);
 /// Judged: what the likelihood of rolling errors counts, since they are not independent.
 pub const LIKELIHOOD_SHARE: f64 = 0.5;
 /// Judged: below this share of the recent level, errors stop shrinking with the level.

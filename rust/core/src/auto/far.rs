@@ -9,6 +9,7 @@ use super::history::History;
 use super::intervals::Rolling;
 use super::recurrences::{Candidate, Form};
 use super::scoring::normalise;
+use crate::kernels::statistics::{Moments, mean, without_pattern};
 use crate::runtime::{Job, Result};
 
 /// The origins and the horizon of the far errors.
@@ -38,8 +39,9 @@ impl Trial {
             return Self::default();
         }
         // A stride that shares no factor with the period meets every phase.
-        let coprime =
-            |stride: &usize| (2..=*stride).all(|d| stride % d != 0 || recent.period % d != 0);
+        let coprime = |stride: &usize| {
+            (2..=*stride).all(|d| !(stride.is_multiple_of(d) && recent.period.is_multiple_of(d)))
+        };
         let stride = (span.div_ceil(FAR_ORIGINS)..).find(coprime).unwrap_or(1);
         let mut ages: Vec<usize> = (1..=span).rev().step_by(stride).collect();
         ages.retain(|&age| whole.is_observed(n - age - 1) || age == span);
@@ -56,16 +58,12 @@ impl Trial {
         self.ages.iter().step_by(self.ages.len().div_ceil(folds)).map(|age| n - age).collect()
     }
 
-    /// What the errors from the origin of this age count.
-    fn weight(&self, age: usize) -> f64 {
-        (-FAR_RECENCY * age as f64 / self.ages[0] as f64).exp()
-    }
-
     /// The weighted sum of the absolute errors at each step.
     fn errors(&self, whole: &History, paths: &[f64]) -> Vec<f64> {
         let mut sums = vec![0.0; self.horizon];
         for (&age, path) in self.ages.iter().zip(paths.chunks(self.horizon)) {
-            let (origin, recency) = (whole.length() - age, self.weight(age));
+            let origin = whole.length() - age;
+            let recency = (-FAR_RECENCY * age as f64 / self.ages[0] as f64).exp();
             let targets = whole.values[origin..].iter().zip(&whole.error_weights[origin..]);
             for ((sum, forecast), (actual, weight)) in sums.iter_mut().zip(path).zip(targets) {
                 *sum += recency * weight * (actual - forecast).abs();
@@ -111,10 +109,13 @@ pub fn weigh<'a>(
     let credit = (gain - CHANCE_GAIN).max(0.0);
     let confidence = (trial.ages[0] as f64 / USUAL_SPAN).powf(SPAN_POWER);
     let shortness = SHORTNESS * (n as f64 / AMPLE_POINTS).min(1.0).ln();
+    let steady = STEADINESS * (NEUTRAL_MOVEMENT - movement(&scaled.values, whole.period));
     let mut weights = vec![0.0];
     for (paths, cell) in &scored {
         let prior = match cell.form {
-            Form::Levels(..) => STATIONARY_PRIOR,
+            Form::Levels(..) => {
+                Prior { log_weight: STATIONARY_PRIOR.log_weight + steady, ..STATIONARY_PRIOR }
+            }
             Form::Differences(..) => SEASONAL_DIFFERENCES_PRIOR,
             Form::LongWindow(..) => LONG_WINDOW_PRIOR,
         };
@@ -124,24 +125,28 @@ pub fn weigh<'a>(
     }
     normalise(&mut weights);
 
-    let (mut mean, mut cells) = (anchored.to_vec(), Vec::new());
+    let (mut mixed, mut cells) = (anchored.to_vec(), Vec::new());
     for ((paths, cell), &weight) in scored.into_iter().zip(&weights[1..]) {
         if weight >= LEAST_FAR_WEIGHT
             && let Some(cell) = cell.extended(&[n], job)?
         {
             let moves = paths.iter().zip(anchored).map(|(own, anchored)| own - anchored);
-            mean.iter_mut().zip(moves).for_each(|(mean, own)| *mean += weight * own);
+            mixed.iter_mut().zip(moves).for_each(|(sum, own)| *sum += weight * own);
             cells.push((cell, weight));
         }
     }
-    let rolling = (trial.ages.iter().zip(mean.chunks(trial.horizon)))
-        .map(|(&age, path)| Rolling {
-            origin: n - age,
-            weight: trial.weight(age),
-            path: path.to_vec(),
-        })
+    let rolling = (trial.ages.iter().zip(mixed.chunks(trial.horizon)))
+        .map(|(&age, path)| Rolling { origin: n - age, weight: 1.0, path: path.to_vec() })
         .collect();
     Ok(Winners { cells, rolling })
+}
+
+/// The share of the variance about the season that lies between long stretches. The whole history
+/// tells this better than a few far errors can.
+fn movement(values: &[f64], period: usize) -> f64 {
+    let rest = without_pattern(values, period);
+    let means: Vec<f64> = rest.rchunks_exact(rest.len() / STRETCHES).map(mean).collect();
+    (Moments::of(&means).deviation / Moments::of(&rest).deviation).powi(2)
 }
 
 /// The mean over the steps of `errors` as shares of the `standard` ones.

@@ -1,13 +1,14 @@
 //! How large the errors of a forecast will be, from those of its rolling forecasts.
 //!
 //! The mean absolute error h steps ahead is modelled as c h^g. Far steps have few errors, which
-//! overlap, so a line through all steps in logarithms is steadier than each step's own mean.
+//! overlap, so a line through all steps in logarithms is steadier than each step's own mean. Where
+//! stationary cells have weight, the line may bend once, so that the errors can level off.
 
 use super::assemble::Ensemble;
 use super::constants::*;
 use super::history::{Histories, History};
 use super::scoring::Scored;
-use super::state::Spread;
+use super::state::{Recurrence, Spread};
 use crate::kernels::statistics::{mean, quantile};
 
 /// The weighted mean's forecast from one origin, and what its errors count.
@@ -60,44 +61,65 @@ pub fn estimate(histories: &Histories, ensemble: &Ensemble, far: &[Rolling]) -> 
     let count = rolling.iter().filter(|forecast| history.is_observed(forecast.origin)).count();
     let doubt = GROWTH_DOUBT / count as f64;
 
-    let share = |stationary_only: bool| -> f64 {
-        let cells = ensemble.recurrences.iter();
-        cells.filter(|cell| !stationary_only || cell.difference == 0).map(|c| c.weight).sum()
-    };
-    let mut knees = vec![points.last().map_or(0.0, |point| point[0])];
-    if share(false) >= SHARE_FOR_A_KNEE {
+    let weight = |cell: &Recurrence| cell.weight;
+    let share: f64 = ensemble.recurrences.iter().map(weight).sum();
+    let level: f64 = ensemble.recurrences.iter().filter(|c| c.difference == 0).map(weight).sum();
+    // How far the errors are expected to keep growing. A small share of either kind of cell is a
+    // hedge, and says little about the series.
+    let wandering = 1.0 - level * level * (3.0 - 2.0 * level);
+
+    let last = |points: &[Point]| points.last().map_or(0.0, |point| point[0]);
+    let mut knees = Vec::new();
+    if share >= SHARE_FOR_A_KNEE {
         let reference = reference / histories.to_recent();
-        extend(&mut points, errors_by_step(histories.whole(), far, Spread { reference, ..spread }));
-        let last = points.last().map_or(0.0, |point| point[0]);
-        knees = (2..)
-            .map(|i| f64::from(i) * KNEE_SPACING)
-            .take_while(|&own| own < last - KNEE_SPACING)
-            .collect();
-        knees.push(last);
+        let far = errors_by_step(histories.whole(), far, Spread { reference, ..spread });
+        extend(&mut points, &far, histories.to_recent().ln(), wandering);
+        let tried = (2..).map(|index| f64::from(index) * KNEE_SPACING);
+        knees.extend(tried.take_while(|knee| knee + KNEE_SPACING < last(&points)));
     }
-    let fits = knees.into_iter().map(|knee| bent_line(&points, knee, doubt, share(true)));
-    let (_, [level, growth, knee, late_growth]) =
+    knees.push(last(&points));
+    let fits = knees.into_iter().map(|knee| bent_line(&points, knee, doubt, wandering));
+    let (_, [start, growth, knee, late_growth]) =
         fits.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a knee");
     // Twice the guard comes off, so that rounding cannot leave an exact forecast any spread.
-    let first = (level.exp() - 2.0 * NEGLIGIBLE_ERROR).max(0.0);
+    let first = (start.exp() - 2.0 * NEGLIGIBLE_ERROR).max(0.0);
     let first = first * (CALIBRATION + WIDENING_FOR_FEW / count as f64);
     let spread = Spread { first, growth, knee: knee.exp(), late_growth, ..spread };
-    let (least, most) = (SHARE_FOR_A_KNEE, 2.0 * SHARE_FOR_A_KNEE);
-    let far = 1.0 + WIDENING_FOR_FAR * (share(false).clamp(least, most) - least) / (most - least);
-    Spread { first: first * far * widening_for_tails(history, rolling, &spread), ..spread }
+    Spread { first: first * correction(history, rolling, &spread, share, wandering), ..spread }
 }
 
-/// The mean of roots hides large errors even where they are common, as around holidays.
-fn widening_for_tails(history: &History, rolling: &[Rolling], spread: &Spread) -> f64 {
+/// The factor on `spread` that the one-step errors call for, where there are many. `share` is the
+/// weight of the recurrences.
+fn correction(
+    history: &History,
+    rolling: &[Rolling],
+    spread: &Spread,
+    share: f64,
+    wandering: f64,
+) -> f64 {
     let size = |own: &Rolling| {
-        let error = history.outcome(own.origin)? - own.path[0];
-        Some(error.abs() / spread.at(1, own.path[0])).filter(|size| size.is_finite())
+        let size = (history.outcome(own.origin)? - own.path[0]).abs() / spread.at(1, own.path[0]);
+        size.is_finite().then_some(size)
     };
-    let mut sizes: Vec<f64> = rolling.iter().filter_map(size).collect();
-    if sizes.len() < FEWEST_FOR_TAILS {
+    let mut sizes: Vec<f64> = rolling.iter().rev().filter_map(size).collect();
+    if sizes.len() < FEWEST_CORRECTED_ERRORS {
         return 1.0;
     }
-    (quantile(&mut sizes, TAIL_QUANTILE) / USUAL_TAIL).sqrt().clamp(1.0, WIDEST_FOR_TAILS)
+    // Calm and rough spells last, but a stationary series soon forgets them.
+    let roots = |memory: f64| {
+        let weights = (0..sizes.len()).map(|age| (-(age as f64) / memory).exp());
+        let sum: f64 = weights.clone().zip(&sizes).map(|(weight, size)| weight * size.sqrt()).sum();
+        sum / weights.sum::<f64>() + NEGLIGIBLE_ERROR
+    };
+    let [short, usual] = [SPELL_CYCLES, MEMORY_CYCLES]
+        .map(|cycles| roots((cycles * history.cycle as f64).max(SHORTEST_SPELL)));
+    let spell = (short / usual).powf(2.0 * wandering);
+    // The mean of roots hides large errors even where they are common, as around holidays. Errors
+    // that level off leave less room for them than errors that grow.
+    let levelling = (share / SHARE_FOR_A_KNEE - 1.0).clamp(0.0, 1.0);
+    let usual = USUAL_TAILS.1 - levelling * (USUAL_TAILS.1 - USUAL_TAILS.0);
+    let tails = (quantile(&mut sizes, TAIL_QUANTILE) / usual).max(1.0);
+    (spell * tails).clamp(CORRECTIONS.0, CORRECTIONS.1)
 }
 
 /// A point for each step that has errors. Far steps count less, since their errors overlap.
@@ -109,25 +131,24 @@ fn errors_by_step(history: &History, rolling: &[Rolling], spread: Spread) -> Vec
         .collect()
 }
 
-/// Continues `near` by the later of the `far` points, which are moved to meet it.
-fn extend(near: &mut Vec<Point>, far: Vec<Point>) {
+/// Continues `near` by the later of the `far` points, which `shift` takes to the same unit. As far
+/// as the series is `wandering`, they give only the shape, and are moved to meet the near ones.
+fn extend(near: &mut Vec<Point>, far: &[Point], shift: f64, wandering: f64) {
     let shared = near.len().min(far.len());
-    let pairs = || near.iter().zip(&far).take(shared).skip(shared / 2);
+    let pairs = || near.iter().zip(far).skip(shared / 2);
     let gap = mean(&pairs().map(|(near, far)| near[1] - far[1]).collect::<Vec<_>>());
     let worth = mean(&pairs().map(|(near, far)| near[2] / far[2]).collect::<Vec<_>>());
-    near.extend(far[shared..].iter().map(|&[x, y, weight]| [x, y + gap, weight * worth]));
+    let shift = shift + wandering * (gap - shift);
+    near.extend(far[shared..].iter().map(|&[x, y, weight]| [x, y + shift, weight * worth]));
 }
 
 /// The misfit of a line through `points` that bends at `knee`; and its value at step 1, its first
-/// slope, the knee and its second slope. The larger the `stationary` share of the weight, the
-/// flatter the second slope is expected to be.
-fn bent_line(points: &[Point], knee: f64, doubt: f64, stationary: f64) -> (f64, [f64; 4]) {
+/// slope, the knee and its second slope. Both slopes are drawn towards 0 unless it is `wandering`.
+fn bent_line(points: &[Point], knee: f64, doubt: f64, wandering: f64) -> (f64, [f64; 4]) {
     let (early, late) = points.split_at(points.partition_point(|point| point[0] <= knee));
     let sum = |points: &[Point], term: &dyn Fn(f64, f64) -> f64| {
         points.iter().map(|&[x, y, weight]| weight * term(x, y)).sum::<f64>()
     };
-    // A small share of either kind is a hedge, and says little about the series.
-    let wandering = 1.0 - stationary * stationary * (3.0 - 2.0 * stationary);
     let total = sum(early, &|_, _| 1.0);
     let (step, error) = (sum(early, &|x, _| x) / total, sum(early, &|_, y| y) / total);
     let variance = sum(early, &|x, _| (x - step).powi(2)) / total;

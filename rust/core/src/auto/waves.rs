@@ -54,8 +54,9 @@ pub fn estimate(
         for period in rounded.into_iter().chain([period]) {
             job.check()?;
             let mut found = Harmonics::new(&means, period / block as f64, inner / block);
-            // A change in the logarithm is a share of the level.
-            found.misfit *= if log { mean(&values).exp() } else { 1.0 };
+            // A change in the logarithm is a share of the level, and must win by more than chance.
+            let chance = (means.len() as f64 - period / block as f64).sqrt().recip();
+            found.misfit *= if log { mean(&values).exp() * (1.0 + chance) } else { 1.0 };
             fits.extend(found.misfit.is_finite().then_some((found, log, period)));
         }
     }
