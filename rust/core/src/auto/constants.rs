@@ -145,8 +145,9 @@ pub const NOISE_REPEATS: f64 = 3.0;
 pub const WAVE_SHRINKAGE: f64 = 1.5;
 /// Judged: the level of the F tests of a proposed season of this kind.
 pub const WAVE_LEVEL: f64 = 1e-3;
-/// Judged: or values a period apart differ by under this share of their distance from the mean.
-pub const CLOSE_REPEAT: f64 = 0.35;
+/// Judged: over fewer than two periods, values a period apart must instead differ by under this
+/// share of their distance from the mean, rising to twice that as the overlap grows.
+pub const CLOSE_REPEAT: f64 = 0.3;
 
 // Preparing the series.
 
@@ -325,6 +326,9 @@ pub const LEAST_WEIGHT: f64 = 0.002;
 
 // The stationary anchors.
 
+/// Judged: a shift of this many standard deviations gives them a new mean. The largest step in a
+/// random walk's mean is about 3 of them.
+pub const CLEAR_SHIFT: f64 = 7.0;
 /// Judged: how many periods their season remembers.
 pub const PATTERN_PERIODS: usize = 40;
 /// Judged: the most neighbours on each side with which a harmonic pools its noise.
@@ -428,9 +432,9 @@ pub const KNEE_SPACING: f64 = 0.35;
 /// Judged: what the expected growth beyond the knee counts, beside all the errors seen.
 pub const LATE_DOUBT: f64 = 0.1;
 /// Tuned: the spread over the mean rolling error, when there are many errors.
-pub const CALIBRATION: f64 = 0.87;
+pub const CALIBRATION: f64 = 0.84;
 /// Tuned: this over the number of errors is added, since the weights were fitted to those errors.
-pub const WIDENING_FOR_FEW: f64 = 10.0;
+pub const WIDENING_FOR_FEW: f64 = 12.0;
 /// Judged: the one-step errors that a correction for their spells and tails needs.
 pub const FEWEST_CORRECTED_ERRORS: usize = 200;
 /// Judged: the limits of that correction.
@@ -442,7 +446,7 @@ pub const SHORTEST_SPELL: f64 = 24.0;
 /// Judged: the quantile of the errors that shows how heavy their tails are.
 pub const TAIL_QUANTILE: f64 = 0.95;
 /// Tuned: it is held to this many spreads; to the least from twice `SHARE_FOR_A_KNEE` on.
-pub const USUAL_TAILS: (f64, f64) = (2.7, 3.5);
+pub const USUAL_TAILS: (f64, f64) = (2.55, 3.5);
 /// Judged: what the likelihood of rolling errors counts, since they are not independent.
 pub const LIKELIHOOD_SHARE: f64 = 0.5;
 /// Judged: below this share of the recent level, errors stop shrinking with the level.

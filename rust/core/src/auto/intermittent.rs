@@ -87,7 +87,10 @@ fn is_predictable(values: &[f64], period: usize) -> bool {
     };
     // A product needs two observed points, and a square only one.
     let limit = PREDICTABLE_CORRELATION * share * products(0);
-    (1..=LONGEST_SHORT_LAG).chain([period.max(1)]).any(|lag| products(lag) > limit)
+    // A season may have come round only in part.
+    let overlap = values.len().saturating_sub(period).max(values.len() / 3) as f64;
+    (1..=LONGEST_SHORT_LAG).any(|lag| products(lag) > limit)
+        || products(period.max(1)) > limit * overlap / values.len() as f64
 }
 
 /// The mean of each phase over the mean of all, keeping only the harmonics that stand out from the

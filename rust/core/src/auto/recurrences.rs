@@ -67,7 +67,12 @@ impl Form {
         job: &Job,
     ) -> Result<Option<Recurrence>> {
         job.check()?;
-        let values = &scaled.values[..length];
+        let values = &match *self {
+            Self::Levels(period, _) => {
+                stationary::at_latest_level(&scaled.values[..length], period)
+            }
+            _ => scaled.values[..length].to_vec(),
+        };
         let mut cell = Recurrence {
             weight: 0.0,
             scale: scaled.scale,

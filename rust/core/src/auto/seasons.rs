@@ -41,8 +41,8 @@ pub fn decide(values: &[f64], seasons: &Seasons) -> Roles {
         Roles { period, main: period, whole: vec![], smooth: vec![], given, confirmed: vec![] };
     for &length in named.iter().filter(|&&length| length > 1.0) {
         let rounded = length.round() as usize;
-        let in_step = length == named[0] || length % period as f64 == 0.0;
-        let whole = in_step && rounded > 1 && observed >= points_for_season(rounded);
+        let whole =
+            roles.is_in_step(length) && rounded > 1 && observed >= points_for_season(rounded);
         roles.whole.extend(whole.then_some(rounded));
         roles.smooth.extend((!whole || length.fract() != 0.0).then_some(length));
         roles.confirmed.extend(whole.then_some(length));
@@ -68,6 +68,11 @@ pub fn decide(values: &[f64], seasons: &Seasons) -> Roles {
 }
 
 impl Roles {
+    /// Whether a season of this length can have a term for each phase beside the first season.
+    pub fn is_in_step(&self, length: f64) -> bool {
+        length.round() as usize == self.period || length % self.period as f64 == 0.0
+    }
+
     /// Every season that a fit may use, shortest first.
     pub fn all(&self) -> Vec<f64> {
         let smooth = self.smooth.iter().filter(|own| !self.whole.contains(&(own.round() as usize)));

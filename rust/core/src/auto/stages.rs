@@ -1,7 +1,7 @@
 //! Prepares an adjusted series for its cells: takes out its waves, and masks its abnormal episodes.
 
 use super::assemble::Outcome;
-use super::history::Histories;
+use super::history::{Histories, points_for_season};
 use super::plan::Options;
 use super::seasons::{self, Roles, Seasons};
 use super::state::{State, Wave};
@@ -80,7 +80,8 @@ fn report_seasons(Outcome { state, summary, .. }: &mut Outcome, roles: &Roles) {
     }
     let observed = state.series.iter().filter(|value| !value.is_nan()).count();
     for &length in roles.smooth.iter().filter(|&&own| roles.given && !in_use(own)) {
-        let (period, needed) = (length.round() as usize, waves::points_for(length));
+        let (period, twice) = (length.round() as usize, (2.0 * length).ceil() as usize + 1);
+        let needed = if roles.is_in_step(length) { points_for_season(period) } else { twice };
         let missed = Fallback::NoSeason { period, needed, observed };
         summary.fallbacks.extend((period != roles.period).then_some(missed));
     }

@@ -11,7 +11,7 @@ use realfft::num_complex::Complex64;
 
 use super::constants::*;
 use crate::kernels::simd::dot;
-use crate::kernels::statistics::{mean, quantile};
+use crate::kernels::statistics::{mean, quantile, running_sums, without_pattern};
 
 /// The lags for these seasons, most useful first. The `whole` ones are shortest first.
 pub fn lags(whole: &[usize], smooth: &[f64]) -> Vec<usize> {
@@ -27,6 +27,23 @@ pub fn lags(whole: &[usize], smooth: &[f64]) -> Vec<usize> {
     }
     let first = |&(index, lag): &(usize, &usize)| *lag > 0 && !lags[..index].contains(lag);
     lags.iter().enumerate().filter(first).map(|(_, &lag)| lag).collect()
+}
+
+/// `values`, where those before an unmistakable shift of the level are moved to the new one.
+pub fn at_latest_level(values: &[f64], period: usize) -> Vec<f64> {
+    let rest = without_pattern(values, period);
+    let (n, sums) = (rest.len(), running_sums(rest.iter().copied()));
+    // The rest sums to 0, so the earlier sum gives both means.
+    let jump = |start: usize| -sums[start] * n as f64 / (start * (n - start)) as f64;
+    let explained = |start: usize| -jump(start) * sums[start];
+    let best = (1..n).max_by(|&a, &b| explained(a).total_cmp(&explained(b))).unwrap_or(1);
+    let variance = (dot(&rest, &rest) - explained(best)) / n as f64;
+    let shift = if jump(best).powi(2) > CLEAR_SHIFT.powi(2) * variance { jump(best) } else { 0.0 };
+    values
+        .iter()
+        .enumerate()
+        .map(|(t, value)| if t < best { value + shift } else { *value })
+        .collect()
 }
 
 /// The mean of `values` plus their season, where point t has the term `t % period`. Later periods

@@ -17,8 +17,8 @@ use crate::kernels::scale::power_of_two;
 use crate::kernels::statistics::{mean, running_sums, without_pattern};
 use crate::runtime::{Job, Result};
 
-/// The season of length `period` in `series`, if it is long enough and, unless `trusted`, shows
-/// one. `whole` has the seasons with a term for each phase, which need no wave. NaN marks a gap.
+/// The season of length `period` in `series`, if the series shows one. Over two periods or more,
+/// a `trusted` one needs no proof. `whole` has the seasons with a term for each phase, which need no wave. NaN marks a gap.
 pub fn estimate(
     series: &[f64],
     period: f64,
@@ -53,7 +53,7 @@ pub fn estimate(
         let means: Vec<f64> = values.rchunks_exact(block).rev().map(mean).collect();
         for period in rounded.into_iter().chain([period]) {
             job.check()?;
-            let mut found = Harmonics::new(&means, period / block as f64, inner / block);
+            let mut found = Harmonics::new(&means, period / block as f64, inner / block, trusted);
             // A change in the logarithm is a share of the level, and must win by more than chance.
             let chance = (means.len() as f64 - period / block as f64).sqrt().recip();
             found.misfit *= if log { mean(&values).exp() * (1.0 + chance) } else { 1.0 };
@@ -62,7 +62,7 @@ pub fn estimate(
     }
     let best = fits.into_iter().min_by(|a, b| a.0.misfit.total_cmp(&b.0.misfit));
     let needed = |period: f64| !whole.iter().any(|&own| own as f64 == period);
-    let best = best.filter(|(found, _, period)| (trusted || found.is_season) && needed(*period));
+    let best = best.filter(|(found, _, period)| found.is_season && needed(*period));
     Ok(best.map(|(found, log, period)| {
         // The time of the last block's centre, where time 0 follows the series.
         let last = -((series.len() - end) as f64) - (block + 1) as f64 / 2.0;
@@ -75,7 +75,7 @@ pub fn estimate(
 }
 
 /// The observed points that a wave needs.
-pub fn points_for(period: f64) -> usize {
+fn points_for(period: f64) -> usize {
     (FEWEST_WAVE_PERIODS * period).max(period + SEASON_MARGIN as f64).ceil() as usize
 }
 
@@ -85,12 +85,12 @@ struct Harmonics {
     amplitudes: Vec<Complex64>,
     /// The mean magnitude of the changes that they leave.
     misfit: f64,
-    /// Whether they are beyond chance.
+    /// Whether they are a season, and not chance.
     is_season: bool,
 }
 
 impl Harmonics {
-    fn new(values: &[f64], period: f64, inner: usize) -> Self {
+    fn new(values: &[f64], period: f64, inner: usize, trusted: bool) -> Self {
         let changes = changes_by_age(values, inner);
         let (weights, lost) = weights_by_age(changes.len(), period);
         let repeats = changes.len() as f64 / period - 1.0;
@@ -102,7 +102,7 @@ impl Harmonics {
         // The weights make the harmonics nearly orthogonal, and backfitting does the rest.
         let (mut rest, mut amplitudes) = (changes, vec![Complex64::ZERO; count]);
         let project = |rest: &[f64]| {
-            let own = without_trend(without_pattern(rest, inner), period.round() as usize);
+            let own = without_others(rest, inner, period);
             let misfit = own.iter().map(|value| value.abs()).sum::<f64>() / own.len() as f64;
             (by_period(&own, &weights, &turns, period), misfit)
         };
@@ -128,11 +128,17 @@ impl Harmonics {
         let noise = pooled(&(0..count).map(noise).collect::<Vec<_>>(), side);
         let ratios: Vec<f64> =
             power.iter().zip(noise).map(|(p, noise)| p / (noise + NEGLIGIBLE_SQUARE)).collect();
-        for ((amplitude, ratio), turn) in amplitudes.iter_mut().zip(pooled(&ratios, 0)).zip(turns) {
+        // Before a second repeat, the lowest harmonics have only the noise of far higher ones.
+        let unjudged = if repeats < 1.0 { side } else { 0 };
+        for (k, ratio) in pooled(&ratios, 0).into_iter().enumerate() {
+            let kept = if k < unjudged { 1.0 } else { (1.0 - WAVE_SHRINKAGE / ratio).max(0.0) };
             // The division takes a harmonic of the changes to that of the values.
-            *amplitude *= (1.0 - WAVE_SHRINKAGE / ratio).max(0.0) / (1.0 - turn.conj());
+            amplitudes[k] *= kept / (1.0 - turns[k].conj());
         }
-        let is_season = beyond_chance(&ratios, repeats, side) || repeats_closely(values, period);
+        let is_season = match repeats < 1.0 {
+            true => repeats_closely(values, period.round() as usize, repeats),
+            false => trusted || beyond_chance(&ratios, repeats, side),
+        };
         Self { amplitudes, misfit, is_season }
     }
 }
@@ -145,6 +151,19 @@ fn changes_by_age(values: &[f64], inner: usize) -> Vec<f64> {
     changes.iter().map(|change| change.clamp(-limit, limit)).collect()
 }
 
+/// Takes away the trend and the season of period `inner`. If that is far the shorter, each of its
+/// phases has a trend of its own, since a pattern that grows would pass for a longer season.
+fn without_others(changes: &[f64], inner: usize, period: f64) -> Vec<f64> {
+    let mut rest = without_pattern(changes, inner);
+    let phases = if period >= (FEWEST_PERIOD_POINTS * inner) as f64 { inner } else { 1 };
+    for phase in 0..phases {
+        let own = rest[phase..].iter().step_by(phases).copied().collect();
+        let own = without_trend(own, (period / phases as f64).round() as usize);
+        rest[phase..].iter_mut().step_by(phases).zip(own).for_each(|(slot, value)| *slot = value);
+    }
+    rest
+}
+
 /// Takes away the moving mean over `period`, which goes on as a line at each end. The changes of a
 /// curved trend would otherwise pass for a season in the shape of a saw.
 fn without_trend(mut values: Vec<f64>, period: usize) -> Vec<f64> {
@@ -152,7 +171,7 @@ fn without_trend(mut values: Vec<f64>, period: usize) -> Vec<f64> {
     let last = values.len() - period;
     let level = |start: usize| (sums[start + period] - sums[start]) / period as f64;
     let reach = last.min(period);
-    let slope = |from: usize| (level(from + reach) - level(from)) / reach as f64;
+    let slope = |from: usize| (level(from + reach) - level(from)) / reach.max(1) as f64;
     let (early, late) = (slope(0), slope(last - reach));
     for (t, value) in values.iter_mut().enumerate() {
         let start = t.saturating_sub(period / 2).min(last);
@@ -226,16 +245,20 @@ fn beyond_chance(ratios: &[f64], repeats: f64, side: usize) -> bool {
     })
 }
 
-/// Whether, but for a drift, values a period apart are far closer than values usually are. This
-/// shows a strong season that has repeated too little for `beyond_chance`.
-fn repeats_closely(values: &[f64], period: f64) -> bool {
-    let deviation = |own: &[f64]| {
-        let centre = mean(own);
+/// Whether the part of `values` that has come round again after `lag` points is much as it was. The
+/// F tests cannot tell: a shift or a surge in the rest would pass for a season.
+fn repeats_closely(values: &[f64], lag: usize, repeats: f64) -> bool {
+    let distance = |own: &[f64], centre: f64| {
         own.iter().map(|value| (value - centre).abs()).sum::<f64>() / own.len() as f64
     };
-    let lag = period.round() as usize;
-    let apart: Vec<f64> = values[lag..].iter().zip(values).map(|(a, b)| a - b).collect();
+    let deviation = |own: &[f64]| distance(own, mean(own));
+    let again = &values[lag..];
+    let apart: Vec<f64> = again.iter().zip(values).map(|(now, before)| now - before).collect();
+    let close = CLOSE_REPEAT * (1.0 + repeats);
+    // If the level has moved, the repeated part must have a shape that the drift does not explain.
     let drift = mean(&apart) / lag as f64;
-    let level: Vec<f64> = values.iter().zip(0..).map(|(v, t)| v - drift * f64::from(t)).collect();
-    values.len() < FEWEST_REPEATS * lag && deviation(&apart) < CLOSE_REPEAT * deviation(&level)
+    let level: Vec<f64> = again.iter().zip(0..).map(|(v, t)| v - drift * f64::from(t)).collect();
+    apart.len() >= FEWEST_PERIOD_POINTS
+        && (distance(&apart, 0.0) < close * deviation(values)
+            || deviation(&apart) < close * deviation(again).min(deviation(&level)))
 }
