@@ -15,14 +15,14 @@ from ssakit._auto.summary import AutoSSASummary
 from ssakit._base import checks
 from ssakit._inputs import Array, Labels, Rows
 from ssakit._inputs.read import read_further
-from ssakit._inputs.regressors import read_regressors, rows_at
+from ssakit._inputs.regressors import read_regressors, require_row_order, rows_at
 from ssakit._results.display import Block
 from ssakit._results.forecast import Forecast, check_levels, make_forecast, warn_if_explosive
 from ssakit._results.result import Result
 from ssakit.errors import InputError
 
 # The kinds of fallback that describe the series, and that an update therefore finds afresh.
-_OF_THE_SERIES = ("gaps", "long series", "no logarithm")
+_OF_THE_SERIES = ("gaps", "long series", "no logarithm", "outliers")
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -210,8 +210,9 @@ class AutoSSAFit(Result):
         >>> fit.update([1, 5]).forecast(3).mean.round(6).tolist()
         [2.0, 8.0, 1.0]
         """
-        single = isinstance(new_values, numbers.Real)
-        values, axis = read_further([new_values] if single else new_values, "new_values")
+        new_values = [new_values] if isinstance(new_values, numbers.Real) else new_values
+        values, axis = read_further(new_values, "new_values")
+        require_row_order(exog, new_values, "new_values")
         layout, start = Layout(**self._layout), self._labels.lengths[0]
         labels = self._labels.extended(len(values), axis)
         times = labels.times().take(slice(start, None))

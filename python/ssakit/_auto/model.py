@@ -15,7 +15,7 @@ from ssakit._auto.layout import lay_out
 from ssakit._auto.many import Options, Settings, core_task
 from ssakit._base import checks
 from ssakit._inputs import Panel, read_one
-from ssakit._inputs.regressors import read_regressors
+from ssakit._inputs.regressors import read_regressors, require_row_order
 from ssakit._protocol.batch import Batch, Request
 from ssakit._protocol.model import Model
 from ssakit.errors import InputError, InputTypeError
@@ -119,6 +119,7 @@ class AutoSSA(Model):
         """
         values, labels = read_one(y, allow_missing=True)
         times = labels.times()
+        require_row_order(exog, y, "y")
         regressors = read_regressors(exog, times, observed=values)
         series, layout, grid = lay_out(values, times, regressors, self.period, self.calendar)
         outcome = _core.auto_fit(series, self._options(), checks.threads(self.n_jobs))

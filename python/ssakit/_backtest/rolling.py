@@ -14,7 +14,7 @@ from ssakit._base.progress import progress_bar
 from ssakit._inputs import Array, Labels, Rows, is_many, read_aligned, read_one, resolve_period
 from ssakit._inputs.columns import library_of, native
 from ssakit._inputs.frames import build_frame
-from ssakit._inputs.regressors import read_regressors
+from ssakit._inputs.regressors import read_regressors, require_row_order
 from ssakit._protocol.calling import check_model, forecast_with, takes_exog, takes_support
 from ssakit._results.display import Block, Listing
 from ssakit._results.result import Result
@@ -212,6 +212,7 @@ def _read_exog(exog: Any, y: Any, labels: Labels) -> Callable[[int, int], Any]:
     """
     times, used = read_one(y)[1].times(), labels.times()
     first = int(np.argmax(times.values == used.values[0])) if used.step or used.dated else 0
+    require_row_order(exog, y, "y")
     names, values = read_regressors(exog, times).take(slice(first, None))
     library, keys = library_of(native(exog)), [i if n is None else n for i, n in enumerate(names)]
 

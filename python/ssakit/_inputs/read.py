@@ -26,6 +26,10 @@ class Unpacked(NamedTuple):
     labels: Labels
 
 
+class Reversed(Unpacked):
+    """One whose rows came newest first."""
+
+
 def is_many(data: Any) -> bool:
     """Whether `data` is laid out as several series, even if it holds only one."""
     if isinstance(data, list | tuple):
@@ -48,7 +52,9 @@ def _together(
     axis, reverse = time or (None, False)
     lengths = tuple(len(column) for column in columns)
     labels = Labels(library, container, tuple(names), lengths, (axis,) * len(columns))
-    return Unpacked([column[::-1] for column in columns] if reverse else columns, labels)
+    return (
+        Reversed([own[::-1] for own in columns], labels) if reverse else Unpacked(columns, labels)
+    )
 
 
 def _only_date_column(found: list[Any], names: list[Any], name: str) -> Any:

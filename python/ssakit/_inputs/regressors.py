@@ -9,7 +9,7 @@ from ssakit._base.checks import show
 from ssakit._base.samples import Array
 from ssakit._inputs.align import time_keys
 from ssakit._inputs.axis import TimeAxis
-from ssakit._inputs.read import unpack
+from ssakit._inputs.read import Reversed, unpack
 from ssakit._inputs.values import to_floats
 from ssakit.errors import InputError
 
@@ -66,6 +66,17 @@ def read_regressors(
             )
         values[:, place] = column
     return Regressors(names if like is None else like, values)
+
+
+def require_row_order(exog: Any, y: Any, name: str) -> None:
+    """Refuses to match rows by position with a series that had to be sorted."""
+    if exog is None or not isinstance(unpack(y, name), Reversed):
+        return
+    if not all(axis is not None and _timed(axis) for axis in _unpack(exog)[2]):
+        raise InputError(
+            f"{name} runs newest first and exog has no dates, so their rows cannot be matched: "
+            "sort both oldest first, or give exog its dates"
+        )
 
 
 def _unpack(exog: Any) -> tuple[Names, list[Any], tuple[TimeAxis | None, ...]]:

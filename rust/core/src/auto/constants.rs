@@ -112,6 +112,8 @@ pub const LEAST_OWN_SHARE: f64 = 1e-9;
 
 /// Judged: the level of the F test of a proposed season. Rolling errors judge it again.
 pub const PROPOSAL_LEVEL: f64 = 0.05;
+/// Judged: a long first season is also tested on means over blocks, of which it has at least so many.
+pub const FEWEST_BLOCKS: usize = 12;
 /// Judged: a period that was not proposed must explain this share of what the proposals leave.
 pub const WORTH_A_SEASON: f64 = 0.3;
 /// Judged: a period within this share of a proposed one is that one.
@@ -416,6 +418,13 @@ pub const AMPLE_POINTS: f64 = 650.0;
 pub const SHORTNESS: f64 = 1.5;
 /// Cost: a lighter cell is not estimated on the whole series.
 pub const LEAST_FAR_WEIGHT: f64 = 0.02;
+
+// Updates.
+
+/// Judged: an update's forecast is checked for so many steps.
+pub const CHECKED_STEPS: usize = 72;
+/// Judged: it may leave the range of the data, the anchors and the old forecast by this share.
+pub const UPDATE_MARGIN: f64 = 0.5;
 
 // The spread of the errors.
 

@@ -76,6 +76,14 @@ pub fn update(
     require_regressors(values, regressors)?;
     state.effects.require(regressors, values.len())?;
     let effects = state.effects.clone();
+    let open = |&t: &usize| effects.at(regressors, t) == Effects::CLOSED && values[t].abs() > 0.0;
+    if let Some(t) = (0..values.len()).find(open) {
+        return Err(Error::Invalid(format!(
+            "new value {t} is {:?} under a regressor that has always made the series 0: correct \
+             it, or fit the whole series again",
+            values[t]
+        )));
+    }
     let adjusted = [&state.series[..], &effects.remove(values, regressors)].concat();
     let mut outcome = match summary.cells.first() {
         Some(cell) if cell.method == Kind::Rate => rate::update(&adjusted, state, summary)?,

@@ -3,6 +3,7 @@
 use super::constants::*;
 use super::history::points_for_season;
 use super::period::Whitened;
+use crate::kernels::statistics::mean;
 
 /// The lengths of the seasons, in observations. They may be fractional.
 #[derive(Debug, Clone, PartialEq)]
@@ -54,7 +55,7 @@ pub fn decide(values: &[f64], seasons: &Seasons) -> Roles {
     let longest = roles.whole.last().copied().unwrap_or(0);
     let whitened = Whitened::new(values, PERIOD_POINTS.max(FEWEST_REPEATS * longest));
     if !given {
-        roles.confirm(&whitened);
+        roles.confirm(values, &whitened);
         if named[..] != [1.0] {
             roles.discover(&whitened, named);
         }
@@ -89,11 +90,13 @@ impl Roles {
     }
 
     /// Keeps each proposed season that explains more than the shorter ones that were kept.
-    fn confirm(&mut self, whitened: &Whitened) {
+    fn confirm(&mut self, values: &[f64], whitened: &Whitened) {
         let (mut shorter, least) = (1, -PROPOSAL_LEVEL.ln());
         self.confirmed.retain(|length| {
-            let kept = whitened.evidence(shorter, length.round() as usize) > least;
-            shorter = if kept { length.round() as usize } else { shorter };
+            let period = length.round() as usize;
+            let kept = whitened.evidence(shorter, period) > least
+                || evidence_in_blocks(values, shorter, period) > least;
+            shorter = if kept { period } else { shorter };
             kept
         });
         self.main = self.main.max(shorter);
@@ -121,4 +124,16 @@ impl Roles {
         self.main = found;
         self.period = if proposed.is_empty() { found } else { self.period };
     }
+}
+
+/// The evidence for `period` in means over the `shorter` season, or over blocks if that is 1. A
+/// smooth season of many points is lost among as many terms.
+fn evidence_in_blocks(values: &[f64], shorter: usize, period: usize) -> f64 {
+    let mut sizes = (2..=period / FEWEST_BLOCKS).rev();
+    let block = Some(shorter).filter(|&own| own > 1);
+    block.or_else(|| sizes.find(|&size| period.is_multiple_of(size))).map_or(0.0, |block| {
+        let recent = values.rchunks_exact(block).take(PERIOD_POINTS).rev();
+        Whitened::new(&recent.map(mean).collect::<Vec<_>>(), PERIOD_POINTS)
+            .evidence(1, period / block)
+    })
 }

@@ -21,6 +21,10 @@ pub fn fit(adjusted: &[f64], roles: &Roles, options: &Options, job: &Job) -> Res
     }
     let cells = |histories: &Histories| ensemble::fit(histories, roles, options, job);
     let mut outcome = with_cells(adjusted, &rest, found, roles.main, cells)?;
+    // Where a wave has been seen only once it absorbs the noise, which the rolling errors then lack.
+    let State { series, waves, spread, .. } = &mut outcome.state;
+    let once = |wave: &Wave| (2.0 - series.len() as f64 / wave.period).max(0.0);
+    spread.first *= 1.0 + waves.iter().map(once).sum::<f64>();
     report_seasons(&mut outcome, roles);
     Ok(outcome)
 }
@@ -57,6 +61,9 @@ fn with_cells(
     let (mut masked, episodes) = (rest.to_vec(), episodes::find(rest, period));
     episodes.iter().for_each(|episode| masked[episode.clone()].fill(f64::NAN));
     let mut outcome = cells(&Histories::new([&masked, rest], period)?)?;
+    // It is no fallback if only the removal of a wave took the series below zero.
+    let positive = !adjusted.iter().any(|&value| value <= 0.0);
+    outcome.summary.fallbacks.retain(|own| !(positive && *own == Fallback::NoLogarithm));
     outcome.summary.fallbacks.extend(episodes.last().map(|last| Fallback::Outliers {
         count: episodes.iter().map(ExactSizeIterator::len).sum(),
         age: rest.len() - last.end,

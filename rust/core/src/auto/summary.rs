@@ -99,7 +99,7 @@ pub enum Fallback {
     #[error("gaps: {0} missing at the end, forecast and stepped over")]
     GapsAtEnd(usize),
     /// This many abnormal values are bridged, of which the latest run lies so far from the end.
-    #[error("outliers: {count} abnormal values bridged, the last of them {age} before the end")]
+    #[error("outliers: {count} abnormal, bridged; the last is {age} before the end")]
     Outliers {
         /// How many values are abnormal.
         count: usize,
@@ -107,7 +107,7 @@ pub enum Fallback {
         age: usize,
     },
     /// An update could not keep the cells.
-    #[error("fitted again: the new values do not suit the cells, such as a zero for a logarithm")]
+    #[error("fitted again: the new values do not suit the cells, or make them explode")]
     FittedAgain,
     /// The series is not positive, so it has one scale.
     #[error("no logarithm: the series has zeros or negative values")]

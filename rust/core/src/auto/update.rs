@@ -4,11 +4,12 @@
 
 use super::anchor::Anchor;
 use super::assemble::{Ensemble, Outcome};
+use super::constants::*;
 use super::far::Trial;
-use super::history::{Histories, History};
+use super::history::{Histories, History, Scaled};
 use super::recurrences::{Candidate, Form};
 use super::scoring::{Scored, Targets};
-use super::state::{Family, ScaleState, Spread, State};
+use super::state::{Effects, Family, ScaleState, Spread, State};
 use super::summary::{CellSummary, Kind, Summary};
 use super::transform::Transform;
 use crate::runtime::{Job, Result};
@@ -53,10 +54,38 @@ pub fn with_cells_of(
 
     let (old, ratio) = (state.spread, state.unit / history.unit);
     let spread = Spread { first: old.first * ratio, reference: old.reference * ratio, ..old };
+    let anchored = |(anchor, scaled): (&Anchor, &Scaled)| {
+        let path = anchor.forecasts[anchor.forecasts.len() - 1].path(CHECKED_STEPS);
+        path.map(|value| scaled.scale.restore(value) * history.unit).collect()
+    };
+    let mut guides: Vec<Vec<f64>> = anchors.iter().zip(&history.scales).map(anchored).collect();
+    guides.extend(forecast_of_cells(state, job)?);
     let ensemble = Ensemble::new(histories, anchors, near, &far, &targets, job)?;
     let mut outcome = ensemble.outcome(histories, spread, Summary::default());
     outcome.summary = Summary { fallbacks: history.fallbacks.clone(), ..summary.clone() };
-    Ok(outcome.state.validate().is_ok().then_some(outcome))
+    let path = forecast_of_cells(&outcome.state, job)?;
+    Ok(path.is_some_and(|path| stays_near(&path, whole.actual, &guides)).then_some(outcome))
+}
+
+/// The forecast without effects, waves or bounds; None if the state is unsound or overflows.
+fn forecast_of_cells(state: &State, job: &Job) -> Result<Option<Vec<f64>>> {
+    let (floor, ceiling) = (f64::NEG_INFINITY, f64::INFINITY);
+    let bare =
+        State { effects: Effects::default(), waves: vec![], floor, ceiling, ..state.clone() };
+    let forecast = bare.forecast(CHECKED_STEPS, &[], job);
+    job.check().map(|()| forecast.ok().map(|own| own.mean))
+}
+
+/// Whether `path` keeps near the range of `known` and of the `guides` so far. One odd value can make
+/// a cell explode whose tolerance was earned on a clean series.
+fn stays_near(path: &[f64], known: &[f64], guides: &[Vec<f64>]) -> bool {
+    let widen = |(low, high): (f64, f64), value: &f64| (low.min(*value), high.max(*value));
+    let mut range = known.iter().fold((f64::NAN, f64::NAN), widen);
+    path.iter().enumerate().all(|(step, value)| {
+        range = guides.iter().map(|guide| &guide[step]).fold(range, widen);
+        let margin = UPDATE_MARGIN * (range.1 - range.0) + NEGLIGIBLE_LOSS * range.1.abs();
+        (range.0 - margin..=range.1 + margin).contains(value)
+    })
 }
 
 /// The anchor and the grid cells of the `old` scale, with their paths on that scale of `history`.
