@@ -56,6 +56,13 @@ def test_the_zeros_of_a_season_are_forecast_as_zeros():
     assert_close(AutoSSA(7).fit(y[:140]).forecast(7).mean, y[140:], 1e-6)
 
 
+@pytest.mark.parametrize("months", [18, 20, 23, 30])
+def test_a_closed_season_that_has_barely_repeated_is_no_rate(months):
+    signal = 100.0 * (np.arange(months + 12) % 12 < 5)
+    forecast = AutoSSA(12).fit(np.random.default_rng(3).poisson(signal[:months])).forecast(12)
+    assert np.abs(forecast.mean - signal[months:]).mean() < 10
+
+
 def test_the_zeros_before_a_launch_do_not_lower_the_forecast():
     y = np.r_[np.zeros(30), np.random.default_rng(2).normal(100, 3, 10)]
     assert abs(AutoSSA().fit(y).forecast(1).mean[0] - 100) < 15

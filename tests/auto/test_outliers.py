@@ -67,3 +67,11 @@ def test_the_slump_of_2020_costs_production_little():
             errors.append([np.abs(fit.forecast(12).mean - future[sector]).mean() for fit in fits])
     found, told = np.mean(errors, axis=0)
     assert found < 1.25 * told
+
+
+def test_a_chain_of_updates_names_an_episode_once():
+    y = level_of_ten(70)
+    fit = AutoSSA().fit(y[:60]).update(50)
+    for value in y[60:]:
+        fit = fit.update(value)
+    assert fit.fallbacks == ("outliers: 1 abnormal, bridged; the last is 10 before the end",)

@@ -197,3 +197,19 @@ def test_a_faulty_future_is_named(exog, message):
 def test_other_faults_are_named(call, kind, message):
     with pytest.raises(kind, match=message):
         call()
+
+
+def test_a_series_that_runs_newest_first_needs_dated_regressors():
+    flag = pd.Series(1.0 * (np.arange(60) % 11 == 3), pd.date_range("2024-01-01", periods=60))
+    y = 100 + 50 * flag
+    with pytest.raises(InputError, match=r"newest first.*sort both"):
+        AutoSSA().fit(y[::-1], exog=flag[::-1].to_numpy())
+    fit = AutoSSA().fit(y[::-1], exog=flag[::-1])
+    assert_close(fit.forecast(2, exog=[1, 0]).mean, [150, 100], 1e-6)
+
+
+def test_an_update_refuses_sales_on_a_closed_day():
+    closed = 1.0 * (np.arange(100) % 9 == 4)
+    y = (1 - closed) * np.random.default_rng(0).normal(20, 1, 100)
+    with pytest.raises(InputError, match=r"always made the series 0.*fit the whole series again"):
+        AutoSSA().fit(y, exog=closed).update([30], exog=[1])

@@ -27,8 +27,8 @@ class StateReader(pickle.Unpickler):
         return Unopened if name == "AutoSSAFit" else super().find_class(module, name)
 
 
-def stored_state(version):
-    with (FITS / f"format{version}" / "gaps.pickle").open("rb") as file:
+def stored_state(version, name="gaps"):
+    with (FITS / f"format{version}" / f"{name}.pickle").open("rb") as file:
         return StateReader(file).load().state
 
 
@@ -107,9 +107,9 @@ def test_the_size_of_a_fit_does_not_grow_with_unused_points():
 
 
 @pytest.mark.filterwarnings("ignore::ssakit.errors.ExplosiveForecastWarning")
-@pytest.mark.parametrize("version", [1, 2])
-def test_any_damage_gives_an_input_error_or_a_finite_forecast(version):
-    state, refused = stored_state(version), 0
+@pytest.mark.parametrize(("version", "name"), [(1, "gaps"), (2, "gaps"), (3, "wave")])
+def test_any_damage_gives_an_input_error_or_a_finite_forecast(version, name):
+    state, refused = stored_state(version, name), 0
     # The cells are all alike, and in format 1 they are the fourth part of the model.
     paths = [path for path, _ in parts(state["fields"], ("fields",))]
     for path in (path for path in paths if path[2:3] != (3,) or path[3:4] <= (0,)):
