@@ -31,6 +31,7 @@ KEPT = {
     "GridResult": {"level": LEVEL, "replicates": 100},
     "AutoSSAFit": {"level": LEVEL},
 }
+OPTIONS = KEPT | {"regressors": {"level": LEVEL, "exog": np.arange(STEPS) % 2}}
 
 
 def awkward_fits():
@@ -40,12 +41,20 @@ def awkward_fits():
         steps = rng.normal(0, 0.5, n).cumsum()
         return 40 + steps + 4 * sine(n, period) + 2 * sine(n, 2.87) + rng.normal(0, 0.5, n)
 
+    def noise(n):
+        return rng.normal(size=n)
+
     def holed(y):
         return np.where(np.isin(np.arange(len(y)), [0, 30, 31, 32, 70, 91, 94, 95]), np.nan, y)
 
     outliers = walk(132) + 30 * (np.arange(132) == 101) - 25 * (np.arange(132) >= 120)
     growth = 1.02 ** np.arange(72) * (5 + sine(72, 4) + sine(72, 7.3) + rng.normal(0, 0.2, 72))
     monthly = pd.Series(walk(60), pd.period_range("2010-01", periods=60, freq="M"), name="sales")
+    months = pd.Series(walk(96), pd.date_range("2010-01", periods=96, freq="MS"))
+    # The clocks change within the forecast.
+    hours = pd.date_range("2023-12-28", "2024-03-29", freq="h", tz="Europe/Berlin")
+    hours = pd.Series(40 + 9 * sine(len(hours), 24) + noise(len(hours)), hours)
+    promotions = 1.0 * (np.arange(150) % 11 == 3)
     return {
         "gaps": AutoSSA(12).fit(holed(walk(96))),
         "negative_with_gaps": AutoSSA(12).fit(holed(walk(96)) - 42),
@@ -60,6 +69,16 @@ def awkward_fits():
         "statsforecast": adapters.StatsForecastAutoSSA(12).fit(walk(60)),
         "sktime": adapters.SktimeAutoSSA().fit(monthly),
         "decay": AutoSSA(4).fit(0.96 ** np.arange(48) * rng.lognormal(0, 0.1, 48)),
+        "wave": AutoSSA((7, 90.5)).fit(30 + 9 * sine(400, 90.5) + sine(400, 7) + noise(400)),
+        "long_window": AutoSSA(1).fit(5 * sine(600, 71.3) + noise(600)),
+        "two_seasons": AutoSSA((6, 24)).fit(20 + sine(400, 6) + 2 * sine(400, 24) + noise(400)),
+        "episode": AutoSSA(1).fit(np.r_[10 + noise(80), 50]),
+        "rate": AutoSSA(12).fit(rng.poisson(0.4, 48)),
+        "regressors": AutoSSA(7, bounds=(0, 55)).fit(
+            np.minimum(walk(150, 7) + 8 * promotions, 55), exog=promotions
+        ),
+        "trading_days": AutoSSA(calendar="DE").fit(months + months.index.days_in_month.to_numpy()),
+        "holidays": AutoSSA(calendar="DE").fit(hours - 20 * (hours.index.dayofyear == 1)),
     }
 
 
@@ -95,7 +114,7 @@ def forecasts(path):
     elif path.stem == "statsforecast":
         ahead, in_sample = model.predict(STEPS, level=[90]), model.predict_in_sample([90])
     else:
-        forecast = model.forecast(STEPS, **KEPT.get(path.stem, {"level": LEVEL}))
+        forecast = model.forecast(STEPS, **OPTIONS.get(path.stem, {"level": LEVEL}))
         ahead = {name: getattr(forecast, name) for name in ("mean", "lower", "upper")}
     ahead = {name: np.asarray(v)[RECORDED_STEPS] for name, v in ahead.items() if v is not None}
     return ahead | in_sample
