@@ -597,5 +597,7 @@ pub const POOL_FEWEST_CASES: usize = 8;
 pub const POOL_ODDS: [f64; 7] = [0.0625, 0.125, 0.25, 0.5, 1.0, 2.0, 4.0];
 /// Tuned: this times the pool's share is taken off each gain, since small ones seldom last.
 pub const POOL_TOLL: f64 = 0.02;
+/// Tuned: and so is this share of the gain's standard error.
+pub const POOL_CAUTION: f64 = 0.25;
 /// Judged: the pool's error on new values, over that on the lag vectors that it learnt from.
 pub const POOL_OPTIMISM: f64 = 1.25;

@@ -197,22 +197,22 @@ impl Case {
     }
 }
 
-/// The odds with the greatest gain on the cases of all `origins`, less its standard error: 0 unless
-/// some gain is sure.
+/// The odds with the greatest gain on the cases of all `origins`, less part of its standard error:
+/// 0 unless some gain is likely.
 fn weigh(origins: &[Vec<Case>]) -> Option<f64> {
     let standard_error = |of: &[f64]| Moments::of(of).deviation / (of.len() as f64).sqrt();
-    let sure_gain = |odds: f64| {
+    let likely_gain = |odds: f64| {
         let toll = |case: &Case| POOL_TOLL * case.pooled.share(odds);
         let gain = |case: &Case| case.loss(0.0) - case.loss(odds) - toll(case);
         let each = origins.iter().filter(|cases| !cases.is_empty());
         let gains = Vec::from_iter(each.map(|cases| Vec::from_iter(cases.iter().map(gain))));
         // Series meet the same events, so origins can differ by more than their cases suggest.
         let (all, means) = (gains.concat(), Vec::from_iter(gains.iter().map(|own| mean(own))));
-        mean(&all) - standard_error(&all).max(standard_error(&means))
+        mean(&all) - POOL_CAUTION * standard_error(&all).max(standard_error(&means))
     };
     if origins.iter().map(Vec::len).sum::<usize>() < POOL_FEWEST_CASES {
         return None;
     }
-    let tried = POOL_ODDS.map(|odds| (odds, sure_gain(odds)));
+    let tried = POOL_ODDS.map(|odds| (odds, likely_gain(odds)));
     Some(tried.into_iter().fold((0.0, 0.0), |best, new| if new.1 > best.1 { new } else { best }).0)
 }
