@@ -169,9 +169,8 @@ def _one_period(period: Any) -> float:
 
 
 def _checked_bounds(bounds: Any) -> tuple[float | None, float | None]:
-    if not isinstance(bounds, tuple | list | np.ndarray) or np.shape(np.array(bounds, object)) != (
-        2,
-    ):
+    is_array = isinstance(bounds, np.ndarray) and bounds.ndim == 1
+    if not (is_array or isinstance(bounds, tuple | list)) or len(bounds) != 2:
         raise InputTypeError(
             checks.given("bounds", bounds)
             + " is no pair: pass (floor, ceiling), with None for an open side"
