@@ -35,6 +35,6 @@ mod table;
 
 pub use grid::{Search, default_windows};
 pub use loss::Loss;
+pub(crate) use rolling::Sweep;
 pub use rolling::{Method, Panel};
-pub(crate) use rolling::{Origin, Sweep};
 pub use table::{Cell, Choice, Table, WindowLosses};

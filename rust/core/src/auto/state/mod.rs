@@ -13,7 +13,7 @@ pub use wave::Wave;
 use super::transform::Input;
 use crate::runtime::budget::require_memory;
 use crate::runtime::{Error, Job, Result};
-use crate::search::{Method, Origin, Panel, Sweep};
+use crate::search::{Method, Panel, Sweep};
 use crate::trajectory::Layout;
 
 /// A fitted AutoSSA.
@@ -356,7 +356,7 @@ impl Transformed {
         let sweep = Sweep { panel, window, max_rank, origins, steps, methods, targets: 1 };
         let mut paths = vec![vec![0.0; anchors.len() * steps]; methods.len() * sweep.ranks()];
         let mut singular_values = Vec::new();
-        sweep.run(job, &mut |origin: &Origin| {
+        sweep.run(job, &mut |origin| {
             origin.singular_values().clone_into(&mut singular_values);
             let anchor = &anchors[origin.length - first];
             for (step, at) in (0..steps).zip((origin.length - first) * steps..) {

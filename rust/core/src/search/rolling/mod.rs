@@ -11,6 +11,5 @@ mod slack;
 mod sweep;
 mod vector;
 
-pub use origin::Origin;
 pub use panel::Panel;
 pub use sweep::{Method, Sweep};

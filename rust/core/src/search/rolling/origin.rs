@@ -1,16 +1,22 @@
 //! What is known at one origin: the fit that the forecasters read, and the forecasts they write.
 
+use std::cmp::Ordering;
+use std::ops::Range;
+
 use super::panel::Embedding;
 use super::slack::Slack;
-use crate::kernels::simd::{Isa, LANES, Lanes, Matrix};
+use crate::kernels::simd::{Isa, LANES, Lanes, Matrix, strips};
 
 /// The decomposition at one origin, for all ranks.
 pub struct OriginFit<'a, S: Isa> {
     pub embedding: &'a Embedding,
     /// The training length.
     pub length: usize,
-    /// The complete, square U.
+    /// U, with orthonormal columns. They span the unit vector of each block's last row, so those
+    /// rows have length 1 and are orthogonal to all the others, even where U is not square.
     pub vectors: &'a Matrix<S>,
+    /// The columns of U: the leading components, and then any others.
+    pub components: usize,
     pub slack: &'a Slack<S>,
 }
 
@@ -21,12 +27,39 @@ pub struct Forecasts {
     pub targets: usize,
     pub steps: usize,
     pub ranks: usize,
+    /// By target and strip: whether the visitor still reads some rank of it.
+    wanted: Vec<bool>,
+    /// The numerical rank of this origin. Higher ranks repeat its forecasts.
+    numerical_rank: usize,
 }
 
 impl Forecasts {
     pub fn new(targets: usize, steps: usize, ranks: usize, unit: f64) -> Self {
         let values = vec![0.0; targets * steps * ranks.next_multiple_of(LANES)];
-        Self { values, unit, targets, steps, ranks }
+        let wanted = vec![true; targets * strips(ranks)];
+        Self { values, unit, targets, steps, ranks, wanted, numerical_rank: ranks }
+    }
+
+    /// Whether a forecaster must fill this strip of ranks. Its values may not depend on which
+    /// others it fills.
+    #[inline(always)]
+    pub fn is_due(&self, target: usize, strip: usize) -> bool {
+        let wanted = &self.wanted[target * strips(self.ranks)..][..strips(self.ranks)];
+        match (strip + 1).cmp(&strips(self.numerical_rank)) {
+            Ordering::Less => wanted[strip],
+            Ordering::Equal => wanted[strip..].contains(&true),
+            Ordering::Greater => false,
+        }
+    }
+
+    /// The strips up to the last one that is due for any of these targets.
+    pub fn due_strips(&self, targets: Range<usize>) -> usize {
+        let due = |&strip: &usize| targets.clone().any(|target| self.is_due(target, strip));
+        (0..strips(self.ranks)).rfind(due).map_or(0, |last| last + 1)
+    }
+
+    pub fn is_wanted(&self) -> bool {
+        self.wanted.contains(&true)
     }
 
     #[inline(always)]
@@ -40,14 +73,18 @@ impl Forecasts {
         (y * isa.splat(self.unit)).store(&mut self.values, first);
     }
 
-    /// Gives every higher rank the forecasts of `rank`; those of rank 0 are zeros.
-    pub fn repeat_above(&mut self, rank: usize) {
-        if rank < self.ranks {
+    /// Runs a forecaster, and gives the ranks above `numerical_rank` its forecasts. Those of rank 0
+    /// are zeros.
+    pub fn fill<T>(&mut self, numerical_rank: usize, forecast: impl FnOnce(&mut Self) -> T) -> T {
+        self.numerical_rank = numerical_rank.min(self.ranks);
+        let outcome = forecast(self);
+        if numerical_rank < self.ranks {
             for by_rank in self.values.chunks_mut(self.ranks.next_multiple_of(LANES)) {
-                let (kept, higher) = by_rank.split_at_mut(rank);
+                let (kept, higher) = by_rank.split_at_mut(numerical_rank);
                 higher.fill(kept.last().copied().unwrap_or(0.0));
             }
         }
+        outcome
     }
 }
 
@@ -55,7 +92,7 @@ impl Forecasts {
 pub struct Origin<'a> {
     /// How many points of the target the forecasts rest on.
     pub length: usize,
-    pub(super) by_method: &'a [Forecasts],
+    pub(super) by_method: &'a mut [Forecasts],
     pub(super) singular_values: &'a [f64],
 }
 
@@ -67,6 +104,16 @@ impl Origin<'_> {
     pub fn forecasts(&self, method: usize, target: usize, step: usize) -> &[f64] {
         let forecasts = &self.by_method[method];
         &forecasts.values[forecasts.start(target, step)..][..forecasts.ranks]
+    }
+
+    /// Gives up, for all later origins, the ranks whose entry `keep` rejects. Their forecasts then
+    /// mean nothing, and the sweep ends once no rank is left.
+    pub fn retain(&mut self, method: usize, target: usize, keep: impl Fn(usize) -> bool) {
+        let Forecasts { wanted, ranks, .. } = &mut self.by_method[method];
+        let own = &mut wanted[target * strips(*ranks)..];
+        for (first, wanted) in (0..*ranks).step_by(LANES).zip(own) {
+            *wanted = *wanted && (first..(first + LANES).min(*ranks)).any(&keep);
+        }
     }
 
     pub fn singular_values(&self) -> &[f64] {

@@ -7,14 +7,17 @@
 use super::origin::{Forecasts, OriginFit};
 use super::panel::Embedding;
 use crate::kernels::simd::{
-    Hankel, Isa, LANES, Lanes, Matrix, Product, RunningSums, dot_lanes, kernel, strips,
+    Hankel, Isa, LANES, Lanes, Matrix, Product, RunningSums, dot_lanes, kernel,
 };
+use crate::runtime::{Job, Result};
 use crate::trajectory::Block;
 
 pub struct Recurrent<S: Isa> {
     isa: S,
     /// For each stack with a target, X' U over its last columns.
     scores: Vec<Matrix<S>>,
+    /// How many strips each of those stacks needs at this origin.
+    due_strips: Vec<usize>,
     /// Row a of W D' for one strip of ranks, a block after another, and its totals so far.
     coefficients: Vec<Lanes<S>>,
     coefficient_carry: Vec<f64>,
@@ -36,6 +39,7 @@ impl<S: Isa> Recurrent<S> {
         Self {
             isa,
             scores: (0..stacks).map(|_| Matrix::zeros(isa, longest, forecasts.ranks)).collect(),
+            due_strips: vec![0; stacks],
             coefficients: isa.zeros(blocks.len() * rows),
             coefficient_carry: vec![0.0; blocks.len() * rows],
             paths: blocks.iter().map(|block| isa.zeros(block.window() + forecasts.steps)).collect(),
@@ -47,21 +51,34 @@ impl<S: Isa> Recurrent<S> {
     }
 
     #[inline(never)]
-    pub fn forecast(&mut self, fit: &OriginFit<S>, forecasts: &mut Forecasts) {
+    pub fn forecast(
+        &mut self,
+        fit: &OriginFit<S>,
+        forecasts: &mut Forecasts,
+        job: &Job,
+    ) -> Result<()> {
+        let size = fit.embedding.blocks.len();
+        for (stack, due) in self.due_strips.iter_mut().enumerate() {
+            *due = forecasts.due_strips(stack * size..forecasts.targets.min((stack + 1) * size));
+        }
         for stack in 0..self.scores.len() {
-            self.score(fit, stack, forecasts.ranks);
+            job.check()?;
+            self.score(fit, stack);
         }
         self.coefficient_carry.fill(0.0);
         self.path_carry.fill(0.0);
         kernel!(self.isa, {
-            for strip in 0..strips(forecasts.ranks) {
+            for strip in 0..self.due_strips.iter().copied().fold(0, usize::max) {
                 self.sum_coefficients(fit, strip);
                 for stack in 0..self.scores.len() {
-                    self.reconstruct_tails(fit, stack, strip);
-                    self.extend_paths(fit, stack, strip, forecasts);
+                    if strip < self.due_strips[stack] {
+                        self.reconstruct_tails(fit, stack, strip);
+                        self.extend_paths(fit, stack, strip, forecasts);
+                    }
                 }
             }
         });
+        Ok(())
     }
 
     #[inline(always)]
@@ -69,7 +86,7 @@ impl<S: Isa> Recurrent<S> {
         fit.embedding.columns(stack, fit.length).min(self.shares.len() - 1)
     }
 
-    fn score(&mut self, fit: &OriginFit<S>, stack: usize, ranks: usize) {
+    fn score(&mut self, fit: &OriginFit<S>, stack: usize) {
         let rows = self.scored_columns(fit, stack);
         let first = fit.embedding.columns(stack, fit.length) - rows;
         for (b, block) in fit.embedding.blocks.iter().enumerate() {
@@ -78,7 +95,7 @@ impl<S: Isa> Recurrent<S> {
                 right: fit.vectors.corner(block.rows.start, 0),
                 rows,
                 depth: block.window(),
-                strips: strips(ranks),
+                strips: self.due_strips[stack],
             }
             .write(self.isa, &mut self.scores[stack], b > 0);
         }

@@ -89,14 +89,14 @@ impl Sweep<'_> {
     }
 
     /// Calls `visit` at each origin in turn, on this thread.
-    pub fn run(&self, job: &Job, visit: &mut dyn FnMut(&Origin)) -> Result<()> {
+    pub fn run(&self, job: &Job, visit: &mut dyn FnMut(&mut Origin)) -> Result<()> {
         self.validate()?;
         let what = || format!("forecasting {} steps with window {}", self.steps, self.window);
         require_memory(self.memory(), what, "use a shorter window or fewer steps")?;
         with_isa!(isa => self.run_on(isa, job, visit))
     }
 
-    fn run_on<S: Isa>(&self, isa: S, job: &Job, visit: &mut dyn FnMut(&Origin)) -> Result<()> {
+    fn run_on<S: Isa>(&self, isa: S, job: &Job, visit: &mut dyn FnMut(&mut Origin)) -> Result<()> {
         let embedding = Embedding::new(self.panel, self.window, self.origins.end - 1);
         // The one true SVD. It is scaled anew, since later values may dwarf those that it sees.
         let first = embedding.known(self.origins.start);
@@ -117,26 +117,33 @@ impl Sweep<'_> {
                 }
             }
             slack.update(&basis.vectors, &embedding.blocks, embedding.rows);
+            let (vectors, components) = (&basis.vectors, embedding.rows);
             let fit =
-                OriginFit { embedding: &embedding, length, vectors: &basis.vectors, slack: &slack };
+                OriginFit { embedding: &embedding, length, vectors, components, slack: &slack };
             let columns = self.panel.columns(self.window, length);
             let rounding = rounding_level(basis.values[0], embedding.rows, columns);
             let numerical_rank = rank_above(&basis.values, rounding);
             for (method, out) in self.methods.iter().zip(&mut by_method) {
-                match method {
+                out.fill(numerical_rank, |out| match method {
                     Method::Recurrent => recurrent
                         .get_or_insert_with(|| Recurrent::new(isa, &embedding, out))
-                        .forecast(&fit, out),
+                        .forecast(&fit, out, job),
                     Method::Vector => vector
-                        .get_or_insert_with(|| Vector::new(isa, &embedding, out))
-                        .forecast(&fit, out, job)?,
-                }
-                out.repeat_above(numerical_rank);
+                        .get_or_insert_with(|| Vector::new(isa, &fit, out))
+                        .forecast(&fit, out, job),
+                })?;
             }
             for (unscaled, value) in singular_values.iter_mut().zip(&basis.values) {
                 *unscaled = value * embedding.unit;
             }
-            visit(&Origin { length, by_method: &by_method, singular_values: &singular_values });
+            visit(&mut Origin {
+                length,
+                by_method: &mut by_method,
+                singular_values: &singular_values,
+            });
+            if !by_method.iter().any(Forecasts::is_wanted) {
+                break;
+            }
         }
         Ok(())
     }

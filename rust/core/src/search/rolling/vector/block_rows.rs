@@ -24,7 +24,7 @@ impl<S: Isa> BlockRows<S> {
     /// Becomes the last rows of the vectors that a rank leaves out, from the strip's first on.
     #[inline(always)]
     pub fn load_left_out(&mut self, isa: S, fit: &OriginFit<S>, strip: usize) {
-        self.load::<false>(isa, fit, strip, strip * LANES..fit.embedding.rows);
+        self.load::<false>(isa, fit, strip, strip * LANES..fit.components);
     }
 
     #[inline(always)]

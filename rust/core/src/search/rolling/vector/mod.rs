@@ -32,7 +32,6 @@ mod subspace;
 use self::complement::ByComplement;
 use self::subspace::InSubspace;
 use super::origin::{Forecasts, OriginFit};
-use super::panel::Embedding;
 use crate::kernels::simd::{Isa, LANES, strips};
 use crate::runtime::{Job, Result};
 use crate::svd::project;
@@ -44,16 +43,17 @@ pub struct Vector<S: Isa> {
     /// c over all the ranks, for each stack with a target. Rank r reads the first r entries.
     coordinates: Vec<Vec<f64>>,
     low_ranks: InSubspace<S>,
-    /// Absent if the subspace is the cheaper route for every rank.
+    /// Absent if the subspace is the cheaper route for every rank, or if U is not square.
     high_ranks: Option<ByComplement<S>>,
 }
 
 impl<S: Isa> Vector<S> {
-    pub fn new(isa: S, embedding: &Embedding, forecasts: &Forecasts) -> Self {
+    pub fn new(isa: S, fit: &OriginFit<S>, forecasts: &Forecasts) -> Self {
+        let embedding = fit.embedding;
         let (size, all_strips) = (embedding.rows, strips(forecasts.ranks));
         let is_low = |strip: &usize| {
             let ranks = ((strip + 1) * LANES).min(forecasts.ranks);
-            ranks * ranks <= 2 * size * (size - strip * LANES)
+            fit.components < size || ranks * ranks <= 2 * size * (size - strip * LANES)
         };
         let low_strips = (0..all_strips).take_while(is_low).count();
         let stacks = forecasts.targets.div_ceil(embedding.blocks.len());
@@ -61,7 +61,7 @@ impl<S: Isa> Vector<S> {
             isa,
             column: vec![0.0; size],
             coordinates: vec![vec![0.0; all_strips * LANES]; stacks],
-            low_ranks: InSubspace::new(isa, embedding, low_strips),
+            low_ranks: InSubspace::new(isa, fit, low_strips),
             high_ranks: (low_strips < all_strips)
                 .then(|| ByComplement::new(isa, embedding, stacks)),
         }
@@ -73,16 +73,18 @@ impl<S: Isa> Vector<S> {
             project(self.isa, fit.vectors, &self.column, coordinates);
         }
         self.low_ranks.prepare(fit);
-        for strip in 0..strips(out.ranks) {
+        for strip in 0..out.due_strips(0..out.targets) {
             job.check()?;
+            let due = (0..out.targets).any(|target| out.is_due(target, strip));
             if let Some(high_ranks) = &mut self.high_ranks {
                 high_ranks.extend_projections(fit, strip, &self.coordinates);
-                if strip >= self.low_ranks.strips {
+                if due && strip >= self.low_ranks.strips {
                     high_ranks.forecast(fit, strip, out);
-                    continue;
                 }
             }
-            self.low_ranks.forecast(fit, strip, &self.coordinates, out);
+            if due && strip < self.low_ranks.strips {
+                self.low_ranks.forecast(fit, strip, &self.coordinates, out);
+            }
         }
         Ok(())
     }

@@ -11,7 +11,6 @@ use crate::kernels::simd::{
     Isa, LANES, Lanes, Matrix, Product, Transposed, dot_lanes, from_lane, kernel, multiply_strip,
 };
 use crate::search::rolling::origin::{Forecasts, OriginFit};
-use crate::search::rolling::panel::Embedding;
 
 pub struct InSubspace<S: Isa> {
     isa: S,
@@ -33,11 +32,12 @@ pub struct InSubspace<S: Isa> {
 }
 
 impl<S: Isa> InSubspace<S> {
-    pub fn new(isa: S, embedding: &Embedding, strips: usize) -> Self {
+    pub fn new(isa: S, fit: &OriginFit<S>, strips: usize) -> Self {
+        let embedding = fit.embedding;
         Self {
             isa,
             strips,
-            shift: Matrix::zeros(isa, embedding.rows, strips * LANES),
+            shift: Matrix::zeros(isa, fit.components, strips * LANES),
             rows: vec![0.0; embedding.rows * strips * LANES],
             last_rows: BlockRows::new(isa, embedding),
             left_out_rows: BlockRows::new(isa, embedding),
@@ -54,7 +54,7 @@ impl<S: Isa> InSubspace<S> {
             Product {
                 left: Transposed(fit.vectors.corner(block.rows.start, 0)),
                 right: fit.vectors.corner(block.rows.start + 1, 0),
-                rows: fit.embedding.rows,
+                rows: fit.components,
                 depth: block.window() - 1,
                 strips: self.strips,
             }
@@ -104,7 +104,7 @@ impl<S: Isa> InSubspace<S> {
         });
     }
 
-    /// Finds W and W D'E. The rows of the complete U are orthogonal, so over all the components
+    /// Finds W and W D'E. The last rows of U are orthogonal to the others, so over all components
     /// W D' is zero. Near verticality the sum over the kept ones cancels and that over the others
     /// does not, so W D'E is taken as minus the latter.
     #[inline(always)]
@@ -114,7 +114,7 @@ impl<S: Isa> InSubspace<S> {
         self.left_out_rows.load_left_out(isa, fit, strip);
         let shift = Transposed(self.shift.corner(first, 0));
         for (left_out, shifted) in self.left_out_rows.0.iter().zip(&mut self.shifted_last_rows.0) {
-            multiply_strip(isa, shift, [count, fit.embedding.rows - first], left_out, shifted);
+            multiply_strip(isa, shift, [count, fit.components - first], left_out, shifted);
             for entry in &mut shifted.strip_mut(0)[..count] {
                 *entry = isa.splat(0.0) - *entry;
             }
