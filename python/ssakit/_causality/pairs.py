@@ -31,7 +31,8 @@ class Trial(NamedTuple):
     """One search, on the first `length` points of a target. The series are given by position.
 
     A `placebo` other than 0 replaces the partner by its placebo of that number. A `mutual` trial
-    scores the partner too, from the same decompositions.
+    scores the partner too, from the same decompositions. A `rival` joins the contest of the trial
+    before it: of a contest, only the least RMSE for each method and horizon is wanted.
     """
 
     target: int
@@ -40,6 +41,7 @@ class Trial(NamedTuple):
     lead: int = 0
     placebo: int = 0
     mutual: bool = False
+    rival: bool = False
 
 
 class Choice(NamedTuple):
@@ -112,7 +114,8 @@ class PairSearch:
     ) -> Array:
         """The best (RMSE, window, rank) by series scored, method and horizon.
 
-        A mutual trial takes two places. The RMSE is infinite where no cell has a forecast.
+        A mutual trial takes two places. The RMSE is infinite where no cell has a forecast, and
+        may be where a rival does as well.
         """
         rows = np.array(trials, dtype=np.int64)
         if executor is None:

@@ -24,7 +24,7 @@ class BestCells(NamedTuple):
 
     `alone` is [target, method, horizon]. `paired` is [target, round, partner, lead, method,
     horizon], where round 0 has the real partners and each later one their placebos. A target has an
-    infinite RMSE with itself.
+    infinite RMSE with itself, and so may a placebo where `least_losses` would pass it over.
     """
 
     alone: Array
@@ -73,14 +73,18 @@ class PartnerSearch:
     def _pair_trials(self) -> tuple[list[Trial], list[tuple[int, int, int, int]]]:
         """The trials, and the place in `BestCells.paired` of each series that they score."""
         rows = {target: row for row, target in enumerate(self.targets)}
-        trials, places = [], []
+        trials, places, last = [], [], None
         for target, k, partner, (d, lead) in product(
             rows, range(1 + self.placebos), range(len(self.names)), enumerate(self.leads)
         ):
             mutual = lead == k == 0 and partner in rows and not self.pairs.standardize
             if partner == target or (mutual and partner < target):
                 continue
-            trials.append(Trial(target, self.length, partner, lead, k, mutual))
+            # Real partners are all shown. Of a round of placebos only the best counts, but to keep
+            # one partner takes the best lead of each.
+            contest = (target, k, partner if self.same_partner else None)
+            rival, last = k > 0 and contest == last, contest
+            trials.append(Trial(target, self.length, partner, lead, k, mutual, rival))
             places.append((rows[target], k, partner, d))
             if mutual:
                 places.append((rows[partner], k, target, d))

@@ -11,7 +11,7 @@ use crate::arrays::{Column, Vector, from_vecs, to_vec, to_vecs};
 use crate::errors::parse;
 use crate::run;
 
-/// One row for each trial: target, length, partner (negative for none), lead, placebo and mutual.
+/// A row for each trial: target, length, partner (negative for none), lead, placebo, mutual, rival.
 type Trials<'py> = PyReadonlyArray2<'py, i64>;
 
 fn to_trials(rows: &Trials<'_>) -> Vec<Trial> {
@@ -23,6 +23,7 @@ fn to_trials(rows: &Trials<'_>) -> Vec<Trial> {
         lead: row[3] as isize,
         placebo: row[4] as usize,
         mutual: row[5] != 0,
+        rival: row[6] != 0,
     });
     trials.collect()
 }
@@ -68,7 +69,7 @@ impl Pairs {
     }
 
     /// The best (RMSE, window, rank), flat, by trial, series scored, method and horizon. A mutual
-    /// trial scores two series. The RMSE is infinite where no cell has a forecast.
+    /// trial scores two series. The RMSE is infinite where no cell has a forecast, or a rival wins.
     fn tune<'py>(
         &self,
         py: Python<'py>,

@@ -43,8 +43,8 @@
 //!     given: Vec::new(),
 //!     seed: 0,
 //! };
-//! let partner = Some(1);
-//! let real = Trial { target: 0, length: 100, partner, lead: 0, placebo: 0, mutual: false };
+//! let (partner, mutual, rival) = (Some(1), false, false);
+//! let real = Trial { target: 0, length: 100, partner, lead: 0, placebo: 0, mutual, rival };
 //! let placebo = Trial { placebo: 1, ..real };
 //! let best = search.tune(&[real, placebo], &Job::new(2))?;
 //! let rmse = |trial: usize| best[trial][0].expect("some cell has a forecast").loss;

@@ -46,7 +46,9 @@ impl Search<'_> {
         // Largest first, so that the threads finish together.
         let mut order: Vec<usize> = (0..self.windows.len()).collect();
         order.sort_by_key(|&index| std::cmp::Reverse(self.windows[index]));
-        let task = |_: &mut (), k: usize| self.window_losses(self.windows[order[k]], job);
+        let task = |_: &mut (), k: usize| {
+            self.window_losses(self.windows[order[k]], |_, _, _, _| true, job)
+        };
         let mut done: Vec<_> = order.iter().zip(job.map(order.len(), || (), task)?).collect();
         done.sort_by_key(|(index, _)| **index);
         let mut tables = vec![Table::default(); self.tables()];
@@ -57,7 +59,15 @@ impl Search<'_> {
     }
 
     /// One window's part of `run`, on this thread. It advances the job by its `operations`.
-    pub(crate) fn window_losses(&self, window: usize, job: &Job) -> Result<Vec<WindowLosses>> {
+    ///
+    /// `wanted` is asked about a table, a horizon's index, a rank, and the least loss that the cell
+    /// can still end with. Once it declines, that cell may end with any greater loss, or NaN.
+    pub(super) fn window_losses(
+        &self,
+        window: usize,
+        wanted: impl Fn(usize, usize, usize, f64) -> bool,
+        job: &Job,
+    ) -> Result<Vec<WindowLosses>> {
         self.validate_span()?;
         let sweep = self.sweep(window, self.max_rank);
         sweep.validate()?;
@@ -67,6 +77,8 @@ impl Search<'_> {
         let blank = WindowLosses { window, ranks, losses: vec![0.0; self.horizons.len() * ranks] };
         let mut tables = vec![blank; self.tables()];
         let share = (sweep.operations() / self.test_size as f64) as u64;
+        let finish = |sum, horizon, unit| self.loss.finish(sum, self.test_size - horizon + 1, unit);
+        let mut origins_left = self.test_size as u64;
         sweep.run(job, &mut |origin| {
             for (index, table) in tables.iter_mut().enumerate() {
                 let (method, target) = (index / self.targets, index % self.targets);
@@ -77,13 +89,20 @@ impl Search<'_> {
                         self.loss.add(actual, forecasts, units[target], sums);
                     }
                 }
+                origin.retain(method, target, |entry| {
+                    self.horizons.iter().enumerate().any(|(h, &horizon)| {
+                        let least = finish(table.losses[h * ranks + entry], horizon, units[target]);
+                        horizon < ahead.len() && wanted(index, h, entry + 1, least)
+                    })
+                });
             }
+            origins_left -= 1;
             job.advance(share);
         })?;
+        job.advance(origins_left * share);
         for (table, unit) in tables.iter_mut().zip(units.iter().cycle()) {
-            for (horizon, sums) in self.horizons.iter().zip(table.losses.chunks_mut(ranks)) {
-                let errors = self.test_size - horizon + 1;
-                sums.iter_mut().for_each(|sum| *sum = self.loss.finish(*sum, errors, *unit));
+            for (&horizon, sums) in self.horizons.iter().zip(table.losses.chunks_mut(ranks)) {
+                sums.iter_mut().for_each(|sum| *sum = finish(*sum, horizon, *unit));
             }
         }
         Ok(tables)

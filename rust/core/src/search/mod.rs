@@ -28,11 +28,13 @@
 //! # Ok::<(), ssakit_core::Error>(())
 //! ```
 
+mod best;
 mod grid;
 mod loss;
 mod rolling;
 mod table;
 
+pub(crate) use best::Leader;
 pub use grid::{Search, default_windows};
 pub use loss::Loss;
 pub(crate) use rolling::Sweep;
