@@ -179,13 +179,16 @@ def test_exact_forecasts_tie():
     assert (study.candidates["rrmse"] == 1).all()
 
 
-def test_the_example_runs(monkeypatch, capsys, tmp_path):
+@pytest.mark.parametrize("only_vector", [False, True])
+def test_the_example_runs(monkeypatch, capsys, tmp_path, only_vector):
     datasets.employment_us().iloc[-130:].to_csv(path := tmp_path / "sectors.csv")
     options = ["--end", "2019-06", "--sectors", "2", "--window-step", "13"]
+    options += ["--method", "vector", "--placebos", "0"] * only_vector
     monkeypatch.setattr(sys, "argv", ["sector_study.py", str(path), *options])
     runpy.run_path(str(ROOT / "examples" / "sector_study.py"), run_name="__main__")
     printed = capsys.readouterr().out
-    assert "placebo ratio" in printed
+    assert "holdout ratio" in printed
+    assert ("placebo ratio" in printed) == ("recurrent" in printed) == (not only_vector)
     assert "NaN" not in printed
 
 
