@@ -91,8 +91,8 @@ def leading_indicators(
         choices are then scored on rolling origins over them.
     placebos
         How often to repeat the whole search, the choice of partner included, with placebos of the
-        partners. Each repeat takes longer than the search itself, and fewer than 19 cannot reach
-        p = 0.05. The component test draws its own.
+        partners. Each repeat takes about as long as the search itself, and fewer than 19 cannot
+        reach p = 0.05. The component test draws its own.
     period
         The season that placebos keep, or 1 for none. None takes one that holds the seasons of all
         the series, from their dates or else from their values.
