@@ -10,6 +10,7 @@
 mod branch;
 mod complex;
 mod first_stage;
+pub mod lanes;
 
 use self::branch::{Task, Tree};
 use self::complex::turn;

@@ -3,7 +3,7 @@
 //! Each keeps several running sums, which hides the latency of the multiply-add.
 
 use super::dispatch::{kernel, with_isa};
-use super::lanes::{Isa, Lanes};
+use super::lanes::{Isa, LANES, Lanes};
 
 /// The sum of `a[i] * b[i]` over two slices of one length.
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -80,6 +80,30 @@ pub fn dot_lanes<S: Isa>(isa: S, a: &[Lanes<S>], b: &[impl Operand<S>]) -> Lanes
         }
     }
     (sums[0] + sums[1]) + (sums[2] + sums[3])
+}
+
+/// How many sums `correlate_lanes` takes at once: half of what the registers hold, at most eight.
+pub const fn shifts<S: Isa>() -> usize {
+    if S::CAPACITY < 2 * LANES { S::CAPACITY / 2 } else { LANES }
+}
+
+/// Entry i, for each of the `shifts`, is the sum of `fixed[k] * sliding[i + k]` in each lane, over
+/// the length of `fixed`. They share their loads, which are what limits `dot_lanes`.
+#[inline(always)]
+pub fn correlate_lanes<S: Isa>(
+    isa: S,
+    fixed: &[Lanes<S>],
+    sliding: &[Lanes<S>],
+) -> [Lanes<S>; LANES] {
+    let mut sums = [isa.splat(0.0); LANES];
+    for (fixed, sliding) in
+        fixed.iter().zip(sliding[..fixed.len() + shifts::<S>() - 1].windows(shifts::<S>()))
+    {
+        for i in 0..shifts::<S>() {
+            sums[i] = sliding[i].mul_add(*fixed, sums[i]);
+        }
+    }
+    sums
 }
 
 #[cfg(test)]

@@ -78,36 +78,19 @@ impl<S: Isa> Matrix<S> {
     }
 }
 
-/// Running sums along the rows of a matrix, strip by strip: lane r sums components 0..=r.
-pub struct RunningSums<S: Isa> {
-    /// `steps[c]` holds component c's weight in lanes c and up.
-    steps: [Lanes<S>; LANES],
-    isa: S,
-}
-
-impl<S: Isa> RunningSums<S> {
-    #[inline(always)]
-    pub fn weighted(isa: S, weights: [f64; LANES]) -> Self {
-        let mut steps = [isa.splat(0.0); LANES];
-        for (c, step) in steps.iter_mut().enumerate() {
-            *step = isa.splat(weights[c]) * from_lane(isa, c);
-        }
-        Self { steps, isa }
-    }
-
-    /// Sums the rows of one strip. `carry` holds each row's total over the earlier strips.
-    #[inline(always)]
-    pub fn apply(&self, terms: &[Lanes<S>], carry: &mut [f64], sums: &mut [Lanes<S>]) {
-        let rows = scalars(terms).as_chunks::<LANES>().0;
-        for ((row, carry), sum) in rows.iter().zip(carry).zip(sums) {
-            let mut halves = [self.isa.splat(*carry), self.isa.splat(0.0)];
-            for (c, step) in self.steps.iter().enumerate() {
-                halves[c % 2] = self.isa.splat(row[c]).mul_add(*step, halves[c % 2]);
-            }
-            *sum = halves[0] + halves[1];
-            *carry = sum.to_array()[LANES - 1];
-        }
-    }
+/// Running sums along a row of a matrix, strip by strip: lane r gets the terms up to its own.
+/// `carry` holds the row's total over the earlier strips.
+#[inline(always)]
+pub fn running_sums<S: Isa>(isa: S, terms: Lanes<S>, carry: &mut f64) -> Lanes<S> {
+    // Within twos, fours and all eight. The compiler makes a shuffle of each array.
+    let [a, _, c, _, e, _, g, _] = terms.to_array();
+    let twos = terms + isa.lanes([0.0, a, 0.0, c, 0.0, e, 0.0, g]);
+    let [_, b, _, _, _, f, _, _] = twos.to_array();
+    let fours = twos + isa.lanes([0.0, 0.0, b, b, 0.0, 0.0, f, f]);
+    let (d, before) = (fours.to_array()[3], *carry);
+    let sums = fours + isa.splat(before) + isa.lanes([-0.0, -0.0, -0.0, -0.0, d, d, d, d]);
+    *carry = sums.to_array()[LANES - 1];
+    sums
 }
 
 /// One in lanes `first` and up, and zero below them.

@@ -14,8 +14,12 @@ pub trait Left: Copy {
     /// Where row `row` starts. The next rows, up to a multiple of eight, follow at `ROW_STEP`.
     fn start(&self, row: usize) -> usize;
     const ROW_STEP: usize;
-    /// How far entry k of a row lies from its start; it grows with k.
-    fn offset(&self, k: usize) -> usize;
+    /// Whether all rows do, so that a tile may start at any of them.
+    const EVEN_ROWS: bool;
+    /// A row's entries come in groups of eight, and this far apart within one.
+    const ENTRY_STEP: usize;
+    /// How far apart the groups start: at least eight entry steps.
+    fn group_step(&self) -> usize;
 }
 
 /// Entry (i, k) is `series[i + k]`.
@@ -24,6 +28,8 @@ pub struct Hankel<'a>(pub &'a [f64]);
 
 impl Left for Hankel<'_> {
     const ROW_STEP: usize = 1;
+    const EVEN_ROWS: bool = true;
+    const ENTRY_STEP: usize = 1;
 
     #[inline(always)]
     fn values(&self) -> &[f64] {
@@ -36,8 +42,8 @@ impl Left for Hankel<'_> {
     }
 
     #[inline(always)]
-    fn offset(&self, k: usize) -> usize {
-        k
+    fn group_step(&self) -> usize {
+        LANES
     }
 }
 
@@ -57,6 +63,8 @@ impl<S: Isa> Matrix<S> {
 
 impl<S: Isa> Left for Corner<'_, S> {
     const ROW_STEP: usize = LANES;
+    const EVEN_ROWS: bool = true;
+    const ENTRY_STEP: usize = 1;
 
     #[inline(always)]
     fn values(&self) -> &[f64] {
@@ -69,8 +77,8 @@ impl<S: Isa> Left for Corner<'_, S> {
     }
 
     #[inline(always)]
-    fn offset(&self, k: usize) -> usize {
-        position(self.height, 0, k)
+    fn group_step(&self) -> usize {
+        self.height * LANES
     }
 }
 
@@ -79,6 +87,8 @@ pub struct Transposed<'a, S: Isa>(pub Corner<'a, S>);
 
 impl<S: Isa> Left for Transposed<'_, S> {
     const ROW_STEP: usize = 1;
+    const EVEN_ROWS: bool = false;
+    const ENTRY_STEP: usize = LANES;
 
     #[inline(always)]
     fn values(&self) -> &[f64] {
@@ -91,8 +101,8 @@ impl<S: Isa> Left for Transposed<'_, S> {
     }
 
     #[inline(always)]
-    fn offset(&self, k: usize) -> usize {
-        k * LANES
+    fn group_step(&self) -> usize {
+        LANES * LANES
     }
 }
 
@@ -130,6 +140,7 @@ impl<S: Isa, L: Left> Product<'_, S, L> {
                     (32.., 1) => self.columns::<8, 4, 1>(isa, out, strip, add),
                     (32.., 2 | 4) => self.columns::<8, 4, 2>(isa, out, strip, add),
                     (32.., _) => self.columns::<8, 4, 3>(isa, out, strip, add),
+                    (8.., _) if L::EVEN_ROWS => self.columns::<6, 4, 1>(isa, out, strip, add),
                     (8.., _) => self.columns::<4, 4, 1>(isa, out, strip, add),
                     _ => self.columns::<2, 2, 1>(isa, out, strip, add),
                 };
@@ -145,13 +156,16 @@ impl<S: Isa, L: Left> Product<'_, S, L> {
         strip: usize,
         add: bool,
     ) -> usize {
-        let mut row = 0;
-        while row + SHORT < self.rows || (TALL == SHORT && row < self.rows) {
+        let (mut row, end) =
+            (0, self.rows.next_multiple_of(SHORT.min(TALL - SHORT).max(2)).max(SHORT));
+        // Tall tiles, unless they would leave less than a short one.
+        while TALL > SHORT && (row + TALL == end || row + TALL + SHORT <= end) {
             self.tile::<TALL, WIDE>(isa, out, row, strip, add);
             row += TALL;
         }
-        if TALL != SHORT && row < self.rows {
+        while row < self.rows {
             self.tile::<SHORT, WIDE>(isa, out, row, strip, add);
+            row += SHORT;
         }
         WIDE
     }
@@ -168,20 +182,29 @@ impl<S: Isa, L: Left> Product<'_, S, L> {
         let (height, right_height) = (out.height, self.right.height);
         let left = &self.left.values()[self.left.start(row)..];
         let right = &self.right.lanes[strip * right_height..];
-        assert!(self.left.offset(self.depth.max(1) - 1) + (TALL - 1) * L::ROW_STEP < left.len());
+        let (last, group_step) = (self.depth.max(1) - 1, self.left.group_step());
+        let farthest = last / LANES * group_step + last % LANES * L::ENTRY_STEP;
+        assert!(farthest + (TALL - 1) * L::ROW_STEP < left.len());
         assert!((WIDE - 1) * right_height + self.depth <= right.len());
         let mut sums = [[isa.splat(0.0); TALL]; WIDE];
+        let mut column = left.as_ptr();
+        // Unrolled, this loop would spill its sums.
         for k in 0..self.depth {
-            let offset = self.left.offset(k);
             for i in 0..TALL {
-                // SAFETY: offsets grow with k, and the largest was checked above.
-                let factor = isa.splat(unsafe { *left.get_unchecked(offset + i * L::ROW_STEP) });
+                // SAFETY: `column` only moves forward, and its last place was checked above.
+                let factor = isa.splat(unsafe { *column.add(i * L::ROW_STEP) });
                 for (j, sums) in sums.iter_mut().enumerate() {
                     // SAFETY: the largest index was checked above.
-                    let term = unsafe { *right.get_unchecked(j * right_height + k) };
+                    let term = unsafe { *right.as_ptr().add(j * right_height + k) };
                     sums[i] = factor.mul_add(term, sums[i]);
                 }
             }
+            let to_next_group = group_step - (LANES - 1) * L::ENTRY_STEP;
+            column = column.wrapping_add(if k % LANES == LANES - 1 {
+                to_next_group
+            } else {
+                L::ENTRY_STEP
+            });
         }
         for (j, sums) in sums.into_iter().enumerate() {
             let out = &mut out.lanes[(strip + j) * height + row..][..TALL];

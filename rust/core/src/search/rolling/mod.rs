@@ -9,6 +9,7 @@ mod panel;
 mod recurrent;
 mod slack;
 mod sweep;
+mod tails;
 mod vector;
 
 pub use panel::Panel;

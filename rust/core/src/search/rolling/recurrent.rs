@@ -4,132 +4,120 @@
 //! series' last L - 1 reconstructed values. Both W D' and z are running sums over the components,
 //! and z needs only the last L - 1 columns of X.
 
+use std::ops::Range;
+
 use super::origin::{Forecasts, OriginFit};
 use super::panel::Embedding;
+use super::tails::Tails;
 use crate::kernels::simd::{
-    Hankel, Isa, LANES, Lanes, Matrix, Product, RunningSums, dot_lanes, kernel,
+    Isa, LANES, Lanes, correlate_lanes, dot_lanes, kernel, running_sums, shifts,
 };
 use crate::runtime::{Job, Result};
-use crate::trajectory::Block;
 
 pub struct Recurrent<S: Isa> {
     isa: S,
-    /// For each stack with a target, X' U over its last columns.
-    scores: Vec<Matrix<S>>,
-    /// How many strips each of those stacks needs at this origin.
+    tails: Tails<S>,
+    /// How many strips each stack with a target needs at this origin.
     due_strips: Vec<usize>,
     /// Row a of W D' for one strip of ranks, a block after another, and its totals so far.
     coefficients: Vec<Lanes<S>>,
     coefficient_carry: Vec<f64>,
-    /// Each block's reconstructed tail, followed by its forecasts.
+    /// From entry 1 on, each block's reconstructed tail, followed by its forecasts.
     paths: Vec<Vec<Lanes<S>>>,
     path_carry: Vec<f64>,
     /// One over the number of entries that each value of a block's tail averages.
     shares: Vec<f64>,
-    averaging: Averaging<S>,
-    unscaled_next: Vec<Lanes<S>>,
+    /// W D' z at each step of a batch, one block after another.
+    unscaled: Vec<Lanes<S>>,
 }
 
 impl<S: Isa> Recurrent<S> {
     pub fn new(isa: S, embedding: &Embedding, forecasts: &Forecasts) -> Self {
         let (blocks, rows) = (&embedding.blocks, embedding.rows);
-        let longest = blocks.iter().map(Block::window).fold(0, usize::max);
         let stacks = forecasts.targets.div_ceil(blocks.len());
-        let padded = || isa.zeros(longest + 2 * LANES);
+        let path = |window: usize| isa.zeros(window + forecasts.steps + LANES);
         Self {
             isa,
-            scores: (0..stacks).map(|_| Matrix::zeros(isa, longest, forecasts.ranks)).collect(),
+            tails: Tails::new(isa, embedding, stacks),
             due_strips: vec![0; stacks],
             coefficients: isa.zeros(blocks.len() * rows),
             coefficient_carry: vec![0.0; blocks.len() * rows],
-            paths: blocks.iter().map(|block| isa.zeros(block.window() + forecasts.steps)).collect(),
+            paths: blocks.iter().map(|block| path(block.window())).collect(),
             path_carry: vec![0.0; stacks * rows],
-            shares: (0..longest).map(|count| 1.0 / count as f64).collect(),
-            averaging: Averaging { vectors: padded(), scores: padded(), sums: padded() },
-            unscaled_next: isa.zeros(blocks.len()),
+            shares: (0..rows).map(|count| 1.0 / count as f64).collect(),
+            unscaled: isa.zeros(shifts::<S>() * blocks.len()),
         }
     }
 
-    #[inline(never)]
     pub fn forecast(
         &mut self,
         fit: &OriginFit<S>,
         forecasts: &mut Forecasts,
         job: &Job,
     ) -> Result<()> {
-        let size = fit.embedding.blocks.len();
+        let (size, all) = (fit.embedding.blocks.len(), forecasts.targets);
+        let targets = |stack: usize| -> Range<usize> { stack * size..all.min((stack + 1) * size) };
         for (stack, due) in self.due_strips.iter_mut().enumerate() {
-            *due = forecasts.due_strips(stack * size..forecasts.targets.min((stack + 1) * size));
-        }
-        for stack in 0..self.scores.len() {
-            job.check()?;
-            self.score(fit, stack);
+            *due = forecasts.due_strips(targets(stack));
+            if *due > 0 {
+                self.tails.load_series(fit, stack);
+            }
         }
         self.coefficient_carry.fill(0.0);
         self.path_carry.fill(0.0);
-        kernel!(self.isa, {
-            for strip in 0..self.due_strips.iter().copied().fold(0, usize::max) {
-                self.sum_coefficients(fit, strip);
-                for stack in 0..self.scores.len() {
-                    if strip < self.due_strips[stack] {
-                        self.reconstruct_tails(fit, stack, strip);
-                        self.extend_paths(fit, stack, strip, forecasts);
-                    }
+        for strip in 0..self.due_strips.iter().copied().fold(0, usize::max) {
+            job.check()?;
+            self.sum_coefficients(fit, strip);
+            self.tails.load_strip(fit, strip);
+            for stack in 0..self.due_strips.len() {
+                // The sums run through a strip even if only a later one is due.
+                if strip < self.due_strips[stack] {
+                    self.reconstruct_tails(fit, stack, strip);
+                }
+                if targets(stack).any(|target| forecasts.is_due(target, strip)) {
+                    self.extend_paths(fit, stack, strip, forecasts);
                 }
             }
-        });
+        }
         Ok(())
     }
 
-    #[inline(always)]
-    fn scored_columns(&self, fit: &OriginFit<S>, stack: usize) -> usize {
-        fit.embedding.columns(stack, fit.length).min(self.shares.len() - 1)
-    }
-
-    fn score(&mut self, fit: &OriginFit<S>, stack: usize) {
-        let rows = self.scored_columns(fit, stack);
-        let first = fit.embedding.columns(stack, fit.length) - rows;
-        for (b, block) in fit.embedding.blocks.iter().enumerate() {
-            Product {
-                left: Hankel(&fit.embedding.series(stack, b)[first..]),
-                right: fit.vectors.corner(block.rows.start, 0),
-                rows,
-                depth: block.window(),
-                strips: self.due_strips[stack],
-            }
-            .write(self.isa, &mut self.scores[stack], b > 0);
-        }
-    }
-
-    #[inline(always)]
+    #[inline(never)]
     fn sum_coefficients(&mut self, fit: &OriginFit<S>, strip: usize) {
-        let rows = fit.embedding.rows;
+        let (isa, rows) = (self.isa, fit.embedding.rows);
         let vectors = &fit.vectors.strip(strip)[..rows];
-        for (a, block) in fit.embedding.blocks.iter().enumerate() {
-            RunningSums::weighted(self.isa, vectors[block.last_row()].to_array()).apply(
-                vectors,
-                &mut self.coefficient_carry[a * rows..],
-                &mut self.coefficients[a * rows..],
-            );
-        }
-    }
-
-    #[inline(always)]
-    fn reconstruct_tails(&mut self, fit: &OriginFit<S>, stack: usize, strip: usize) {
-        let isa = self.isa;
-        let columns = self.scored_columns(fit, stack);
-        let scores = &self.scores[stack].strip(strip)[..columns];
-        for (block, path) in fit.embedding.blocks.iter().zip(&mut self.paths) {
-            let sums = self.averaging.last_diagonals(isa, fit.vectors.strip(strip), block, scores);
-            for (back, sum) in sums.iter_mut().rev().enumerate() {
-                *sum = *sum * isa.splat(self.shares[columns.min(back + 1)]);
+        kernel!(isa, {
+            for (a, block) in fit.embedding.blocks.iter().enumerate() {
+                let (last, carry) =
+                    (vectors[block.last_row()], &mut self.coefficient_carry[a * rows..]);
+                for ((sum, carry), row) in
+                    self.coefficients[a * rows..].iter_mut().zip(carry).zip(vectors)
+                {
+                    *sum = running_sums(isa, *row * last, carry);
+                }
             }
-            let carry = &mut self.path_carry[stack * fit.embedding.rows + block.rows.start..];
-            RunningSums::weighted(isa, [1.0; LANES]).apply(sums, carry, path);
-        }
+        });
     }
 
-    #[inline(always)]
+    #[inline(never)]
+    fn reconstruct_tails(&mut self, fit: &OriginFit<S>, stack: usize, strip: usize) {
+        let (isa, columns) = (self.isa, self.tails.columns(fit, stack));
+        self.tails.sum(fit, stack, strip, &mut self.paths);
+        kernel!(isa, {
+            let shares = &self.shares[..=columns];
+            for (block, path) in fit.embedding.blocks.iter().zip(&mut self.paths) {
+                let carry = &mut self.path_carry[stack * fit.embedding.rows..][block.lags()];
+                for (back, (sum, carry)) in path[1..].iter_mut().zip(carry).rev().enumerate() {
+                    *sum =
+                        running_sums(isa, *sum * isa.splat(shares[columns.min(back + 1)]), carry);
+                }
+            }
+        });
+    }
+
+    /// Takes a batch of steps at a time: first all that the values before it add to each of its
+    /// steps, and then step by step what its own values add.
+    #[inline(never)]
     fn extend_paths(
         &mut self,
         fit: &OriginFit<S>,
@@ -137,80 +125,51 @@ impl<S: Isa> Recurrent<S> {
         strip: usize,
         out: &mut Forecasts,
     ) {
-        let (isa, embedding) = (self.isa, fit.embedding);
-        for step in 0..out.steps {
-            for (a, next) in self.unscaled_next.iter_mut().enumerate() {
-                let coefficients = &self.coefficients[a * embedding.rows..];
-                *next = isa.splat(0.0);
-                for (block, path) in embedding.blocks.iter().zip(&self.paths) {
-                    *next = *next + dot_lanes(isa, &coefficients[block.lags()], &path[step..]);
-                }
-            }
-            for (b, (block, path)) in embedding.blocks.iter().zip(&mut self.paths).enumerate() {
-                let next =
-                    dot_lanes(isa, fit.slack.inverse_row(strip, b), &self.unscaled_next).flushed();
-                path[block.window() - 1 + step] = next;
-                let target = embedding.series_index(stack, b);
-                if target < out.targets {
-                    out.set(isa, target, step, strip, next);
-                }
-            }
-        }
-    }
-}
-
-/// Scratch for the sums along diagonals, padded with zeros so that every tile is whole.
-struct Averaging<S: Isa> {
-    vectors: Vec<Lanes<S>>,
-    scores: Vec<Lanes<S>>,
-    sums: Vec<Lanes<S>>,
-}
-
-impl<S: Isa> Averaging<S> {
-    /// For each component, the sums along the last L - 1 antidiagonals of a block of u score'.
-    #[inline(always)]
-    fn last_diagonals(
-        &mut self,
-        isa: S,
-        vectors: &[Lanes<S>],
-        block: &Block,
-        scores: &[Lanes<S>],
-    ) -> &mut [Lanes<S>] {
-        let count = block.window() - 1;
-        self.vectors[..count].copy_from_slice(&vectors[block.rows.start + 1..][..count]);
-        self.vectors[count..][..2 * LANES].fill(isa.splat(0.0));
-        for (newest_first, score) in self.scores.iter_mut().zip(scores.iter().rev()) {
-            *newest_first = *score;
-        }
-        self.scores[scores.len()..][..LANES].fill(isa.splat(0.0));
-        match S::CAPACITY {
-            32.. => self.correlate::<8, 4>(isa, count, scores.len()),
-            8.. => self.correlate::<4, 2>(isa, count, scores.len()),
-            _ => self.correlate::<2, 1>(isa, count, scores.len()),
-        }
-        &mut self.sums[..count]
-    }
-
-    /// sums(i) = the sum over k of vectors(i + k) scores(k), in tiles that reuse each load.
-    #[inline(always)]
-    fn correlate<const TALL: usize, const DEEP: usize>(
-        &mut self,
-        isa: S,
-        count: usize,
-        depth: usize,
-    ) {
-        for first in (0..count).step_by(TALL) {
-            let mut sums = [isa.splat(0.0); TALL];
-            let depth = depth.min(count - first).next_multiple_of(DEEP);
-            for (k, scores) in self.scores[..depth].as_chunks::<DEEP>().0.iter().enumerate() {
-                let vectors = &self.vectors[first + k * DEEP..][..TALL + DEEP - 1];
-                for (j, score) in scores.iter().enumerate() {
-                    for i in 0..TALL {
-                        sums[i] = vectors[i + j].mul_add(*score, sums[i]);
+        let (isa, embedding, blocks) = (self.isa, fit.embedding, &fit.embedding.blocks);
+        kernel!(isa, {
+            for first in (0..out.steps).step_by(shifts::<S>()) {
+                self.start_batch(embedding, first);
+                let steps = first..out.steps.min(first + shifts::<S>());
+                for (step, unscaled) in steps.zip(self.unscaled.chunks_exact_mut(blocks.len())) {
+                    for (a, sum) in unscaled.iter_mut().enumerate() {
+                        for (block, path) in blocks.iter().zip(&self.paths) {
+                            let coefficients =
+                                &self.coefficients[a * embedding.rows..][block.lags()];
+                            let latest = &path[1 + step..][..coefficients.len()];
+                            for k in latest.len().saturating_sub(step - first)..latest.len() {
+                                *sum = coefficients[k].mul_add(latest[k], *sum);
+                            }
+                        }
+                    }
+                    for (b, (block, path)) in blocks.iter().zip(&mut self.paths).enumerate() {
+                        let next =
+                            dot_lanes(isa, fit.slack.inverse_row(strip, b), unscaled).flushed();
+                        path[block.window() + step] = next;
+                        let target = embedding.series_index(stack, b);
+                        if target < out.targets {
+                            out.set(isa, target, step, strip, next);
+                        }
                     }
                 }
             }
-            self.sums[first..][..TALL].copy_from_slice(&sums);
+        });
+    }
+
+    /// Finds `unscaled` from step `first` on, with zeros for the values that are not yet known.
+    #[inline(always)]
+    fn start_batch(&mut self, embedding: &Embedding, first: usize) {
+        let (isa, blocks) = (self.isa, &embedding.blocks);
+        self.unscaled.fill(isa.splat(0.0));
+        for (block, path) in blocks.iter().zip(&mut self.paths) {
+            path[block.window() + first..][..shifts::<S>()].fill(isa.splat(0.0));
+            for a in 0..blocks.len() {
+                let coefficients = &self.coefficients[a * embedding.rows..][block.lags()];
+                let sums = correlate_lanes(isa, coefficients, &path[1 + first..]);
+                for (step, sum) in sums.iter().enumerate().take(shifts::<S>()) {
+                    let unscaled = &mut self.unscaled[step * blocks.len() + a];
+                    *unscaled = *unscaled + *sum;
+                }
+            }
         }
     }
 }

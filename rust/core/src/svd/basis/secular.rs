@@ -163,8 +163,9 @@ impl<S: Isa> Secular<S> {
     fn evaluate(&self, anchor: Lanes<S>, offset: Lanes<S>) -> Taylor<S> {
         let isa = self.isa;
         let [mut f, mut slope, mut curve] = [isa.splat(0.0); 3];
-        for (poles, weights) in self.fours(&self.poles).iter().zip(self.fours(&self.weights)) {
-            let inverses = inverse_distances(isa, poles, anchor, offset);
+        let mut distances = InverseDistances::new(isa, self.fours(&self.poles), anchor, offset);
+        for (four, weights) in self.fours(&self.weights).iter().enumerate() {
+            let inverses = distances.take(four);
             for k in 0..4 {
                 let term = isa.splat(weights[k]) * inverses[k];
                 f = f + term;
@@ -215,10 +216,16 @@ impl<S: Isa> Secular<S> {
         kernel!(isa, {
             for (strip, search) in self.searches.iter().enumerate() {
                 let rows = vectors.strip_mut(strip);
-                let terms = self.fours(&self.poles).iter().zip(self.fours(&self.z));
+                let terms = self.fours(&self.z).iter().enumerate();
+                let mut distances = InverseDistances::new(
+                    isa,
+                    self.fours(&self.poles),
+                    search.anchor,
+                    search.offset,
+                );
                 let mut squares = isa.splat(0.0);
-                for ((poles, z), rows) in terms.zip(rows.as_chunks_mut::<4>().0) {
-                    let inverses = inverse_distances(isa, poles, search.anchor, search.offset);
+                for ((four, z), rows) in terms.zip(rows.as_chunks_mut::<4>().0) {
+                    let inverses = distances.take(four);
                     for k in 0..4 {
                         rows[k] = isa.splat(z[k]) * inverses[k];
                         squares = rows[k].mul_add(rows[k], squares);
@@ -265,22 +272,48 @@ impl<S: Isa> Search<S> {
     }
 }
 
-/// 1 / (pole - root) for four poles by one division, which is the slow operation.
-#[inline(always)]
-fn inverse_distances<S: Isa>(
+/// 1 / (pole - root) for four poles at a time. They share one division, which is the slow
+/// operation, and it starts a turn ahead so that nothing waits for it.
+struct InverseDistances<'a, S: Isa> {
     isa: S,
-    poles: &[f64; 4],
+    poles: &'a [[f64; 4]],
     anchor: Lanes<S>,
     offset: Lanes<S>,
-) -> [Lanes<S>; 4] {
-    let mut distances = [offset; 4];
-    for k in 0..4 {
-        distances[k] = (isa.splat(poles[k]) - anchor) - offset;
+    /// One over the product of the next four distances.
+    inverse: Lanes<S>,
+}
+
+impl<'a, S: Isa> InverseDistances<'a, S> {
+    #[inline(always)]
+    fn new(isa: S, poles: &'a [[f64; 4]], anchor: Lanes<S>, offset: Lanes<S>) -> Self {
+        let mut this = Self { isa, poles, anchor, offset, inverse: offset };
+        this.divide(0);
+        this
     }
-    let [a, b, c, d] = distances;
-    let inverse = isa.splat(1.0) / product(distances);
-    let (over_ab, over_cd) = (inverse * (c * d), inverse * (a * b));
-    [over_ab * b, over_ab * a, over_cd * d, over_cd * c]
+
+    /// Those of group `four`. The groups must be taken in order.
+    #[inline(always)]
+    fn take(&mut self, four: usize) -> [Lanes<S>; 4] {
+        let inverse = self.inverse;
+        self.divide((four + 1).min(self.poles.len() - 1));
+        let [a, b, c, d] = self.distances(four);
+        let (over_ab, over_cd) = (inverse * (c * d), inverse * (a * b));
+        [over_ab * b, over_ab * a, over_cd * d, over_cd * c]
+    }
+
+    #[inline(always)]
+    fn divide(&mut self, four: usize) {
+        self.inverse = self.isa.splat(1.0) / product(self.distances(four));
+    }
+
+    #[inline(always)]
+    fn distances(&self, four: usize) -> [Lanes<S>; 4] {
+        let mut distances = [self.offset; 4];
+        for (distance, pole) in distances.iter_mut().zip(self.poles[four]) {
+            *distance = (self.isa.splat(pole) - self.anchor) - self.offset;
+        }
+        distances
+    }
 }
 
 #[inline(always)]

@@ -11,8 +11,8 @@
 
 use super::block_rows::BlockRows;
 use crate::kernels::simd::{
-    Isa, LANES, Lanes, Matrix, RunningSums, Transposed, dot_lanes, from_lane, kernel,
-    multiply_strip,
+    Isa, LANES, Lanes, Matrix, Transposed, dot_lanes, from_lane, kernel, multiply_strip,
+    running_sums,
 };
 use crate::search::rolling::origin::{Forecasts, OriginFit};
 use crate::search::rolling::panel::Embedding;
@@ -67,8 +67,10 @@ impl<S: Isa> ByComplement<S> {
                 if strip == 0 {
                     carry.fill(0.0);
                 }
-                let sums = RunningSums::weighted(self.isa, start.as_chunks().0[strip]);
-                sums.apply(fit.vectors.strip(strip), carry, by_rank);
+                let (start, rows) = (self.isa.load(start, strip * LANES), fit.vectors.strip(strip));
+                for ((sum, carry), row) in by_rank.iter_mut().zip(carry).zip(rows) {
+                    *sum = running_sums(self.isa, *row * start, carry);
+                }
             }
         });
     }
