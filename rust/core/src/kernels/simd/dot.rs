@@ -96,11 +96,18 @@ pub fn correlate_lanes<S: Isa>(
     sliding: &[Lanes<S>],
 ) -> [Lanes<S>; LANES] {
     let mut sums = [isa.splat(0.0); LANES];
-    for (fixed, sliding) in
-        fixed.iter().zip(sliding[..fixed.len() + shifts::<S>() - 1].windows(shifts::<S>()))
-    {
+    let (pairs, last) = fixed.as_chunks::<2>();
+    let sliding = &sliding[..fixed.len() + shifts::<S>() - 1];
+    for (k, pair) in pairs.iter().enumerate() {
+        let sliding = &sliding[2 * k..][..shifts::<S>() + 1];
         for i in 0..shifts::<S>() {
-            sums[i] = sliding[i].mul_add(*fixed, sums[i]);
+            sums[i] = sliding[i + 1].mul_add(pair[1], sliding[i].mul_add(pair[0], sums[i]));
+        }
+    }
+    if let [last] = last {
+        let sliding = &sliding[2 * pairs.len()..][..shifts::<S>()];
+        for i in 0..shifts::<S>() {
+            sums[i] = sliding[i].mul_add(*last, sums[i]);
         }
     }
     sums

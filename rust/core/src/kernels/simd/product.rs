@@ -133,41 +133,39 @@ impl<S: Isa, L: Left> Product<'_, S, L> {
     #[inline(never)]
     pub fn write(&self, isa: S, out: &mut Matrix<S>, add: bool) {
         kernel!(isa, {
-            let mut strip = 0;
-            while strip < self.strips {
-                // A tile is as large as the registers allow; a lone last strip is the slowest.
-                strip += match (S::CAPACITY, self.strips - strip) {
-                    (32.., 1) => self.columns::<8, 4, 1>(isa, out, strip, add),
-                    (32.., 2 | 4) => self.columns::<8, 4, 2>(isa, out, strip, add),
-                    (32.., _) => self.columns::<8, 4, 3>(isa, out, strip, add),
-                    (8.., _) if L::EVEN_ROWS => self.columns::<6, 4, 1>(isa, out, strip, add),
-                    (8.., _) => self.columns::<4, 4, 1>(isa, out, strip, add),
-                    _ => self.columns::<2, 2, 1>(isa, out, strip, add),
+            // A tile is as large as the registers allow, and all but the last few rows take tall ones.
+            let (tall, short) = match S::CAPACITY {
+                32.. => (8, 4),
+                8.. => (if L::EVEN_ROWS { 6 } else { 4 }, 4),
+                _ => (2, 2),
+            };
+            let end = self.rows.next_multiple_of(if tall % 4 == 0 { 4 } else { 2 });
+            let mut row = 0;
+            while row < self.rows {
+                let is_tall = row + tall == end || row + tall + short <= end;
+                row += match if is_tall { tall } else { short } {
+                    8 if S::CAPACITY >= 32 => self.band::<8>(isa, out, row, add),
+                    6 if S::CAPACITY == 8 && L::EVEN_ROWS => self.band::<6>(isa, out, row, add),
+                    _ if S::CAPACITY >= 8 => self.band::<4>(isa, out, row, add),
+                    _ => self.band::<2>(isa, out, row, add),
                 };
             }
         });
     }
 
+    /// A few rows of the left factor stay in the cache, while the strips stream past in order.
     #[inline(always)]
-    fn columns<const TALL: usize, const SHORT: usize, const WIDE: usize>(
-        &self,
-        isa: S,
-        out: &mut Matrix<S>,
-        strip: usize,
-        add: bool,
-    ) -> usize {
-        let (mut row, end) =
-            (0, self.rows.next_multiple_of(SHORT.min(TALL - SHORT).max(2)).max(SHORT));
-        // Tall tiles, unless they would leave less than a short one.
-        while TALL > SHORT && (row + TALL == end || row + TALL + SHORT <= end) {
-            self.tile::<TALL, WIDE>(isa, out, row, strip, add);
-            row += TALL;
+    fn band<const TALL: usize>(&self, isa: S, out: &mut Matrix<S>, row: usize, add: bool) -> usize {
+        let mut strip = 0;
+        while strip < self.strips {
+            // With wide registers, a lone last strip is the slowest.
+            strip += match (S::CAPACITY, self.strips - strip) {
+                (..32, _) | (_, 1) => self.tile::<TALL, 1>(isa, out, row, strip, add),
+                (_, 2 | 4) => self.tile::<TALL, 2>(isa, out, row, strip, add),
+                _ => self.tile::<TALL, 3>(isa, out, row, strip, add),
+            };
         }
-        while row < self.rows {
-            self.tile::<SHORT, WIDE>(isa, out, row, strip, add);
-            row += SHORT;
-        }
-        WIDE
+        TALL
     }
 
     #[inline(always)]
@@ -178,7 +176,7 @@ impl<S: Isa, L: Left> Product<'_, S, L> {
         row: usize,
         strip: usize,
         add: bool,
-    ) {
+    ) -> usize {
         let (height, right_height) = (out.height, self.right.height);
         let left = &self.left.values()[self.left.start(row)..];
         let right = &self.right.lanes[strip * right_height..];
@@ -212,5 +210,6 @@ impl<S: Isa, L: Left> Product<'_, S, L> {
                 out[i] = if add { out[i] + sums[i] } else { sums[i] };
             }
         }
+        WIDE
     }
 }

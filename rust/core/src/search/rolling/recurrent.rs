@@ -159,15 +159,14 @@ impl<S: Isa> Recurrent<S> {
     #[inline(always)]
     fn start_batch(&mut self, embedding: &Embedding, first: usize) {
         let (isa, blocks) = (self.isa, &embedding.blocks);
-        self.unscaled.fill(isa.splat(0.0));
-        for (block, path) in blocks.iter().zip(&mut self.paths) {
+        for (b, (block, path)) in blocks.iter().zip(&mut self.paths).enumerate() {
             path[block.window() + first..][..shifts::<S>()].fill(isa.splat(0.0));
             for a in 0..blocks.len() {
                 let coefficients = &self.coefficients[a * embedding.rows..][block.lags()];
                 let sums = correlate_lanes(isa, coefficients, &path[1 + first..]);
                 for (step, sum) in sums.iter().enumerate().take(shifts::<S>()) {
                     let unscaled = &mut self.unscaled[step * blocks.len() + a];
-                    *unscaled = *unscaled + *sum;
+                    *unscaled = if b == 0 { *sum } else { *unscaled + *sum };
                 }
             }
         }

@@ -9,7 +9,7 @@
 //! The caller deflates first: the poles descend strictly, no z(i) is negligible, and all are
 //! scaled to about 1, so that a product of four distances neither overflows nor underflows.
 
-use crate::kernels::simd::{Isa, LANES, Lanes, Matrix, from_lane, kernel, strips};
+use crate::kernels::simd::{Isa, LANES, Lanes, Matrix, from_lane, kernel, scalars_mut, strips};
 
 /// The iteration is cubic, so the error after a relative step this small is below rounding.
 const LAST_STEP: f64 = 4e-6;
@@ -34,7 +34,14 @@ struct Search<S: Isa> {
 }
 
 /// f, f' and f'' / 2.
+#[derive(Clone, Copy)]
 struct Taylor<S: Isa>([Lanes<S>; 3]);
+
+/// For each of eight roots, the two poles above it and the two below, with their weights.
+struct Neighbors<S: Isa> {
+    poles: [Lanes<S>; 4],
+    weights: [Lanes<S>; 4],
+}
 
 pub struct Secular<S: Isa> {
     isa: S,
@@ -45,6 +52,8 @@ pub struct Secular<S: Isa> {
     anchors: Vec<f64>,
     offsets: Vec<f64>,
     searches: Vec<Search<S>>,
+    /// For each strip, the `Neighbors` and f midway between the nearest two.
+    starts: Vec<(Neighbors<S>, Taylor<S>)>,
 }
 
 impl<S: Isa> Secular<S> {
@@ -59,6 +68,7 @@ impl<S: Isa> Secular<S> {
             anchors: zeros(),
             offsets: zeros(),
             searches: Vec::with_capacity(strips(capacity)),
+            starts: Vec::with_capacity(strips(capacity)),
         }
     }
 
@@ -93,12 +103,21 @@ impl<S: Isa> Secular<S> {
     fn find_roots(&mut self) {
         kernel!(self.isa, {
             let total: f64 = self.weights[..self.count].iter().sum();
-            self.searches.clear();
+            // Stage by stage over all strips, so that one's latency hides behind the next.
+            self.starts.clear();
             for strip in 0..strips(self.count) {
-                let search = self.start(strip * LANES, total);
-                self.searches.push(search);
+                let neighbors = self.neighbors(strip * LANES, total);
+                let [_, above, below, _] = neighbors.poles;
+                let midway = self.evaluate(below, (above - below) * self.isa.splat(0.5));
+                self.starts.push((neighbors, midway));
             }
-            // Round by round over all strips, so that one's latency hides behind the next.
+            self.searches.clear();
+            for (neighbors, midway) in &self.starts {
+                self.searches.push(Search::start(self.isa, neighbors, *midway, total));
+            }
+            for (search, (neighbors, midway)) in self.searches.iter_mut().zip(&self.starts) {
+                search.improve_guess(self.isa, neighbors, *midway);
+            }
             for round in 1..MOST_ROUNDS {
                 let mut finished = true;
                 for strip in 0..self.searches.len() {
@@ -121,59 +140,45 @@ impl<S: Isa> Secular<S> {
         });
     }
 
-    /// The sign of f midway between two poles picks the nearer one; then the first step follows.
     #[inline(always)]
-    fn start(&self, first: usize, total_weight: f64) -> Search<S> {
+    fn neighbors(&self, first: usize, total_weight: f64) -> Neighbors<S> {
         let isa = self.isa;
-        let mut columns = [[0.0; LANES]; 4];
-        for lane in 0..LANES {
-            // Spare lanes repeat the last root.
-            let j = (first + lane).min(self.count - 1);
-            // The top root lies within `total_weight` of its pole, so well below this stand-in.
-            let stand_in = (self.poles[0] + 4.0 * total_weight).max(2.0 * self.poles[0]);
-            let above = if j == 0 { stand_in } else { self.poles[j - 1] };
-            let values = [self.poles[j], above, self.weights[j], self.weights[j.max(1) - 1]];
-            for (column, value) in columns.iter_mut().zip(values) {
-                column[lane] = value;
+        let mut neighbors = Neighbors { poles: [isa.splat(0.0); 4], weights: [isa.splat(0.0); 4] };
+        if first > 0 && first + LANES < self.count {
+            for k in 0..4 {
+                neighbors.poles[k] = isa.load(&self.poles, first + k - 2);
+                neighbors.weights[k] = isa.load(&self.weights, first + k - 2);
             }
+            return neighbors;
         }
-        let (below, above) = (isa.lanes(columns[0]), isa.lanes(columns[1]));
-        let zero = isa.splat(0.0);
-        let gap = above - below;
-        let half = gap * isa.splat(0.5);
-        let taylor = self.evaluate(below, half);
-        let f = taylor.0[0];
-        // At the root the anchor's term cancels the others, which bounds how near it can be.
-        let weight = f.if_below(zero, isa.lanes(columns[3]), isa.lanes(columns[2]));
-        let nearest = weight * half / (gap + isa.splat(2.0 * total_weight));
-        let mut search = Search {
-            anchor: f.if_below(zero, above, below),
-            other_pole: f.if_below(zero, zero - gap, gap),
-            offset: f.if_below(zero, zero - half, half),
-            low: f.if_below(zero, zero - half, nearest),
-            high: f.if_below(zero, zero - nearest, half),
-            open: isa.splat(1.0),
-            finished: false,
-        };
-        search.advance(isa, taylor, false);
-        search
+        // The top root lies within `total_weight` of its pole, so well below this stand-in.
+        let stand_in = (self.poles[0] + 4.0 * total_weight).max(2.0 * self.poles[0]);
+        let (poles, weights) =
+            (scalars_mut(&mut neighbors.poles), scalars_mut(&mut neighbors.weights));
+        for (entry, (pole, weight)) in poles.iter_mut().zip(weights).enumerate() {
+            // Spare lanes repeat the last root.
+            let root = (first + entry % LANES).min(self.count - 1);
+            (*pole, *weight) = match (root + entry / LANES).checked_sub(2) {
+                None => (stand_in, 0.0),
+                Some(j) if j < self.count => (self.poles[j], self.weights[j]),
+                Some(_) => (NO_POLE, 0.0),
+            };
+        }
+        neighbors
     }
 
     #[inline(always)]
     fn evaluate(&self, anchor: Lanes<S>, offset: Lanes<S>) -> Taylor<S> {
         let isa = self.isa;
-        let [mut f, mut slope, mut curve] = [isa.splat(0.0); 3];
-        let mut distances = InverseDistances::new(isa, self.fours(&self.poles), anchor, offset);
-        for (four, weights) in self.fours(&self.weights).iter().enumerate() {
-            let inverses = distances.take(four);
-            for k in 0..4 {
-                let term = isa.splat(weights[k]) * inverses[k];
-                f = f + term;
-                slope = term.mul_add(inverses[k], slope);
-                curve = term.mul_add(inverses[k] * inverses[k], curve);
-            }
+        let mut sums = Taylor([isa.splat(0.0); 3]);
+        for (poles, weights) in self.fours(&self.poles).iter().zip(self.fours(&self.weights)) {
+            sums.add(
+                spread(isa, weights),
+                inverse_distances(isa, spread(isa, poles), anchor, offset),
+            );
         }
-        Taylor([f + isa.splat(1.0), slope, curve])
+        sums.0[0] = sums.0[0] + isa.splat(1.0);
+        sums
     }
 
     /// z(i)^2 = the product of (root(j) - pole(i)) over that of (pole(j) - pole(i)), j not i.
@@ -216,16 +221,11 @@ impl<S: Isa> Secular<S> {
         kernel!(isa, {
             for (strip, search) in self.searches.iter().enumerate() {
                 let rows = vectors.strip_mut(strip);
-                let terms = self.fours(&self.z).iter().enumerate();
-                let mut distances = InverseDistances::new(
-                    isa,
-                    self.fours(&self.poles),
-                    search.anchor,
-                    search.offset,
-                );
+                let terms = self.fours(&self.poles).iter().zip(self.fours(&self.z));
                 let mut squares = isa.splat(0.0);
-                for ((four, z), rows) in terms.zip(rows.as_chunks_mut::<4>().0) {
-                    let inverses = distances.take(four);
+                for ((poles, z), rows) in terms.zip(rows.as_chunks_mut::<4>().0) {
+                    let inverses =
+                        inverse_distances(isa, spread(isa, poles), search.anchor, search.offset);
                     for k in 0..4 {
                         rows[k] = isa.splat(z[k]) * inverses[k];
                         squares = rows[k].mul_add(rows[k], squares);
@@ -241,7 +241,63 @@ impl<S: Isa> Secular<S> {
     }
 }
 
+impl<S: Isa> Taylor<S> {
+    /// Adds the terms of four poles.
+    #[inline(always)]
+    fn add(&mut self, weights: [Lanes<S>; 4], inverse_distances: [Lanes<S>; 4]) {
+        let [f, slope, curve] = &mut self.0;
+        for (weight, inverse) in weights.iter().zip(inverse_distances) {
+            let term = *weight * inverse;
+            *f = *f + term;
+            *slope = term.mul_add(inverse, *slope);
+            *curve = term.mul_add(inverse * inverse, *curve);
+        }
+    }
+}
+
 impl<S: Isa> Search<S> {
+    /// The sign of f midway between two poles picks the nearer one; then the first step follows.
+    #[inline(always)]
+    fn start(isa: S, neighbors: &Neighbors<S>, midway: Taylor<S>, total_weight: f64) -> Self {
+        let ([_, above, below, _], f, zero) = (neighbors.poles, midway.0[0], isa.splat(0.0));
+        let gap = above - below;
+        let half = gap * isa.splat(0.5);
+        // At the root the anchor's term cancels the others, which bounds how near it can be.
+        let weight = f.if_below(zero, neighbors.weights[1], neighbors.weights[2]);
+        let nearest = weight * half / (gap + isa.splat(2.0 * total_weight));
+        let mut search = Self {
+            anchor: f.if_below(zero, above, below),
+            other_pole: f.if_below(zero, zero - gap, gap),
+            offset: f.if_below(zero, zero - half, half),
+            low: f.if_below(zero, zero - half, nearest),
+            high: f.if_below(zero, zero - nearest, half),
+            open: isa.splat(1.0),
+            finished: false,
+        };
+        search.advance(isa, midway, false);
+        search
+    }
+
+    /// Steps on with the neighbours' true terms, and a parabola from midway for all the others.
+    /// That saves a round in three. It is only a guess, so it neither narrows nor ends the search.
+    #[inline(always)]
+    fn improve_guess(&mut self, isa: S, neighbors: &Neighbors<S>, Taylor(midway): Taylor<S>) {
+        let (half, mut near) = (self.other_pole * isa.splat(0.5), Taylor([isa.splat(0.0); 3]));
+        near.add(neighbors.weights, inverse_distances(isa, neighbors.poles, self.anchor, half));
+        let [f, slope, curve] =
+            [midway[0] - near.0[0], midway[1] - near.0[1], midway[2] - near.0[2]];
+        let moved = self.offset - half;
+        let chord = curve.mul_add(moved, slope);
+        let mut guess = Taylor([chord.mul_add(moved, f), curve.mul_add(moved, chord), curve]);
+        guess.add(
+            neighbors.weights,
+            inverse_distances(isa, neighbors.poles, self.anchor, self.offset),
+        );
+        let mut trial = *self;
+        trial.advance(isa, guess, false);
+        self.offset = trial.offset;
+    }
+
     /// Moves to the root of the rational function with the interval's two poles that matches
     /// `taylor`, or to the bracket's geometric middle if that root lies outside it.
     #[inline(always)]
@@ -272,51 +328,30 @@ impl<S: Isa> Search<S> {
     }
 }
 
-/// 1 / (pole - root) for four poles at a time. They share one division, which is the slow
-/// operation, and it starts a turn ahead so that nothing waits for it.
-struct InverseDistances<'a, S: Isa> {
+/// 1 / (pole - root) for four poles by one division, which is the slow operation.
+#[inline(always)]
+fn inverse_distances<S: Isa>(
     isa: S,
-    poles: &'a [[f64; 4]],
+    poles: [Lanes<S>; 4],
     anchor: Lanes<S>,
     offset: Lanes<S>,
-    /// One over the product of the next four distances.
-    inverse: Lanes<S>,
-}
-
-impl<'a, S: Isa> InverseDistances<'a, S> {
-    #[inline(always)]
-    fn new(isa: S, poles: &'a [[f64; 4]], anchor: Lanes<S>, offset: Lanes<S>) -> Self {
-        let mut this = Self { isa, poles, anchor, offset, inverse: offset };
-        this.divide(0);
-        this
+) -> [Lanes<S>; 4] {
+    let mut distances = [offset; 4];
+    for k in 0..4 {
+        distances[k] = (poles[k] - anchor) - offset;
     }
-
-    /// Those of group `four`. The groups must be taken in order.
-    #[inline(always)]
-    fn take(&mut self, four: usize) -> [Lanes<S>; 4] {
-        let inverse = self.inverse;
-        self.divide((four + 1).min(self.poles.len() - 1));
-        let [a, b, c, d] = self.distances(four);
-        let (over_ab, over_cd) = (inverse * (c * d), inverse * (a * b));
-        [over_ab * b, over_ab * a, over_cd * d, over_cd * c]
-    }
-
-    #[inline(always)]
-    fn divide(&mut self, four: usize) {
-        self.inverse = self.isa.splat(1.0) / product(self.distances(four));
-    }
-
-    #[inline(always)]
-    fn distances(&self, four: usize) -> [Lanes<S>; 4] {
-        let mut distances = [self.offset; 4];
-        for (distance, pole) in distances.iter_mut().zip(self.poles[four]) {
-            *distance = (self.isa.splat(pole) - self.anchor) - self.offset;
-        }
-        distances
-    }
+    let [a, b, c, d] = distances;
+    let inverse = isa.splat(1.0) / product(distances);
+    let (over_ab, over_cd) = (inverse * (c * d), inverse * (a * b));
+    [over_ab * b, over_ab * a, over_cd * d, over_cd * c]
 }
 
 #[inline(always)]
 fn product<S: Isa>([a, b, c, d]: [Lanes<S>; 4]) -> Lanes<S> {
     (a * b) * (c * d)
+}
+
+#[inline(always)]
+fn spread<S: Isa>(isa: S, &[a, b, c, d]: &[f64; 4]) -> [Lanes<S>; 4] {
+    [isa.splat(a), isa.splat(b), isa.splat(c), isa.splat(d)]
 }
