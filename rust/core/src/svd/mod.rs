@@ -1,10 +1,11 @@
 //! Splits the trajectory matrix into rank-one terms: X = sum of `value * left * right'`.
 //!
 //! `plan` chooses between the dense solver and `lanczos` by a model of their `cost`, and `solve`
-//! runs it. `basis` updates an SVD by a column, and `gram` is a shortcut for the bootstrap.
+//! runs it. `basis` updates an SVD by a column, `tracking` does so for the leading vectors alone,
+//! and `gram` is a shortcut for the bootstrap.
 
 mod basis;
-mod cost;
+pub(crate) mod cost;
 mod dense;
 pub(crate) mod gram;
 mod lanczos;
@@ -13,6 +14,7 @@ mod options;
 mod plan;
 mod solve;
 mod toeplitz;
+mod tracking;
 mod triangle;
 mod triples;
 
@@ -22,4 +24,5 @@ pub use operator::multiply;
 pub use options::{Center, Kind, Options, Solver};
 pub use plan::{most_components, plan};
 pub use solve::{decompose, solve};
+pub use tracking::Tracker;
 pub use triples::Triples;

@@ -14,6 +14,8 @@ pub struct Operator<'a> {
     center: Center,
     /// Centred copies of the inputs.
     copies: [Vec<f64>; 2],
+    /// The right vectors halfway through `gram`.
+    halfway: [Vec<f64>; 2],
     /// The rounding error of a product with a unit vector: anything smaller is noise.
     pub floor: f64,
 }
@@ -33,12 +35,30 @@ fn remove_mean(vector: &mut [f64]) {
     }
 }
 
+/// Fills each column of `images` from that of `vectors`, two at a time.
+fn in_pairs(
+    vectors: &Mat<f64>,
+    images: &mut Mat<f64>,
+    job: &Job,
+    mut apply: impl FnMut([&[f64]; 2], [&mut [f64]; 2]),
+) -> Result<()> {
+    let count = vectors.ncols();
+    let mut spare = vec![0.0; count % 2 * images.nrows()];
+    let mut outputs: Vec<&mut [f64]> = columns_mut(images).chain([&mut spare[..]]).collect();
+    for (j, [first, second]) in (0..).step_by(2).zip(outputs.as_chunks_mut().0) {
+        job.check()?;
+        apply([j, (j + 1).min(count - 1)].map(|j| vectors.col_as_slice(j)), [first, second]);
+    }
+    Ok(())
+}
+
 impl<'a> Operator<'a> {
     pub fn new(trajectory: &'a Trajectory, center: Center, job: &Job) -> Self {
         Self {
             hankel: Hankel::new(trajectory.scaled_series(), trajectory.blocks(), job),
             center,
             copies: Default::default(),
+            halfway: Default::default(),
             floor: f64::EPSILON * trajectory.scaled_norm(),
         }
     }
@@ -76,17 +96,31 @@ impl<'a> Operator<'a> {
 
     /// The product of the operator with each column of `vectors`.
     pub fn images(&mut self, onto: Side, vectors: &Mat<f64>, job: &Job) -> Result<Mat<f64>> {
-        let count = vectors.ncols();
-        let mut images = Mat::zeros(self.length(onto), count);
-        let mut spare = vec![0.0; count % 2 * images.nrows()];
-        let mut outputs: Vec<&mut [f64]> =
-            columns_mut(&mut images).chain([&mut spare[..]]).collect();
-        for (j, [first, second]) in (0..).step_by(2).zip(outputs.as_chunks_mut().0) {
-            job.check()?;
-            let input = [j, (j + 1).min(count - 1)].map(|j| vectors.col_as_slice(j));
-            self.multiply(onto, input, [first, second], job);
-        }
+        let mut images = Mat::zeros(self.length(onto), vectors.ncols());
+        in_pairs(vectors, &mut images, job, |input, output| {
+            self.multiply(onto, input, output, job)
+        })?;
         Ok(images)
+    }
+
+    /// X X' times two left vectors.
+    pub fn gram(&mut self, input: [&[f64]; 2], output: [&mut [f64]; 2], job: &Job) {
+        let [mut first, mut second] = std::mem::take(&mut self.halfway);
+        first.resize(self.length(Side::Right), 0.0);
+        second.resize(first.len(), 0.0);
+        self.multiply(Side::Right, input, [&mut first, &mut second], job);
+        self.multiply(Side::Left, [&first, &second], output, job);
+        self.halfway = [first, second];
+    }
+
+    /// `gram` of each column of `vectors`.
+    pub fn gram_of_columns(
+        &mut self,
+        vectors: &Mat<f64>,
+        images: &mut Mat<f64>,
+        job: &Job,
+    ) -> Result<()> {
+        in_pairs(vectors, images, job, |input, output| self.gram(input, output, job))
     }
 
     pub fn means(&mut self, job: &Job) -> Means {

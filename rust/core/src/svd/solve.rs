@@ -151,7 +151,7 @@ fn sign(vector: &[f64]) -> f64 {
 ///
 /// `SSAKIT_CASES=100000 cargo test --release svd::solve` runs a longer search.
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use std::f64::consts::TAU;
 
     use faer::MatRef;
@@ -162,11 +162,11 @@ mod tests {
     use crate::svd::{Center, left_svd, most_components, triangle};
     use crate::trajectory::Layout;
 
-    fn cases() -> u64 {
+    pub fn cases() -> u64 {
         std::env::var("SSAKIT_CASES").map_or(400, |count| count.parse().unwrap())
     }
 
-    fn hard_series(rng: &mut Pcg64Mcg, length: usize) -> Vec<f64> {
+    pub fn hard_series(rng: &mut Pcg64Mcg, length: usize) -> Vec<f64> {
         let (shape, place) = (rng.random_range(0..12), rng.random_range(0..length));
         let noise = [0.0, 0.0, 1e-13, 1e-9, 1e-5, 1.0][rng.random_range(0..6)];
         let offset = [0.0, 0.0, 0.0, 10.0, 1e7][rng.random_range(0..5)];

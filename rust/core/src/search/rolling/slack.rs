@@ -1,7 +1,8 @@
 //! (I - W W')^-1 for every rank, where W holds each block's last row of the leading vectors.
 //!
-//! With one block this is 1 / (1 - v^2). U is complete, so I - W W' is summed from the vectors
-//! that a rank leaves out, without cancellation. A vertical rank gets NaN, and so do its forecasts.
+//! With one block this is 1 / (1 - v^2). The last rows of U are orthonormal, so I - W W' is summed
+//! from the vectors that a rank leaves out, without cancellation. A vertical rank gets NaN, and
+//! so do its forecasts.
 
 use crate::kernels::simd::{Isa, Lanes, Matrix, kernel, strips};
 use crate::trajectory::Block;

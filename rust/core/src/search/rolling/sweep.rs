@@ -1,18 +1,12 @@
-//! The loop over origins, with its checks and its cost.
+//! What a sweep forecasts, and its checks.
 
 use std::ops::Range;
 
-use super::origin::{Forecasts, Origin, OriginFit};
-use super::panel::{Embedding, Panel};
-use super::recurrent::Recurrent;
-use super::slack::Slack;
-use super::vector::Vector;
-use crate::kernels::scale::{rank_above, rounding_level};
-use crate::kernels::simd::{Isa, with_isa};
+use super::origin::Origin;
+use super::panel::Panel;
+use crate::kernels::simd::with_isa;
 use crate::runtime::budget::require_memory;
 use crate::runtime::{Job, Result, choice, require_range};
-use crate::svd::left_basis;
-use crate::trajectory::Trajectory;
 
 choice! {
     /// How a rolling forecast moves on from its origin.
@@ -45,35 +39,6 @@ impl Sweep<'_> {
         self.max_rank.min(self.panel.most_ranks(self.window)).min(columns)
     }
 
-    /// An estimate of the floating-point operations.
-    pub fn operations(&self) -> f64 {
-        let (m, r) = (self.panel.rows(self.window) as f64, self.ranks() as f64);
-        let (blocks, steps) = (self.panel.stack_size() as f64, self.steps as f64);
-        let window = m / blocks;
-        let target_stacks = self.targets.div_ceil(self.panel.stack_size()) as f64;
-        let forecast = |method: &Method| match method {
-            Method::Recurrent => target_stacks * m * r * (3.0 * window + 2.0 * blocks * steps),
-            Method::Vector => {
-                let round = (r * r * r / 1.5).min(0.41 * m * m * m) + 8.0 * blocks * r * r;
-                blocks.min(self.targets as f64) * (window + steps) * round
-            }
-        };
-        let update = self.panel.series.len() as f64 / blocks * m * m * (2.0 * m + 100.0);
-        let slack = 4.0 * blocks.powi(3) * r;
-        let origin = update + slack + self.methods.iter().map(forecast).sum::<f64>();
-        let columns = self.panel.columns(self.window, self.origins.start) as f64;
-        m * m * (2.0 * columns + 12.0 * m) + self.origins.len() as f64 * origin
-    }
-
-    /// An estimate of the numbers held at once.
-    pub fn memory(&self) -> f64 {
-        let (m, blocks) = (self.panel.rows(self.window) as f64, self.panel.stack_size() as f64);
-        let per_rank = (self.steps * self.methods.len()) as f64 * self.targets as f64
-            + self.targets as f64 * m
-            + blocks * (blocks + self.steps as f64);
-        7.0 * m * m + per_rank * (self.ranks() + 8) as f64
-    }
-
     pub fn validate(&self) -> Result<()> {
         let usable = self.panel.usable_length();
         let Range { start, end } = self.origins;
@@ -93,58 +58,6 @@ impl Sweep<'_> {
         self.validate()?;
         let what = || format!("forecasting {} steps with window {}", self.steps, self.window);
         require_memory(self.memory(), what, "use a shorter window or fewer steps")?;
-        with_isa!(isa => self.run_on(isa, job, visit))
-    }
-
-    fn run_on<S: Isa>(&self, isa: S, job: &Job, visit: &mut dyn FnMut(&mut Origin)) -> Result<()> {
-        let embedding = Embedding::new(self.panel, self.window, self.origins.end - 1);
-        // The one true SVD. It is scaled anew, since later values may dwarf those that it sees.
-        let first = embedding.known(self.origins.start);
-        let mut basis =
-            left_basis(isa, &Trajectory::new(&first, self.window, self.panel.layout)?, job)?;
-        let mut slack = Slack::new(isa, embedding.blocks.len(), self.ranks());
-        let blank = |_| Forecasts::new(self.targets, self.steps, self.ranks(), embedding.unit);
-        let mut by_method: Vec<_> = self.methods.iter().map(blank).collect();
-        let (mut recurrent, mut vector) = (None, None);
-        let mut column = vec![0.0; embedding.rows];
-        let mut singular_values = vec![0.0; embedding.rows];
-        for length in self.origins.clone() {
-            job.check()?;
-            if length > self.origins.start {
-                for stack in 0..embedding.stacks() {
-                    embedding.copy_last_column(stack, length, &mut column);
-                    basis.append(&column);
-                }
-            }
-            slack.update(&basis.vectors, &embedding.blocks, embedding.rows);
-            let (vectors, components) = (&basis.vectors, embedding.rows);
-            let fit =
-                OriginFit { embedding: &embedding, length, vectors, components, slack: &slack };
-            let columns = self.panel.columns(self.window, length);
-            let rounding = rounding_level(basis.values[0], embedding.rows, columns);
-            let numerical_rank = rank_above(&basis.values, rounding);
-            for (method, out) in self.methods.iter().zip(&mut by_method) {
-                out.fill(numerical_rank, |out| match method {
-                    Method::Recurrent => recurrent
-                        .get_or_insert_with(|| Recurrent::new(isa, &embedding, out))
-                        .forecast(&fit, out, job),
-                    Method::Vector => vector
-                        .get_or_insert_with(|| Vector::new(isa, &fit, out))
-                        .forecast(&fit, out, job),
-                })?;
-            }
-            for (unscaled, value) in singular_values.iter_mut().zip(&basis.values) {
-                *unscaled = value * embedding.unit;
-            }
-            visit(&mut Origin {
-                length,
-                by_method: &mut by_method,
-                singular_values: &singular_values,
-            });
-            if !by_method.iter().any(Forecasts::is_wanted) {
-                break;
-            }
-        }
-        Ok(())
+        with_isa!(isa => self.route().follow(isa, self, job, visit))
     }
 }

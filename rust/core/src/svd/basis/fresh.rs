@@ -48,6 +48,16 @@ impl<S: Isa> Basis<S> {
         basis
     }
 
+    /// From the values and a square matrix of vectors.
+    pub fn from_spectrum(isa: S, spectrum: &Spectrum) -> Self {
+        let mut basis = Self::with_capacity(isa, spectrum.values.len());
+        basis.values.extend(&spectrum.values);
+        for j in 0..basis.values.len() {
+            basis.vectors.set_column(j, spectrum.vectors.col_as_slice(j));
+        }
+        basis
+    }
+
     fn into_spectrum(self) -> Spectrum {
         let size = self.values.len();
         let vectors = Mat::from_fn(size, size, |i, j| self.vectors.get(i, j));
