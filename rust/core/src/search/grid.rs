@@ -205,6 +205,7 @@ impl Search<'_> {
             steps: self.horizons.iter().copied().fold(0, usize::max),
             methods: self.methods,
             targets: self.targets,
+            complete: false,
         }
     }
 }

@@ -353,7 +353,10 @@ impl Transformed {
         let first = self.values.len() + 1 - anchors.len();
         let panel = Panel { series: &[&self.values], lead: 0, layout: Layout::Horizontal };
         let origins = first..first + anchors.len();
-        let sweep = Sweep { panel, window, max_rank, origins, steps, methods, targets: 1 };
+        // A stored fit keeps its forecasts even where a rank splits a tie, so its route is fixed.
+        let complete = true;
+        let sweep =
+            Sweep { panel, window, max_rank, origins, steps, methods, targets: 1, complete };
         let mut paths = vec![vec![0.0; anchors.len() * steps]; methods.len() * sweep.ranks()];
         let mut singular_values = Vec::new();
         sweep.run(job, &mut |origin| {

@@ -9,8 +9,7 @@ use crate::svd::cost;
 
 /// The operations that count as a second: the rate of the monthly grid, overheads included.
 const RATE: f64 = 2e10;
-/// Up to so many rows the route is always the complete one. It is cheap there, and stored `AutoSSA`
-/// fits keep their forecasts by it even where a rank splits a tie.
+/// Up to so many rows the complete route is taken anyway: it is cheap there, and exact to rounding.
 const ALWAYS_COMPLETE: usize = 128;
 /// The most columns that a run may add. Longer runs share their first fit, but need a larger span.
 const RUN_COLUMNS: [usize; 4] = [0, 8, 16, 32];
@@ -22,7 +21,7 @@ impl Sweep<'_> {
             run: origins.div_ceil(origins.div_ceil(1 + columns / self.stacks())),
         });
         let cost = |route: &Route| self.operations_by(*route) as u64;
-        let open = leading.into_iter().filter(|_| self.rows() > ALWAYS_COMPLETE);
+        let open = leading.into_iter().filter(|_| !self.complete && self.rows() > ALWAYS_COMPLETE);
         open.chain([Route::Complete]).min_by_key(cost).unwrap_or(Route::Complete)
     }
 

@@ -116,6 +116,7 @@ impl Origin<'_> {
         }
     }
 
+    /// All of them if the sweep is `complete`, and otherwise at least those of its ranks.
     pub fn singular_values(&self) -> &[f64] {
         self.singular_values
     }

@@ -30,6 +30,8 @@ pub struct Sweep<'a> {
     pub methods: &'a [Method],
     /// How many of the series, from the first on, are forecast. Each goes on from its own end.
     pub targets: usize,
+    /// Whether to take the complete SVD whatever it costs, and so to find every singular value.
+    pub complete: bool,
 }
 
 impl Sweep<'_> {
