@@ -162,6 +162,8 @@ class GridResult(Result):
         best = self.best(horizon)
         options: dict[str, Any] = {"layout": self.layout, "n_jobs": n_jobs}
         model = MSSA(list(self._series), window=best.window, **options)
+        if model.n_components < best.rank:  # Of a long window, only some are computed unasked.
+            model = MSSA(list(self._series), window=best.window, n_components=best.rank, **options)
         options = {"method": self.method, "level": level, "replicates": replicates, "seed": seed}
         every = model.forecast(steps, rank=best.rank, n_jobs=n_jobs, **options)
         if self._dropped:

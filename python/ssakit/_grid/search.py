@@ -145,7 +145,10 @@ def grid_search(
     held_out: dict[tuple[int, int], list[float]] = {}
     if holdout and (cells := sorted({choice[:2] for choice in best if choice})):
         later = search_over(
-            [target, *supports], windows=[w for w, _ in cells], max_rank=None, test_size=holdout
+            [target, *supports],
+            windows=[w for w, _ in cells],
+            max_rank=search.ranks,
+            test_size=holdout,
         )
         held_out = _holdout_losses(later, cells, score, target[-holdout:], horizons, threads)
     naive = scoring.naive_losses(score, seen, test_size, horizons)

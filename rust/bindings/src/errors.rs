@@ -34,7 +34,9 @@ pub fn to_python(error: Error) -> PyErr {
     let message = Marked(error.to_string());
     match error {
         Error::NoRecurrence(_) => NoRecurrenceError::new_err(message),
-        Error::TooLarge { .. } | Error::TooSlow { .. } => TooLargeError::new_err(message),
+        Error::TooLarge { .. } | Error::TooSlow { .. } | Error::TooManyWindows { .. } => {
+            TooLargeError::new_err(message)
+        }
         Error::NoConvergence { .. } => ConvergenceError::new_err(message),
         Error::Cancelled => PyKeyboardInterrupt::new_err(message),
         _ => InputError::new_err(message),

@@ -74,6 +74,17 @@ pub enum Error {
         /// How to make it shorter.
         fix: &'static str,
     },
+    /// The search was not begun.
+    #[error(
+        "{what} is too large, and neighbouring windows of that length hardly differ; pass at most \
+         {most} `windows`, in steps of the season for instance"
+    )]
+    TooManyWindows {
+        /// The search.
+        what: String,
+        /// The limit.
+        most: usize,
+    },
     /// An iteration did not settle.
     #[error("{what} did not converge; {fix}")]
     NoConvergence {

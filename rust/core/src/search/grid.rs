@@ -8,6 +8,8 @@ use crate::runtime::budget::{require_memory, require_time};
 use crate::runtime::{Error, Job, Result, require_range};
 
 const FEWEST_TRAINING_POINTS: usize = 3;
+/// The default windows of a longer series take many hours even at a low rank, and are seldom meant.
+const MOST_WINDOWS: usize = 10_000;
 const SHRINK: &str = "pass fewer or shorter `windows`, such as `windows=range(2, 100)`, \
                       or a smaller `max_rank` or `test_size`";
 
@@ -160,6 +162,9 @@ impl Search<'_> {
             let (count, ranks) = (self.windows.len(), self.ranks());
             format!("a search over {count} windows (up to {longest}) and {ranks} ranks")
         };
+        if self.windows.len() > MOST_WINDOWS {
+            return Err(Error::TooManyWindows { what: what(), most: MOST_WINDOWS });
+        }
         let cells = [self.tables(), self.windows.len(), self.ranks(), self.horizons.len()];
         let tables = 2.0 * cells.iter().map(|&count| count as f64).product::<f64>();
         let workers = threads.min(self.windows.len());
