@@ -122,6 +122,16 @@ impl Recurrence {
         steps: usize,
         job: &Job,
     ) -> Result<PerSeries> {
+        if basis.ncols() + self.blocks.len() == basis.nrows() {
+            // At the highest rank a lag vector only moves up by a row, so every diagonal is
+            // constant. The powers of M would have to cancel exactly, and can lose every digit.
+            let parts = starts.iter().flat_map(|start| {
+                let projected: Col<f64> = basis * (basis.transpose() * start);
+                let part = move |block: &Block| block.rows.clone().map(|i| projected[i]).collect();
+                self.blocks.iter().map(part)
+            });
+            return self.extend(&parts.collect::<PerSeries>(), steps, None, job);
+        }
         let shift = self.shift(basis);
         let transposed = shift.transpose().to_owned();
         let mut scratch = vec![0.0; basis.ncols()];

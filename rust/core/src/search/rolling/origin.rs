@@ -73,6 +73,11 @@ impl Forecasts {
         (y * isa.splat(self.unit)).store(&mut self.values, first);
     }
 
+    pub fn set_rank(&mut self, target: usize, step: usize, rank: usize, y: f64) {
+        let first = self.start(target, step);
+        self.values[first + rank - 1] = y * self.unit;
+    }
+
     /// Runs a forecaster, and gives the ranks above `numerical_rank` its forecasts. Those of rank 0
     /// are zeros.
     pub fn fill<T>(&mut self, numerical_rank: usize, forecast: impl FnOnce(&mut Self) -> T) -> T {

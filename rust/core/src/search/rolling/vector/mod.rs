@@ -23,11 +23,12 @@
 //!
 //! Each lane holds the g of one rank, so a strip serves eight ranks. With rank r and M rows, one
 //! multiplication costs r^2 in the coordinates of the `subspace`, or 2 M (M - r) by way of its
-//! `complement`. Each strip takes the cheaper route.
+//! `complement`. Each strip takes the cheaper route. Neither is stable at the `top_rank`.
 
 mod block_rows;
 mod complement;
 mod subspace;
+mod top_rank;
 
 use self::complement::ByComplement;
 use self::subspace::InSubspace;
@@ -86,6 +87,7 @@ impl<S: Isa> Vector<S> {
                 self.low_ranks.forecast(fit, strip, &self.coordinates, out);
             }
         }
+        top_rank::forecast(fit, out);
         Ok(())
     }
 }
