@@ -6,10 +6,11 @@ from typing import Any, Literal
 import numpy as np
 import pytest
 
+import agreement
 import baselines
+import exact
 import rssa
 import timing
-from oracle import Oracle
 from ssakit import grid_search
 from ssakit.datasets import employment_us
 
@@ -38,36 +39,13 @@ def operations(method: Method) -> float:
     return total
 
 
-def textbook_rmse(window: int, rank: int, horizon: int, method: Method) -> float:
-    lengths = range(len(Y) - ORIGINS, len(Y) - horizon + 1)
-    forecasts = [Oracle(Y[:t], window).forecast(horizon, rank, method)[-1, 0] for t in lengths]
-    return float(np.sqrt(np.mean((Y[-len(lengths) :] - forecasts) ** 2)))
-
-
-def check_agreement(ours: np.ndarray, theirs: np.ndarray, method: Method) -> str:
-    """The baseline squares the data, and a nearly vertical cell magnifies what that loses.
-
-    So a few cells may differ, if a fresh SVD at each origin mostly sides with ours. In the worst
-    of them it has only two digits itself.
-    """
-    tame = theirs < np.ptp(Y)
-    assert tame.sum() > 0.8 * np.isfinite(theirs).sum()
-    disputed = tame & ~np.isclose(ours, theirs, rtol=1e-4, atol=0)
-    assert disputed.sum() < 0.001 * tame.sum()
-    expected = [
-        textbook_rmse(WINDOWS[i], j + 1, k + 1, method) for i, j, k in np.argwhere(disputed)
-    ]
-    closer = np.abs(ours[disputed] - expected) < np.abs(theirs[disputed] - expected)
-    assert closer.sum() >= 0.75 * disputed.sum()
-    return f"{disputed.sum()} of {tame.sum()}; a fresh SVD is closer to ours in {closer.sum()}"
-
-
+@pytest.mark.skipif(not exact.AVAILABLE, reason="long double is no wider than double")
 @pytest.mark.parametrize("method", METHODS)
 def test_against_numpy(benchmark: Any, method: Method) -> None:
     baseline = partial(baselines.grid_rmse, [Y], WINDOWS, ORIGINS, STEPS, method)
     ours, theirs = search(method=method, n_jobs=1).loss, baseline()
     assert ours.tobytes() == search(method=method, n_jobs=2).loss.tobytes()
-    disputed = check_agreement(ours, theirs, method)
+    disputed = agreement.check(ours, theirs, Y, WINDOWS, ORIGINS, method)
     runners = {
         "one thread": partial(search, method=method, n_jobs=1),
         "two threads": partial(search, method=method, n_jobs=2),
@@ -85,7 +63,7 @@ def test_against_numpy(benchmark: Any, method: Method) -> None:
             "baseline over one thread": times["numpy"] / times["one thread"],
             "baseline over two threads": times["numpy"] / times["two threads"],
             "one thread over two": times["one thread"] / times["two threads"],
-            "cells that differ by over 1e-4": disputed,
+            "disputed": disputed,
             "memory added (MB)": timing.added_megabytes(setup, f"search(method='{method}')"),
             "matrix products (GFLOP/s)": timing.product_rate() / 1e9,
         },
