@@ -23,6 +23,7 @@ __all__ = [
     "NoRecurrenceError",
     "SSAError",
     "SSAWarning",
+    "SlowSearchWarning",
     "TooLargeError",
 ]
 
@@ -56,7 +57,7 @@ class MissingDependencyError(SSAError, ImportError):
 
 
 class SSAWarning(UserWarning):
-    """A `UserWarning` about a doubtful result, and the base of ssakit's other warnings."""
+    """A `UserWarning` about a doubtful result or request, and the base of the other warnings."""
 
 
 class ExplosiveForecastWarning(SSAWarning):
@@ -65,3 +66,7 @@ class ExplosiveForecastWarning(SSAWarning):
 
 class ConvergenceWarning(SSAWarning):
     """An iteration stopped at its limit, before it met its tolerance."""
+
+
+class SlowSearchWarning(SSAWarning):
+    """A search that is about to start will take over a minute. The message says how to cut that."""

@@ -112,6 +112,8 @@ def causality(
     -----
     SSAWarning
         If the series are too short for the test to find anything.
+    SlowSearchWarning
+        Before a search that will take over a minute, with arguments that would shorten it.
 
     References
     ----------
@@ -175,6 +177,7 @@ def causality(
     ]
     test = LinkTest(series=series, given=search.given, placebos=count, seed=seed, threads=threads)
     with progress_bar("causality", progress) as draw:
+        search.announce([*trials[0], *trials[1]], threads, labels)
         best = search.tune([*trials[0], *trials[1]], threads, draw).reshape(2, -1, 3)
         found = test.run([Question(i, 1 - i, lengths[i], lead, horizon, period) for i in (0, 1)])
     if any(0 < answer.freedom < _FEWEST_DEGREES_OF_FREEDOM for answer in found.answers):

@@ -112,6 +112,11 @@ def leading_indicators(
     Indicators
         One row for each target, horizon and method. Its class names the columns.
 
+    Warns
+    -----
+    SlowSearchWarning
+        Before a search that will take over a minute, with arguments that would shorten it.
+
     References
     ----------
     E. S. Silva, H. Hassani and S. Heravi (2018), "Modelling European industrial production with
@@ -181,6 +186,7 @@ def leading_indicators(
         series=series, placebos=_LINK_PLACEBOS, seed=seed, threads=workers, executor=executor
     )
     with progress_bar("indicators", progress) as draw:
+        search.announce(threads, labels)
         best = search.run(workers, share(draw, 0, 0.95), executor)
         links = tabulate_links(test, _questions(search, seasons), labels, (), share(draw, 0.95, 1))
     return Indicators(

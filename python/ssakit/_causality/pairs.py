@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -14,7 +14,8 @@ from ssakit._base.executor import run_tasks
 from ssakit._base.messages import marked
 from ssakit._base.samples import require_headroom, require_variation, root_mean_square, unit
 from ssakit._decomposition.arguments import Layout
-from ssakit._inputs import Array
+from ssakit._grid.cost import Cost, Windows
+from ssakit._inputs import Array, Labels
 from ssakit.errors import NoRecurrenceError
 
 Method = Literal["recurrent", "vector"]
@@ -104,6 +105,24 @@ class PairSearch:
         self, rows: NDArray[np.int64], threads: int, draw: Callable[[float], None] | None = None
     ) -> Array:
         return _core.Pairs(**vars(self)).tune(rows, threads, draw)
+
+    def announce(self, trials: Sequence[Trial], threads: int, labels: Labels) -> None:
+        """Warn if `tune` will be slow. `labels` are those of the first series."""
+        rows = np.array(trials, dtype=np.int64)
+
+        def estimate(windows: Windows, max_rank: int | None, threads: int) -> float:
+            other = replace(self, windows=tuple(windows or ()) or None, max_rank=max_rank)
+            return _core.Pairs(**vars(other)).seconds(rows, threads)
+
+        training = min(trial.length + min(trial.lead, 0) for trial in trials) - self.test_size
+        repeated = any(trial.placebo for trial in trials)
+        Cost(estimate, training, self.series[0], labels).announce(
+            self.windows,
+            self.max_rank,
+            threads,
+            fixed_rank=self.least_rank > 1,
+            more_advice=marked("Each of the `placebos` repeats the search.") if repeated else "",
+        )
 
     def tune(
         self,

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from ssakit._base.messages import marked
 from ssakit._causality.pairs import PairSearch, Trial, without_rounding
-from ssakit._inputs import Array
+from ssakit._inputs import Array, Labels
 from ssakit.errors import TooLargeError
 
 # The tables of best cells hold this many rows at most.
@@ -47,11 +48,14 @@ class PartnerSearch:
     placebos: int
     same_partner: bool
 
-    def run(
-        self, threads: int, draw: Callable[[float], None] | None, executor: Executor | None
-    ) -> BestCells:
-        shape = (len(self.targets), 1 + self.placebos, len(self.names), len(self.leads))
-        searches = np.prod(shape, dtype=float)
+    def announce(self, threads: int, labels: Labels) -> None:
+        """Warn if `run` will be slow."""
+        self.pairs.announce(self._plan[0], threads, labels)
+
+    @cached_property
+    def _plan(self) -> tuple[list[Trial], list[tuple[int, int, int, int]]]:
+        """The trials of pairs, then those of the targets alone, and the places of the first."""
+        searches = np.prod(self._shape, dtype=float)
         results = searches * len(self.pairs.methods) * len(self.pairs.horizons)
         if searches > _MOST_SEARCHES or results > _MOST_RESULTS:
             raise TooLargeError(
@@ -59,9 +63,18 @@ class PartnerSearch:
                 "keep: " + marked("pass fewer `targets`, `leads`, `horizons` or `placebos`")
             )
         trials, places = self._pair_trials()
-        alone = [Trial(target, self.length) for target in self.targets]
-        best = self.pairs.tune([*trials, *alone], threads, draw, executor)
-        paired = np.full((*shape, *best.shape[1:]), np.inf)
+        return [*trials, *(Trial(target, self.length) for target in self.targets)], places
+
+    @property
+    def _shape(self) -> tuple[int, int, int, int]:
+        return len(self.targets), 1 + self.placebos, len(self.names), len(self.leads)
+
+    def run(
+        self, threads: int, draw: Callable[[float], None] | None, executor: Executor | None
+    ) -> BestCells:
+        trials, places = self._plan
+        best = self.pairs.tune(trials, threads, draw, executor)
+        paired = np.full((*self._shape, *best.shape[1:]), np.inf)
         paired[tuple(np.transpose(places))] = best[: len(places)]
         found = BestCells(best[len(places) :], paired)
         for target, *tables in zip(self.targets, *found, strict=True):

@@ -4,20 +4,39 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from ssakit._base.messages import message_of
 from ssakit._cli import commands, output
 from ssakit._cli.data import load
+from ssakit._cli.output import say
 from ssakit._cli.parser import UsageError, build_parser
 from ssakit._cli.wording import as_flags
-from ssakit.errors import SSAError, SSAWarning
+from ssakit.errors import SlowSearchWarning, SSAError, SSAWarning
 
 __all__ = ["main"]
 
 
-def _say(kind: str, message: object) -> None:
-    print(f"ssakit: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+@contextmanager
+def _warnings_as_lines(args: Namespace) -> Iterator[None]:
+    """Warnings wait for the result, so that a failure is a single line. That of a wait cannot."""
+    doubts: dict[str, None] = {}
+
+    def hear(warning: Warning | str, *_: object) -> None:
+        text = as_flags(message_of(warning), args)
+        if isinstance(warning, SlowSearchWarning):
+            say("warning", text)
+        else:
+            doubts[text] = None
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", SSAWarning)
+        warnings.showwarning = hear  # type: ignore[assignment]
+        yield
+    for text in doubts:
+        say("warning", text)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -28,20 +47,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args = build_parser().parse_args(argv)
     except UsageError as error:
-        _say("error", error)
+        say("error", error)
         return 2
     try:
         output.check_targets(args)
-        # Warnings wait for the result, so that a failure is a single line.
-        with warnings.catch_warnings(record=True) as doubts:
-            warnings.simplefilter("always", SSAWarning)
+        with _warnings_as_lines(args):
             data = load(args)
             command = getattr(commands, args.command.replace("-", "_"))
             output.deliver(command(data, args), data, args)
-        for text in dict.fromkeys(as_flags(message_of(doubt.message), args) for doubt in doubts):
-            _say("warning", text)
     except KeyboardInterrupt:
-        _say("stopped", "interrupted")
+        say("stopped", "interrupted")
         return 130
     except BrokenPipeError:  # As after `| head`. Python would complain again on leaving.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -51,6 +66,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         expected = isinstance(error, SSAError | UsageError | OSError)
         unexpected = f"unexpected {error!r}; --traceback shows where"
-        _say("error", as_flags(message_of(error), args) if expected else unexpected)
+        say("error", as_flags(message_of(error), args) if expected else unexpected)
         return 2 if isinstance(error, UsageError) else 1
     return 0

@@ -14,11 +14,14 @@ from ssakit._causality.indicators import leading_indicators
 from ssakit._causality.table import causality_table as test_every_pair
 from ssakit._cli.data import Data, Series, complete, together
 from ssakit._cli.forecasts import auto_model, pooled_forecasts, separate_forecasts
-from ssakit._cli.output import Columns, Report, cells, stack
+from ssakit._cli.narrowing import narrow
+from ssakit._cli.output import Columns, Report, cells, say, stack
 from ssakit._cli.parser import UsageError
 from ssakit._cli.regressors import regressors
+from ssakit._cli.wording import as_flags
 from ssakit._decomposition.forecasters import SSAModel
 from ssakit._decomposition.ssa import SSA
+from ssakit._grid.problem import Problem
 from ssakit._grid.search import grid_search
 from ssakit._results.display import DATA_DIGITS, Block, Figure, Listing
 from ssakit._results.forecast import Forecast
@@ -158,12 +161,18 @@ def search(data: Data, args: Namespace) -> Report:
     supports = [complete(other, args) for other in data.supports]
     if args.steps is not None:
         checks.integer("steps", args.steps)
-    grid = grid_search(
-        series.columns,
-        support=together(supports) or None,
+    question = {
+        "support": together(supports) or None,
         **_origins([series, *supports], args),
-        **_given(args, "windows max_rank method loss lead layout n_jobs progress"),
-    )
+        **_given(args, "method lead layout"),
+    }
+    options, note = _given(args, "windows max_rank loss n_jobs progress"), None
+    if args.windows is None:
+        narrowed, note = narrow(Problem.read(series.columns, **question), args.max_rank)
+        options |= narrowed
+    if note:
+        say("note", as_flags(note, args))
+    grid = grid_search(series.columns, **question, **options)
     best = grid.best()
     result = grid.forecast(args.steps or int(max(grid.horizons)), n_jobs=args.n_jobs)
     blocks: list[Block] = [

@@ -39,6 +39,11 @@ class Report:
     draw: Callable[[], Any] | None = None
 
 
+def say(kind: str, message: object) -> None:
+    """One line on standard error."""
+    print(f"ssakit: {kind}: {' '.join(str(message).split())}", file=sys.stderr, flush=True)
+
+
 def _same_file(one: str, other: str) -> bool:
     if os.path.exists(one) and os.path.exists(other):
         return os.path.samefile(one, other)

@@ -171,7 +171,10 @@ _COMMANDS: dict[str, tuple[str, dict[str, dict[str, Any]]]] = {
         {
             **_ORIGINS,
             "--holdout": _integer("last points hidden from the search (default: up to 24)"),
-            **_GRID,
+            "--windows": _integers(
+                "such as 12 24 or 12:60 (default: all, or some if that is slow)"
+            ),
+            "--max-rank": _GRID["--max-rank"],
             **_METHOD,
             "--loss": _words("what is minimised", "rmse", "mae", "mape"),
             "--steps": _integer("steps to forecast (default: the longest horizon)"),

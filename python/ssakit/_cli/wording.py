@@ -1,5 +1,6 @@
 """The library's messages name Python arguments; on the command line they name flags."""
 
+import re
 from argparse import Namespace
 
 from ssakit._base.messages import Argument, spelled
@@ -13,11 +14,18 @@ _SWITCHES = {
 }
 
 
+def _typed(value: str) -> str:
+    """A list or a range of integers as a flag takes it."""
+    if span := re.fullmatch(r"range\((\d+), (\d+)\)", value):
+        return f"{span[1]}:{int(span[2]) - 1}"
+    return value[1:-1].replace(",", "") if re.fullmatch(r"\[[\d, ]+\]", value) else value
+
+
 def as_flags(message: str, args: Namespace) -> str:
     """`message` with `test_size=3` as `--test-size 3`, for the options that the command has."""
 
     def spell(argument: Argument) -> str:
-        flag = f"--{argument.name.replace('_', '-')} {argument.value or ''}".rstrip()
+        flag = f"--{argument.name.replace('_', '-')} {_typed(argument.value or '')}".rstrip()
         return _SWITCHES.get(argument, flag if argument.name in args else str(argument))
 
     return spelled(message, spell)

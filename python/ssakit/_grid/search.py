@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -13,9 +12,9 @@ from ssakit._base.messages import marked
 from ssakit._base.progress import progress_bar
 from ssakit._base.warn import warn
 from ssakit._grid import scoring
+from ssakit._grid.problem import Problem
 from ssakit._grid.result import GridChoice, GridResult
-from ssakit._inputs import Array, read_aligned, read_one
-from ssakit.errors import InputError
+from ssakit._inputs import Array
 
 
 def grid_search(
@@ -82,6 +81,11 @@ def grid_search(
     TooLargeError
         If the search cannot fit in memory, or would run for days.
 
+    Warns
+    -----
+    SlowSearchWarning
+        Before a search that will take over a minute, with arguments that would shorten it.
+
     References
     ----------
     E. S. Silva, H. Hassani and S. Heravi (2018), "Modelling European industrial production with
@@ -98,43 +102,26 @@ def grid_search(
     >>> best.holdout_loss < best.naive_holdout_loss
     True
     """
-    horizons = checks.integers("horizons", horizons)
-    test_size = checks.integer("test_size", test_size)
-    method = checks.choice("method", method, ("recurrent", "vector"))
-    layout = checks.choice("layout", layout, ("horizontal", "vertical"))
-    lead = checks.integer("lead", lead, -checks.LARGEST_INTEGER)
     score, threads = scoring.scorer(loss), checks.threads(n_jobs)
-    if support is not None:
-        target, supports, labels, _ = read_aligned(y, support)
-    elif lead:
-        raise InputError(
-            marked(f"`lead={lead}` is the lead of a support: pass `support`, or leave it out")
-        )
-    else:
-        (target, labels), supports = read_one(y), []
-    length = min([len(target), *(len(other) - lead for other in supports)])
-    if min(length, length + lead) < 1:
-        raise InputError(
-            marked(f"`lead={lead}` leaves no points that y and its support share: it must be from ")
-            + f"{1 - len(target)} to {min(map(len, supports)) - 1}"
-        )
-    dropped, target = len(target) - length, target[:length]
-    supports = [other[: length + lead] for other in supports]
-    holdout = _checked_holdout(holdout, length, horizons)
-    seen = target[: length - holdout]
-
-    search_over = partial(
-        _core.GridSearch, lead=lead, layout=layout, horizons=horizons, method=method
-    )
-    search = search_over(
-        [seen, *supports],
-        windows=None if windows is None else checks.integers("windows", windows, 2),
-        max_rank=None if max_rank is None else checks.integer("max_rank", max_rank),
+    problem = Problem.read(
+        y,
+        horizons=horizons,
         test_size=test_size,
+        method=method,
+        support=support,
+        lead=lead,
+        layout=layout,
+        holdout=holdout,
     )
+    horizons, test_size, holdout = problem.horizons, problem.test_size, problem.holdout
+    target, seen = problem.target, problem.seen
+    windows = None if windows is None else checks.integers("windows", windows, 2)
+    max_rank = None if max_rank is None else checks.integer("max_rank", max_rank)
+    search = problem.search(windows, max_rank)
     if loss == "mape":
         scoring.require_nonzero(target[len(seen) - test_size :], len(seen) - test_size)
     with progress_bar("search", progress) as draw:
+        problem.cost.announce(windows, max_rank, threads)
         if isinstance(loss, str):
             table, best = search.run(loss, threads, draw)
         else:
@@ -144,12 +131,8 @@ def grid_search(
 
     held_out: dict[tuple[int, int], list[float]] = {}
     if holdout and (cells := sorted({choice[:2] for choice in best if choice})):
-        later = search_over(
-            [target, *supports],
-            windows=[w for w, _ in cells],
-            max_rank=search.ranks,
-            test_size=holdout,
-        )
+        highest = max(rank for _, rank in cells)
+        later = problem.search([window for window, _ in cells], highest, held_out=True)
         held_out = _holdout_losses(later, cells, score, target[-holdout:], horizons, threads)
     naive = scoring.naive_losses(score, seen, test_size, horizons)
     naive_held_out = scoring.naive_losses(score, target, holdout, horizons) if holdout else None
@@ -174,26 +157,16 @@ def grid_search(
         horizons=np.array(horizons),
         loss=table.reshape(-1, search.ranks, len(horizons)),
         loss_name=loss if isinstance(loss, str) else getattr(loss, "__name__", "loss"),
-        method=method,
-        layout=layout,
-        lead=lead,
+        method=problem.method,
+        layout=problem.layout,
+        lead=problem.lead,
         test_size=test_size,
         holdout=holdout,
         _choices=tuple(choose(i, *cell) if cell else None for i, cell in enumerate(best)),
-        _series=(target, *supports),
-        _labels=labels.cut(0, length),
-        _dropped=dropped,
+        _series=(target, *problem.supports),
+        _labels=problem.labels,
+        _dropped=problem.dropped,
     )
-
-
-def _checked_holdout(holdout: Any, length: int, horizons: tuple[int, ...]) -> int:
-    count = checks.integer("holdout", holdout, 0, length - 1, f"for a series of {length} points")
-    if 0 < count < max(horizons):
-        raise InputError(
-            marked(f"`holdout={count}` leaves no error at horizon {max(horizons)}: ")
-            + f"pass 0, or at least {max(horizons)}"
-        )
-    return count
 
 
 def _holdout_losses(

@@ -8,7 +8,7 @@ use ssakit_core::causality::{self, LinkTest, PairSearch, Question, Trial, TunedT
 use ssakit_core::search::Cell;
 
 use crate::arrays::{Column, Vector, from_vecs, to_vec, to_vecs};
-use crate::errors::parse;
+use crate::errors::{parse, to_python};
 use crate::run;
 
 /// A row for each trial: target, length, partner (negative for none), lead, placebo, mutual, rival.
@@ -87,6 +87,11 @@ impl Pairs {
             Ok(numbers.collect::<Vec<f64>>())
         })?;
         Ok(numbers.into_pyarray(py))
+    }
+
+    /// About how long `tune` takes.
+    fn seconds(&self, trials: Trials<'_>, threads: usize) -> PyResult<f64> {
+        self.0.seconds(&to_trials(&trials), threads).map_err(to_python)
     }
 
     /// For each trial and its (window, rank, method, horizon), the forecast from every origin.

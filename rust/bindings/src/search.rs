@@ -86,6 +86,11 @@ impl GridSearch {
         self.with(Loss::Rmse, |search| search.ranks())
     }
 
+    /// About how long `run` takes.
+    fn seconds(&self, threads: usize) -> f64 {
+        self.with(Loss::Rmse, |search| search.seconds(threads))
+    }
+
     /// The flat table by window, rank and horizon, and the best cells.
     fn run<'py>(
         &self,

@@ -9,7 +9,7 @@ use super::placebo::NullModel;
 use super::sample::Sample;
 use crate::kernels::random::stream;
 use crate::kernels::statistics::Moments;
-use crate::runtime::budget::{require_memory, require_time};
+use crate::runtime::budget::{require_memory, require_time, seconds};
 use crate::runtime::{Error, Job, Result, require_range};
 use crate::search::{Cell, Choice, Leader, Loss, Method, Panel, Search, default_windows};
 use crate::trajectory::Layout;
@@ -17,6 +17,8 @@ use crate::trajectory::Layout;
 const SHRINK: &str = "pass fewer series, `leads` or `placebos`, or fewer and shorter `windows`";
 /// A few large contests are cut into parts, so that every thread stays busy to the end.
 const PARTS_PER_THREAD: usize = 64;
+/// About how much of the whole tables' work is left once losing cells are dropped, on monthly data.
+const SHARE_AFTER_DROPPING: f64 = 0.5;
 
 /// Many searches over the same series, with the settings that they share.
 #[derive(Debug, Clone)]
@@ -118,6 +120,11 @@ impl PairSearch {
             (0..contest.trials.len()).map(|index| self.choices(contest, index))
         });
         Ok(winners.collect())
+    }
+
+    /// About how long `tune` takes. Fails where that would refuse the trials.
+    pub fn seconds(&self, trials: &[Trial], threads: usize) -> Result<f64> {
+        Ok(seconds(SHARE_AFTER_DROPPING * self.validate(trials, threads)?, threads))
     }
 
     /// Each tuned trial's forecast from every origin of the test span, and then of `holdout` more.

@@ -1,11 +1,12 @@
-//! Refuses, before any work, a request that cannot fit in memory or would run for days.
+//! Estimates a request's time, and refuses one that cannot fit in memory or would run for days.
 
 use super::error::{Error, Result};
 
 /// Smaller requests are granted without asking the system.
 const ALWAYS_AFFORDABLE_BYTES: f64 = 4e6;
-/// A generous rate for one thread, so that a job which would finish in time is never refused.
-const OPERATIONS_PER_DAY: f64 = 2e10 * 86_400.0;
+/// One thread of a Zen 3 core, to which the search's operation counts are fitted. Other work runs
+/// slower, so a job that would finish in time is never refused.
+const OPERATIONS_PER_SECOND: f64 = 2e10;
 const MOST_DAYS: f64 = 1.5;
 
 /// Checks that `values` numbers of 8 bytes can be held at once. A float, so that it cannot wrap.
@@ -17,6 +18,11 @@ pub fn require_memory(values: f64, what: impl FnOnce() -> String, fix: &'static 
     Err(Error::TooLarge { what: what(), gigabytes: bytes / 1e9, fix })
 }
 
+/// About how long `operations` floating-point operations take, shared among `threads` threads.
+pub fn seconds(operations: f64, threads: usize) -> f64 {
+    operations / (OPERATIONS_PER_SECOND * threads as f64)
+}
+
 /// Checks that `operations` floating-point operations on `threads` threads do not take days.
 pub fn require_time(
     operations: f64,
@@ -24,7 +30,7 @@ pub fn require_time(
     what: impl FnOnce() -> String,
     fix: &'static str,
 ) -> Result<()> {
-    let days = operations / (OPERATIONS_PER_DAY * threads as f64);
+    let days = seconds(operations, threads) / 86_400.0;
     if days <= MOST_DAYS {
         return Ok(());
     }

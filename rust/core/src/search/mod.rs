@@ -29,6 +29,7 @@
 //! ```
 
 mod best;
+mod cost;
 mod grid;
 mod loss;
 mod rolling;
