@@ -1,0 +1,64 @@
+"""Ten years of days: windows 28 to 1,456, ranks to 30, 32 origins and horizons 1 to 28."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pytest
+
+import timing
+from ssakit import SSA, grid_search
+
+DAYS, WINDOWS, RANKS, ORIGINS, STEPS = 3650, range(28, 1457, 28), 30, 32, 28
+TIME = np.arange(DAYS)
+SEASONS = 5 * np.sin(2 * np.pi * TIME / 7) + 10 * np.sin(2 * np.pi * TIME / 365.25)
+Y = 100 + 0.01 * TIME + SEASONS + np.random.default_rng(0).normal(size=DAYS)
+
+search = partial(
+    grid_search, Y, windows=WINDOWS, max_rank=RANKS, horizons=range(1, STEPS + 1), test_size=ORIGINS
+)
+
+
+def loop_rmse(window: int, method: Any) -> np.ndarray:
+    """By horizon, of the window's highest rank alone."""
+    rank, errors = min(RANKS, window - 1), np.full((ORIGINS, STEPS), np.nan)
+    for row, length in zip(errors, range(DAYS - ORIGINS, DAYS), strict=True):
+        fit = SSA(Y[:length], window, n_components=rank, solver="lanczos", n_jobs=1)
+        actual = Y[length : length + STEPS]
+        ahead = fit.forecast(STEPS, rank=rank, method=method, n_jobs=1).mean
+        row[: len(actual)] = actual - ahead[: len(actual)]
+    return np.sqrt(np.nanmean(errors**2, axis=0))
+
+
+@pytest.mark.filterwarnings("ignore::ssakit.errors.ExplosiveForecastWarning")
+@pytest.mark.parametrize("method", ["recurrent", "vector"])
+def test_against_a_loop_of_lanczos_fits(benchmark: Any, method: str) -> None:
+    def loop() -> np.ndarray:
+        return np.array([loop_rmse(window, method) for window in WINDOWS])
+
+    table = search(method=method, n_jobs=1).loss
+    assert table.tobytes() == search(method=method, n_jobs=2).loss.tobytes()
+    highest = np.array(
+        [rows[min(RANKS, w - 1) - 1] for w, rows in zip(WINDOWS, table, strict=True)]
+    )
+    difference = np.abs(highest / loop() - 1).max()
+    assert difference < 1e-6
+    runners = {
+        "two": partial(search, method=method, n_jobs=2),
+        "one": partial(search, method=method, n_jobs=1),
+        "loop": loop,
+    }
+    times = timing.race(benchmark, runners, rounds=2)
+    setup = "from test_long_windows import search"
+    timing.report(
+        f"long windows, {method}",
+        {
+            "ssakit, every rank, one thread (s)": times["one"],
+            "ssakit, every rank, two threads (s)": times["two"],
+            "loop of Lanczos fits, one rank (s)": times["loop"],
+            "loop over one thread": times["loop"] / times["one"],
+            "one thread over two": times["one"] / times["two"],
+            "largest relative difference in a loss": difference,
+            "memory added (MB)": timing.added_megabytes(setup, f"search(method='{method}')"),
+        },
+    )
