@@ -77,3 +77,34 @@ impl Search<'_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::{Cell, Loss, Method, Panel};
+    use crate::trajectory::Layout;
+
+    #[test]
+    fn a_beaten_window_ends_early_and_completes_its_progress() {
+        let y: Vec<f64> = (0..80).map(|t| f64::from(t * t).sin()).collect();
+        let search = Search {
+            panel: Panel { series: &[&y], lead: 0, layout: Layout::Horizontal },
+            windows: &[20],
+            max_rank: usize::MAX,
+            test_size: 16,
+            horizons: &[1],
+            methods: &[Method::Recurrent],
+            targets: 1,
+            loss: Loss::Rmse,
+        };
+        let whole = search.run(&Job::new(1)).unwrap()[0].best(Some(0)).unwrap();
+        let (leader, job) = (Leader::default(), Job::new(1));
+        leader.offer(0, Choice { cell: Cell { window: 2, rank: 1 }, loss: whole.loss / 2.0 });
+        job.announce(search.operations() as u64);
+        let cut = search.window_losses(20, |_, _, _, loss| leader.admits(loss), &job).unwrap();
+        // Only a sum that lacks some errors can be below the least of the table.
+        let partial = cut[0].best(Some(0)).unwrap().loss;
+        assert!(whole.loss / 2.0 < partial && partial < whole.loss);
+        assert!(job.status().fraction() > 0.9999);
+    }
+}
