@@ -1,5 +1,6 @@
 //! Runs core work without the GIL, and keeps Ctrl-C and the progress bar alive meanwhile.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
@@ -13,6 +14,9 @@ use crate::errors::to_python;
 const POLL: Duration = Duration::from_millis(50);
 /// How long an interrupted call waits for its workers to notice.
 const GRACE: Duration = Duration::from_millis(300);
+
+type Outcome = Box<dyn Any + Send>;
+type Work = Box<dyn FnOnce(&Job) -> Result<Outcome> + Send>;
 
 /// Runs work of at most a few milliseconds on the calling thread, which saves starting another.
 pub fn brief<T: Send>(py: Python<'_>, work: impl FnOnce(&Job) -> Result<T> + Send) -> PyResult<T> {
@@ -29,6 +33,18 @@ pub fn long<T: Send + 'static>(
     progress: Option<&Bound<'_, PyAny>>,
     work: impl FnOnce(&Job) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
+    let work = Box::new(|job: &Job| Ok(Box::new(work(job)?) as Outcome));
+    let outcome = watch(py, threads, progress, work)?;
+    Ok(*outcome.downcast().expect("the outcome is that of the work"))
+}
+
+/// The body of `long`, apart so that threads and channels are compiled once, not for each caller.
+fn watch(
+    py: Python<'_>,
+    threads: usize,
+    progress: Option<&Bound<'_, PyAny>>,
+    work: Work,
+) -> PyResult<Outcome> {
     let job = Job::new(threads);
     let status = job.status();
     let (sender, mut receiver) = channel();

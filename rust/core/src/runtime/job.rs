@@ -1,13 +1,16 @@
 //! One call's threads, its progress and its cancellation.
 //!
-//! The pool lives only as long as the call, so a forked child never inherits a dead one.
+//! The pool lives only as long as the call, so a forked child never inherits a dead one. rayon
+//! sees work only as trait objects: otherwise its scheduler is compiled again for every closure.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::error::{Error, Result};
+
+type Work<'a> = &'a mut (dyn FnMut() + Send);
 
 /// What a job shares with whoever watches it from another thread.
 #[derive(Debug, Default)]
@@ -94,14 +97,28 @@ impl Job {
         a: impl FnOnce() -> A + Send,
         b: impl FnOnce() -> B + Send,
     ) -> (A, B) {
+        let (mut a, mut b, mut first, mut second) = (Some(a), Some(b), None, None);
+        self.run_both(&mut || first = a.take().map(|a| a()), &mut || {
+            second = b.take().map(|b| b())
+        });
+        first.zip(second).expect("both have run")
+    }
+
+    fn run_both(&self, a: Work, b: Work) {
         match self.pool() {
             Some(pool) => pool.join(a, b),
             None => (a(), b()),
-        }
+        };
     }
 
     /// Runs `work` on a thread of the pool, from where each `join` costs far less.
     pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        let (mut work, mut result) = (Some(work), None);
+        self.run(&mut || result = work.take().map(|work| work()));
+        result.expect("the work has run")
+    }
+
+    fn run(&self, work: Work) {
         match self.pool() {
             Some(pool) => pool.install(work),
             None => work(),
@@ -119,28 +136,34 @@ impl Job {
         task: impl Fn(&mut S, usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let next = AtomicUsize::new(0);
-        let work = || {
-            let mut finished = Vec::new();
+        let results: Vec<_> = (0..count).map(|_| Mutex::new(None)).collect();
+        self.run_on_workers(count, &|| {
             let mut own = None;
             loop {
                 let index = next.fetch_add(1, Relaxed);
-                if index >= count {
-                    return finished;
-                }
+                let Some(slot) = results.get(index) else { break };
                 let result =
                     self.check().and_then(|()| task(own.get_or_insert_with(&scratch), index));
                 if result.is_err() {
                     next.store(count, Relaxed);
                 }
-                finished.push((index, result));
+                *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
             }
-        };
-        let mut finished = match (count > 1).then(|| self.pool()).flatten() {
-            Some(pool) => pool.broadcast(|_| work()).into_iter().flatten().collect(),
+        });
+        let mut values = Vec::with_capacity(count);
+        for slot in results {
+            let result = slot.into_inner().unwrap_or_else(PoisonError::into_inner);
+            values.push(result.expect("every index before the first failure has run")?);
+        }
+        Ok(values)
+    }
+
+    /// Runs `work` once on each thread, unless it has a single task to share.
+    fn run_on_workers(&self, tasks: usize, work: &(dyn Fn() + Sync)) {
+        match (tasks > 1).then(|| self.pool()).flatten() {
+            Some(pool) => drop(pool.broadcast(|_| work())),
             None => work(),
-        };
-        finished.sort_unstable_by_key(|(index, _)| *index);
-        finished.into_iter().map(|(_, result)| result).collect()
+        }
     }
 }
 

@@ -15,6 +15,11 @@ const SLAB: usize = 4096;
 pub trait Vector: Deref<Target = [f64]> + Sync {}
 impl<T: Deref<Target = [f64]> + Sync> Vector for T {}
 
+/// The kernels take plain slices, so that they are compiled once for all kinds of `Vector`.
+fn slices(basis: &[impl Vector]) -> Vec<&[f64]> {
+    basis.iter().map(|vector| &vector[..]).collect()
+}
+
 /// Runs a kernel on the basis vectors four at a time, and then on those that are left.
 macro_rules! in_groups {
     ($basis:ident, $kernel:ident($($argument:expr),*)) => {
@@ -34,6 +39,14 @@ macro_rules! in_groups {
 /// The product of each basis vector with each of `vectors`.
 pub fn dots<const P: usize>(
     basis: &[impl Vector],
+    vectors: [&[f64]; P],
+    job: &Job,
+) -> Vec<[f64; P]> {
+    dots_of_slices(&slices(basis), vectors, job)
+}
+
+fn dots_of_slices<const P: usize>(
+    basis: &[&[f64]],
     vectors: [&[f64]; P],
     job: &Job,
 ) -> Vec<[f64; P]> {
@@ -58,6 +71,15 @@ pub fn dots<const P: usize>(
 /// Takes `weights[i][p] * basis[i]` from each `vectors[p]`, and returns their Gram matrix.
 pub fn subtract<const P: usize>(
     basis: &[impl Vector],
+    weights: &[[f64; P]],
+    vectors: [&mut [f64]; P],
+    job: &Job,
+) -> [[f64; P]; P] {
+    subtract_slices(&slices(basis), weights, vectors, job)
+}
+
+fn subtract_slices<const P: usize>(
+    basis: &[&[f64]],
     weights: &[[f64; P]],
     vectors: [&mut [f64]; P],
     job: &Job,
@@ -122,11 +144,11 @@ fn slabs<const P: usize>(
 
 /// G basis vectors from `first` on, cut to the slab, each as whole SIMD vectors and a remainder.
 #[inline(always)]
-fn columns<S: Isa, const G: usize>(
-    basis: &[impl Vector],
+fn columns<'a, S: Isa, const G: usize>(
+    basis: &[&'a [f64]],
     start: usize,
     length: usize,
-) -> [(&[S::f64s], &[f64]); G] {
+) -> [(&'a [S::f64s], &'a [f64]); G] {
     let mut columns = [(&[][..], &[][..]); G];
     for g in 0..G {
         columns[g] = S::as_simd_f64s(&basis[g][start..start + length]);
@@ -138,7 +160,7 @@ fn columns<S: Isa, const G: usize>(
 #[inline(always)]
 fn dots_of_group<S: Isa, const P: usize, const G: usize>(
     isa: S,
-    basis: &[impl Vector],
+    basis: &[&[f64]],
     first: usize,
     start: usize,
     vectors: [&[f64]; P],
@@ -167,7 +189,7 @@ fn dots_of_group<S: Isa, const P: usize, const G: usize>(
 #[inline(always)]
 fn subtract_group<S: Isa, const P: usize, const G: usize>(
     isa: S,
-    basis: &[impl Vector],
+    basis: &[&[f64]],
     first: usize,
     start: usize,
     weights: &[[f64; P]],
