@@ -1,8 +1,22 @@
-//! Zeroed storage that starts on a cache line, so that no vector load straddles two.
+//! Cache lines: zeroed storage that starts on one, so that no vector load straddles two, and a
+//! request for one that is needed soon.
 
 use std::ops::{Deref, DerefMut};
 
 const LINE: usize = 64;
+
+/// Asks for the place of `values[index]` to be brought into the cache. It may lie past the end.
+/// Only x86 has a stable way to ask.
+#[inline(always)]
+pub fn prefetch<T>(values: &[T], index: usize) {
+    let _start = values.as_ptr().wrapping_add(index).cast::<i8>();
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..size_of::<T>()).step_by(LINE) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: a prefetch reads nothing, and cannot fault at any address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(_start.wrapping_add(offset)) };
+    }
+}
 
 #[derive(Debug, Default)]
 pub struct Buffer {

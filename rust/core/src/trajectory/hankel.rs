@@ -1,7 +1,8 @@
 //! Products with a block-Hankel matrix that is never formed, two vectors at a time.
 //!
 //! The blocks share one side and follow each other along the other. A block much longer than the
-//! shared side is cut into segments, whose transforms are short enough to stay in the cache.
+//! shared side is cut into segments, whose transforms are short enough to stay in the cache. A
+//! segment that just exceeds the size of a transform still takes that one, and mends its corner.
 
 use std::ops::Range;
 
@@ -16,6 +17,8 @@ const DIRECT_ENTRIES_PER_POINT: f64 = 100.0;
 /// A segment has at least this many points, and at least `SEGMENT_ASPECT` times the shared side.
 const SEGMENT_POINTS: usize = 8192;
 const SEGMENT_ASPECT: usize = 8;
+/// With shorter steps between the sizes of transforms, a corner saves less than its set-up.
+const LEAST_SIZE_STEP: usize = 1024;
 
 /// Whether direct sums are the quicker way to multiply by a Hankel matrix of this shape.
 pub fn is_small(rows: usize, columns: usize) -> bool {
@@ -28,6 +31,40 @@ struct Segment<'a> {
     span: Range<usize>,
     /// The index of its transform, and its spectrum; absent where direct sums are quicker.
     spectrum: Option<(usize, Buffer)>,
+    corner: Option<Corner>,
+}
+
+/// A transform that is `excess` points too short reads the start of the series in place of its end.
+/// The difference is a Hankel matrix in the last `excess` rows and columns.
+struct Corner {
+    excess: usize,
+    transform: Fourier,
+    spectrum: Buffer,
+}
+
+impl Corner {
+    /// Present where it costs at most half of the step to the next size. `side` is the shorter one.
+    fn new(series: &[f64], side: usize, job: &Job) -> Option<Self> {
+        let step = Fourier::size_step(series.len());
+        let excess = series.len() % step;
+        (step >= LEAST_SIZE_STEP && (1..=side.min(step / 4)).contains(&excess)).then(|| {
+            let mut difference = vec![0.0; excess - 1];
+            let end = &series[series.len() - excess..];
+            difference.extend(end.iter().zip(series).map(|(end, start)| end - start));
+            let transform = Fourier::new(difference.len());
+            Self { excess, spectrum: transform.spectrum(&difference, &job.nested()), transform }
+        })
+    }
+
+    fn mend(&self, input: [&[f64]; 2], output: [&mut [f64]; 2], work: &mut [f64], job: &Job) {
+        let ends = input.map(|vector| &vector[vector.len() - self.excess..]);
+        let [mut a, mut b] = [(); 2].map(|()| vec![0.0; self.excess]);
+        self.transform.correlate(&self.spectrum, ends, [&mut a, &mut b], work, job);
+        for (vector, missing) in output.into_iter().zip([a, b]) {
+            let start = vector.len() - self.excess;
+            vector[start..].iter_mut().zip(missing).for_each(|(value, part)| *value += part);
+        }
+    }
 }
 
 pub struct Hankel<'a> {
@@ -56,8 +93,13 @@ impl<'a> Hankel<'a> {
             for start in own.clone().step_by(step) {
                 let span = start..own.end.min(start + step);
                 let series = &values[start - own.start..][..span.len() + width - 1];
+                let mut corner = None;
                 let spectrum = (!is_small(width, span.len())).then(|| {
-                    let fits = series.len()..=series.len() * 3 / 2;
+                    corner = Corner::new(series, width.min(span.len()), job);
+                    let series = &series[..series.len() - corner.as_ref().map_or(0, |c| c.excess)];
+                    // A corner is made for one size.
+                    let spare = if corner.is_some() { 0 } else { series.len() / 2 };
+                    let fits = series.len()..=series.len() + spare;
                     let known = transforms.iter().position(|f| fits.contains(&f.size()));
                     let index = known.unwrap_or_else(|| {
                         transforms.push(Fourier::new(series.len()));
@@ -65,7 +107,7 @@ impl<'a> Hankel<'a> {
                     });
                     (index, transforms[index].spectrum(series, job))
                 });
-                segments.push(Segment { series, span, spectrum });
+                segments.push(Segment { series, span, spectrum, corner });
             }
         }
         let largest = transforms.iter().map(Fourier::size).max().unwrap_or(0);
@@ -88,7 +130,11 @@ impl<'a> Hankel<'a> {
                 };
                 let alone = job.nested();
                 let job = if segment.series.len() < parallel::WORTH_THREADS { &alone } else { job };
-                transforms[*index].correlate(spectrum, input, output, work, job);
+                let [first, second] = output;
+                transforms[*index].correlate(spectrum, input, [first, second], work, job);
+                if let Some(corner) = &segment.corner {
+                    corner.mend(input, [first, second], work, &alone);
+                }
             };
         if let [segment] = &self.segments[..] {
             return apply(segment, input, output, &mut self.work[0]);
@@ -139,7 +185,9 @@ mod tests {
     fn products_equal_those_of_the_dense_matrix() {
         let single = (3..40).chain((400..2300).step_by(127)).map(|n| (vec![n], n / 2 + 1));
         let cut = [(vec![20_000], 5), (vec![20_000], 19_850), (vec![700, 9000, 305], 300)];
-        for (lengths, window) in single.chain(cut) {
+        // Just above 5 x 1024: corners of one point, of the whole window, and too large for it.
+        let corners = [(vec![5121], 150), (vec![5270, 5130], 150), (vec![5271], 150)];
+        for (lengths, window) in single.chain(cut).chain(corners) {
             let series: Vec<_> = lengths.iter().map(|&n| wiggle(n, n)).collect();
             for layout in [Layout::Horizontal, Layout::Vertical] {
                 let (x, job) = (Trajectory::new(&series, window, layout).unwrap(), Job::new(2));

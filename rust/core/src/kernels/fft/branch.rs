@@ -7,6 +7,7 @@
 use super::complex::{
     Complex, add, add_and_sub_turned, add_scaled, load, mul, splat, sub, turn, vectors, vectors_mut,
 };
+use crate::kernels::buffer::prefetch;
 use crate::kernels::simd::Isa;
 
 /// w, w^2 and w^3. The children of node j are 4j + 1 to 4j + 4.
@@ -179,7 +180,9 @@ fn multiply<S: Isa, const HANKEL: bool>(
                 }
             }
         }
-        for (value, [re, im]) in data.iter_mut().zip(extended.iter()) {
+        for (index, (value, [re, im])) in data.iter_mut().zip(extended.iter()).enumerate() {
+            // The processor does not foresee factors that are read in bursts of one tile.
+            prefetch(factors, index + TILE);
             let scalars: &[f64] = bytemuck::cast_slice(&value[..]);
             let (mut by_real, mut by_imaginary) = (zero, zero);
             for j in 0..lanes {

@@ -35,14 +35,26 @@ fn register_width<S: Isa>(_: S) -> usize {
     S::F64_LANES
 }
 
+/// The lanes of a vector, and the vectors of a branch, in a transform of at least `length` points.
+fn branch_shape(length: usize) -> (usize, usize) {
+    let lanes = with_isa!(isa => register_width(isa));
+    let mut vectors = 4;
+    while length > MOST_BRANCHES * vectors * lanes {
+        vectors *= 2;
+    }
+    (lanes, vectors)
+}
+
 impl Fourier {
+    /// Near `length`, the sizes of transforms are the multiples of this.
+    pub fn size_step(length: usize) -> usize {
+        let (lanes, vectors) = branch_shape(length);
+        lanes * vectors
+    }
+
     /// The smallest transform of at least `length` points.
     pub fn new(length: usize) -> Self {
-        let lanes = with_isa!(isa => register_width(isa));
-        let mut vectors = 4;
-        while length > MOST_BRANCHES * vectors * lanes {
-            vectors *= 2;
-        }
+        let (lanes, vectors) = branch_shape(length);
         let branches = length.div_ceil(vectors * lanes);
         let roots: Vec<_> = (0..branches).map(|k| turn(k as f64 / branches as f64)).collect();
         let factors = std::array::from_fn(|q| std::array::from_fn(|r| roots[q * r % branches]));
@@ -68,7 +80,7 @@ impl Fourier {
     }
 
     /// `output[p][i]` = the sum over j of `series[i + j] * input[p][j]`. The second input and output
-    /// may be empty. `work` holds at least one `buffer`.
+    /// may be empty, and i + j wraps around at `size`. `work` holds at least one `buffer`.
     pub fn correlate(
         &self,
         spectrum: &[f64],
