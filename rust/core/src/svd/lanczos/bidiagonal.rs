@@ -193,7 +193,14 @@ impl<'a, 'b> Bidiagonalization<'a, 'b> {
         }
         let mut corrected = self.spare_pair();
         corrected.iter_mut().zip(&self.next).for_each(|(to, from)| to.copy_from_slice(from));
-        orthogonal::subtract(&self.basis, &weights, write(&mut corrected), self.job);
+        // Vectors that were locked before have no residual.
+        let first = ritz.locked.min(count);
+        orthogonal::subtract(
+            &self.basis[first..],
+            &weights[first..],
+            write(&mut corrected),
+            self.job,
+        );
         self.corrected = Some(corrected);
     }
 

@@ -108,7 +108,8 @@ pub fn leading(
             }
         }
         if full {
-            process.restart(&ritz, wanted + (limit - wanted) / 3);
+            // On long noisy series a third took up to 4% more steps, and a half no fewer.
+            process.restart(&ritz, wanted + (limit - wanted) * 2 / 5);
             restarts += 1;
             if restarts % PATIENCE == 0 {
                 limit = (limit * 4 / 3).min(2 * capacity(wanted));
