@@ -35,10 +35,10 @@ impl<S: Isa> Recurrent<S> {
     pub fn new(isa: S, embedding: &Embedding, forecasts: &Forecasts) -> Self {
         let (blocks, rows) = (&embedding.blocks, embedding.rows);
         let stacks = forecasts.targets.div_ceil(blocks.len());
-        let path = |window: usize| isa.zeros(window + forecasts.steps + LANES);
+        let tails = Tails::new(isa, embedding, stacks);
+        let path = |window: usize| isa.zeros(tails.room().max(window + forecasts.steps + LANES));
         Self {
             isa,
-            tails: Tails::new(isa, embedding, stacks),
             due_strips: vec![0; stacks],
             coefficients: isa.zeros(blocks.len() * rows),
             coefficient_carry: vec![0.0; blocks.len() * rows],
@@ -46,6 +46,7 @@ impl<S: Isa> Recurrent<S> {
             path_carry: vec![0.0; stacks * rows],
             shares: (0..rows).map(|count| 1.0 / count as f64).collect(),
             unscaled: isa.zeros(shifts::<S>() * blocks.len()),
+            tails,
         }
     }
 

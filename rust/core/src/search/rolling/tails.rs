@@ -11,8 +11,11 @@ use crate::kernels::simd::{
 };
 use crate::trajectory::Block;
 
-/// From this window on the FFT beats the direct sums, on a Zen 3 core.
-const SHORTEST_TRANSFORMED: usize = 54;
+/// The shortest window at which the FFT beats the direct sums. It was timed on a Zen 3 core, whose
+/// separate adders favour the FFT, and follows from counting instructions for AVX-512.
+const fn shortest_transformed<S: Isa>() -> usize {
+    if S::CAPACITY >= 32 { 74 } else { 54 }
+}
 
 pub struct Tails<S: Isa> {
     isa: S,
@@ -42,9 +45,11 @@ enum Route<S: Isa> {
 impl<S: Isa> Tails<S> {
     pub fn new(isa: S, embedding: &Embedding, stacks: usize) -> Self {
         let longest_window = embedding.blocks.iter().map(Block::window).fold(0, usize::max);
-        let padded = || isa.zeros(longest_window + LANES);
-        let route = if longest_window < SHORTEST_TRANSFORMED {
-            Route::Direct { product: Matrix::zeros(isa, longest_window, LANES), padded: padded() }
+        let route = if longest_window < shortest_transformed::<S>() {
+            Route::Direct {
+                product: Matrix::zeros(isa, longest_window, LANES),
+                padded: isa.zeros(longest_window + LANES),
+            }
         } else {
             let fourier = LaneFourier::new(isa, longest_window);
             Route::Transformed {
@@ -54,7 +59,16 @@ impl<S: Isa> Tails<S> {
                 fourier,
             }
         };
-        Self { isa, longest_window, scores: padded(), route }
+        let room = match &route {
+            Route::Direct { .. } => longest_window + LANES,
+            Route::Transformed { fourier, .. } => fourier.size(),
+        };
+        Self { isa, longest_window, scores: isa.zeros(room), route }
+    }
+
+    /// How many entries `sum` needs for each block.
+    pub fn room(&self) -> usize {
+        self.scores.len()
     }
 
     /// How many of a stack's last columns reach its last L - 1 values.
@@ -71,7 +85,8 @@ impl<S: Isa> Tails<S> {
         for (b, block) in embedding.blocks.iter().enumerate() {
             let end = &embedding.series(stack, b)[first..][..columns + block.window() - 1];
             let filter = &mut series[embedding.series_index(stack, b)];
-            fourier.filter(end, columns - 1, work, filter);
+            // Each of the two products that follow multiplies by the size.
+            fourier.filter(end, columns - 1, (fourier.size() as f64).powi(-2), work, filter);
         }
     }
 
@@ -84,7 +99,7 @@ impl<S: Isa> Tails<S> {
     }
 
     /// Writes each block's sums into its entries 1 to L - 1, for the strip that was loaded last.
-    /// Entry 0 and up to eight later ones change too.
+    /// The rest of its `room` changes too.
     #[inline(never)]
     pub fn sum(
         &mut self,
@@ -125,14 +140,22 @@ impl<S: Isa> Tails<S> {
                 });
             }
             Route::Transformed { fourier, series, vectors, work } => {
-                let scores = &mut self.scores[..columns];
                 for (b, (u, series)) in
                     vectors.iter().zip(&series[stack * blocks.len()..]).enumerate()
                 {
-                    fourier.convolve(u, series, work, scores, b > 0);
+                    // The later blocks' parts of the scores pass through room that is not yet in use.
+                    let part = if b == 0 { &mut self.scores } else { &mut sums[b] };
+                    fourier.convolve(u, series, work, part);
+                    if b > 0 {
+                        kernel!(isa, {
+                            for (score, part) in self.scores[..columns].iter_mut().zip(&sums[b]) {
+                                *score = *score + *part;
+                            }
+                        });
+                    }
                 }
-                for ((block, u), sums) in blocks.iter().zip(vectors).zip(sums) {
-                    fourier.correlate(u, scores, work, &mut sums[..block.window()]);
+                for (u, sums) in vectors.iter().zip(sums) {
+                    fourier.correlate(u, &self.scores[..columns], work, sums);
                 }
             }
         }

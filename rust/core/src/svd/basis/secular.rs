@@ -249,8 +249,9 @@ impl<S: Isa> Taylor<S> {
         for (weight, inverse) in weights.iter().zip(inverse_distances) {
             let term = *weight * inverse;
             *f = *f + term;
-            *slope = term.mul_add(inverse, *slope);
-            *curve = term.mul_add(inverse * inverse, *curve);
+            let steeper = term * inverse;
+            *slope = *slope + steeper;
+            *curve = steeper.mul_add(inverse, *curve);
         }
     }
 }

@@ -61,6 +61,11 @@ impl<S: Isa> LaneFourier<S> {
         Self { isa, size: angles.len(), first, inner, last }
     }
 
+    /// The number of points.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     pub fn spectrum(&self) -> Spectrum {
         Spectrum(Buffer::zeros(2 * LANES * self.size))
     }
@@ -79,12 +84,13 @@ impl<S: Isa> LaneFourier<S> {
         });
     }
 
-    /// Makes `filter` the sum of `series[t] x^(constant - t)`, where neither side of the constant
+    /// Makes `filter` the sum of `scale * series[t] x^(constant - t)`, where neither side of the constant
     /// term is longer than `length` allows.
     pub fn filter(
         &self,
         series: &[f64],
         constant: usize,
+        scale: f64,
         work: &mut Spectrum,
         filter: &mut Filter,
     ) {
@@ -92,7 +98,7 @@ impl<S: Isa> LaneFourier<S> {
         let mut sides = self.isa.zeros((constant + 1).max(series.len() - constant));
         let lanes = scalars_mut(&mut sides).as_chunks_mut::<LANES>().0;
         for (t, value) in series.iter().enumerate() {
-            lanes[constant.abs_diff(t)][usize::from(t > constant)] = *value;
+            lanes[constant.abs_diff(t)][usize::from(t > constant)] = value * scale;
         }
         self.forward(&sides, work);
         let (second, imaginary) = (if S::F64_LANES == 1 { 2 } else { 1 }, S::F64_LANES);
@@ -101,7 +107,8 @@ impl<S: Isa> LaneFourier<S> {
         filter.0.extend(work.0.chunks_exact(2 * LANES).map(join));
     }
 
-    /// Writes the coefficients of a(x) filter(x) from the constant one on, or adds them.
+    /// Writes the coefficients of a(x) filter(x) from the constant one on, times the size. `sums`
+    /// needs room for that many.
     #[inline(never)]
     pub fn convolve(
         &self,
@@ -109,7 +116,6 @@ impl<S: Isa> LaneFourier<S> {
         filter: &Filter,
         work: &mut Spectrum,
         sums: &mut [Lanes<S>],
-        add: bool,
     ) {
         let isa = self.isa;
         kernel!(isa, {
@@ -127,10 +133,10 @@ impl<S: Isa> LaneFourier<S> {
                 }
             }
         });
-        self.finish(work, sums, add);
+        self.finish(work, sums);
     }
 
-    /// Writes the coefficients of a(x) b(1 / x), from the constant one on.
+    /// Likewise for a(x) b(1 / x).
     #[inline(never)]
     pub fn correlate(
         &self,
@@ -155,7 +161,7 @@ impl<S: Isa> LaneFourier<S> {
                 }
             }
         });
-        self.finish(work, sums, false);
+        self.finish(work, sums);
     }
 
     /// All passes of the transform but the last.
@@ -167,12 +173,21 @@ impl<S: Isa> LaneFourier<S> {
             let (real, zero) = (S::as_simd_f64s(scalars(coefficients)).0, isa.splat_f64s(0.0));
             let (butterfly, span) = (self.first.butterfly(isa, 0), data.len() / 4);
             let [a, b, c, d] = quarters(data);
-            for (i, (((a, b), c), d)) in a.iter_mut().zip(b).zip(c).zip(d).enumerate() {
-                let mut x = [zero; 4];
-                for (j, x) in x.iter_mut().enumerate() {
-                    *x = *real.get(j * span + i).unwrap_or(&zero);
+            let points = a.iter_mut().zip(b).zip(c).zip(d);
+            if let Some((whole, rest)) = real.split_at_checked(3 * span) {
+                // The usual case, in which only the last quarter runs out.
+                let [p, q, r] = [&whole[..span], &whole[span..][..span], &whole[2 * span..]];
+                for (i, ((((a, b), c), d), ((p, q), r))) in
+                    points.zip(p.iter().zip(q).zip(r)).enumerate()
+                {
+                    [*a, *b, *c, *d] =
+                        butterfly.split_real([*p, *q, *r, *rest.get(i).unwrap_or(&zero)]);
                 }
-                [*a, *b, *c, *d] = butterfly.split_real(x);
+            } else {
+                for (i, (((a, b), c), d)) in points.enumerate() {
+                    let at = |j: usize| *real.get(j * span + i).unwrap_or(&zero);
+                    [*a, *b, *c, *d] = butterfly.split_real([at(0), at(1), at(2), zero]);
+                }
             }
             for pass in &self.inner {
                 pass.apply::<S, true>(isa, data);
@@ -182,24 +197,19 @@ impl<S: Isa> LaneFourier<S> {
 
     /// All passes of the inverse but the one that undoes the last.
     #[inline(never)]
-    fn finish(&self, spectrum: &mut Spectrum, sums: &mut [Lanes<S>], add: bool) {
-        assert!(sums.len() <= self.size);
+    fn finish(&self, spectrum: &mut Spectrum, sums: &mut [Lanes<S>]) {
         let (isa, data) = (self.isa, vectors_mut::<S>(&mut spectrum.0));
         kernel!(isa, {
             for pass in self.inner.iter().rev() {
                 pass.apply::<S, false>(isa, data);
             }
-            let sums = S::as_mut_simd_f64s(scalars_mut(sums)).0;
-            let (butterfly, span) = (self.first.butterfly(isa, 0), data.len() / 4);
-            let scale = isa.splat_f64s(1.0 / self.size as f64);
-            let [a, b, c, d] = quarters(data);
-            for (i, (((a, b), c), d)) in a.iter().zip(b).zip(c).zip(d).enumerate() {
-                for (j, [real, _]) in butterfly.merge([*a, *b, *c, *d]).iter().enumerate() {
-                    if let Some(sum) = sums.get_mut(j * span + i) {
-                        let term = isa.mul_f64s(*real, scale);
-                        *sum = if add { isa.add_f64s(*sum, term) } else { term };
-                    }
-                }
+            let sums = S::as_mut_simd_f64s(scalars_mut(&mut sums[..self.size])).0;
+            let butterfly = self.first.butterfly(isa, 0);
+            let ([a, b, c, d], [p, q, r, s]) = (quarters(data), quarters(sums));
+            let sums = p.iter_mut().zip(q).zip(r).zip(s);
+            for ((((a, b), c), d), (((p, q), r), s)) in a.iter().zip(b).zip(c).zip(d).zip(sums) {
+                let x = butterfly.merge([*a, *b, *c, *d]);
+                [*p, *q, *r, *s] = [x[0][0], x[1][0], x[2][0], x[3][0]];
             }
         });
     }
@@ -245,18 +255,23 @@ mod tests {
         let series: Vec<f64> = (0..2 * length - 1).map(wave).collect();
         let fourier = LaneFourier::new(isa, length);
         let (mut spectrum, mut work) = (fourier.spectrum(), fourier.spectrum());
-        let (mut filter, mut sums) = (Filter::default(), isa.zeros(length));
+        let (mut filter, size) = (Filter::default(), fourier.size());
+        let (mut convolved, mut correlated) = (isa.zeros(size), isa.zeros(size));
         fourier.forward(&a, &mut spectrum);
-        fourier.filter(&series, length - 1, &mut work, &mut filter);
-        fourier.correlate(&spectrum, &b, &mut work, &mut sums);
-        fourier.convolve(&spectrum, &filter, &mut work, &mut sums, true);
-        for (index, found) in scalars(&sums).iter().enumerate() {
-            let own = scalars(&a)[index % LANES..].iter().step_by(LANES);
-            let convolution = own.zip(&series[length - 1 - index / LANES..]);
-            let correlation = scalars(&a)[index..].iter().zip(&scalars(&b)[index % LANES..]);
-            let terms = convolution.chain(correlation.step_by(LANES));
-            let expected: f64 = terms.map(|(x, y)| x * y).sum();
-            assert!((found - expected).abs() < 4e-15 * length as f64, "{length}, {index}");
+        fourier.filter(&series, length - 1, 1.0, &mut work, &mut filter);
+        fourier.convolve(&spectrum, &filter, &mut work, &mut convolved);
+        fourier.correlate(&spectrum, &b, &mut work, &mut correlated);
+        let (a, b) = (scalars(&a), scalars(&b));
+        for index in 0..length * LANES {
+            let (power, lane) = (index / LANES, index % LANES);
+            let convolution = a[lane..].iter().step_by(LANES).zip(&series[length - 1 - power..]);
+            let correlation = a[index..].iter().zip(&b[lane..]).step_by(LANES);
+            let expected: [f64; 2] =
+                [convolution.map(|(x, y)| x * y).sum(), correlation.map(|(x, y)| x * y).sum()];
+            for (found, expected) in [&convolved, &correlated].into_iter().zip(expected) {
+                let error = scalars(found)[index] / size as f64 - expected;
+                assert!(error.abs() < 4e-15 * length as f64, "{length}, {index}");
+            }
         }
     }
 
