@@ -42,6 +42,11 @@ impl<S: Isa> Matrix<S> {
     }
 
     #[inline(always)]
+    pub fn lanes_at(&self, row: usize, strip: usize) -> Lanes<S> {
+        self.lanes[strip * self.height + row]
+    }
+
+    #[inline(always)]
     pub fn get(&self, row: usize, column: usize) -> f64 {
         scalars(&self.lanes)[position(self.height, row, column)]
     }

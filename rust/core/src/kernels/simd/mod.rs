@@ -14,4 +14,4 @@ pub(crate) use dispatch::{arch, kernel, vectorize, with_isa};
 pub use dot::{correlate_lanes, dot, dot_lanes, dot_registers, dot_with, shifts};
 pub use lanes::{Isa, LANES, Lanes, Real, scalars, scalars_mut};
 pub use matrix::{Matrix, from_lane, running_sums, strips};
-pub use product::{Hankel, Product, Transposed, multiply_strip};
+pub use product::{Hankel, Product, Transposed};

@@ -11,11 +11,9 @@ use super::matrix::{Matrix, position};
 /// The left factor. Its rows are read up to the next multiple of four.
 pub trait Left: Copy {
     fn values(&self) -> &[f64];
-    /// Where row `row` starts. The next rows, up to a multiple of eight, follow at `ROW_STEP`.
+    /// Where row `row` starts; it grows with `row`. The next rows, up to a multiple of eight, follow at `ROW_STEP`.
     fn start(&self, row: usize) -> usize;
     const ROW_STEP: usize;
-    /// Whether all rows do, so that a tile may start at any of them.
-    const EVEN_ROWS: bool;
     /// A row's entries come in groups of eight, and this far apart within one.
     const ENTRY_STEP: usize;
     /// How far apart the groups start: at least eight entry steps.
@@ -28,7 +26,6 @@ pub struct Hankel<'a>(pub &'a [f64]);
 
 impl Left for Hankel<'_> {
     const ROW_STEP: usize = 1;
-    const EVEN_ROWS: bool = true;
     const ENTRY_STEP: usize = 1;
 
     #[inline(always)]
@@ -63,7 +60,6 @@ impl<S: Isa> Matrix<S> {
 
 impl<S: Isa> Left for Corner<'_, S> {
     const ROW_STEP: usize = LANES;
-    const EVEN_ROWS: bool = true;
     const ENTRY_STEP: usize = 1;
 
     #[inline(always)]
@@ -87,7 +83,6 @@ pub struct Transposed<'a, S: Isa>(pub Corner<'a, S>);
 
 impl<S: Isa> Left for Transposed<'_, S> {
     const ROW_STEP: usize = 1;
-    const EVEN_ROWS: bool = false;
     const ENTRY_STEP: usize = LANES;
 
     #[inline(always)]
@@ -106,18 +101,6 @@ impl<S: Isa> Left for Transposed<'_, S> {
     }
 }
 
-/// `out = left * right`, where `right` is a single strip and `left` is `rows` x `depth`.
-#[inline(always)]
-pub fn multiply_strip<S: Isa>(
-    isa: S,
-    left: impl Left,
-    [rows, depth]: [usize; 2],
-    right: &Matrix<S>,
-    out: &mut Matrix<S>,
-) {
-    Product { left, right: right.corner(0, 0), rows, depth, strips: 1 }.write(isa, out, false);
-}
-
 /// `left * right`, of `rows` rows and `strips` strips, summed over `depth` terms.
 #[derive(Clone, Copy)]
 pub struct Product<'a, S: Isa, L: Left> {
@@ -129,87 +112,151 @@ pub struct Product<'a, S: Isa, L: Left> {
 }
 
 impl<S: Isa, L: Left> Product<'_, S, L> {
-    /// Writes the product into `out`, or adds it. The rows up to a multiple of four change too.
-    #[inline(never)]
+    /// Writes the product into `out`, or adds it. The rows up to a multiple of four may change too.
+    #[inline(always)]
     pub fn write(&self, isa: S, out: &mut Matrix<S>, add: bool) {
+        self.write_from(isa, out, 0, add);
+    }
+
+    /// `write`, from row `top` of `out` on.
+    #[inline(never)]
+    pub fn write_from(&self, isa: S, out: &mut Matrix<S>, top: usize, add: bool) {
+        if self.rows == 0 || self.strips == 0 {
+            return;
+        }
+        let end = self.rows.next_multiple_of(if S::CAPACITY >= 32 { 4 } else { 2 }).max(4);
+        let last = self.depth.saturating_sub(1);
+        let farthest = last / LANES * self.left.group_step() + last % LANES * L::ENTRY_STEP;
+        assert!(self.left.start(end - 1) + farthest < self.left.values().len());
+        assert!((self.strips - 1) * self.right.height + self.depth <= self.right.lanes.len());
+        let lanes = &mut out.lanes[top..][..(self.strips - 1) * out.height + end];
+        let tiles = Tiles { isa, product: *self, out: lanes.as_mut_ptr(), height: out.height, add };
         kernel!(isa, {
-            // A tile is as large as the registers allow, and all but the last few rows take tall ones.
-            let (tall, short) = match S::CAPACITY {
-                32.. => (8, 4),
-                8.. => (if L::EVEN_ROWS { 6 } else { 4 }, 4),
-                _ => (2, 2),
-            };
-            let end = self.rows.next_multiple_of(if tall % 4 == 0 { 4 } else { 2 });
             let mut row = 0;
-            while row < self.rows {
-                let is_tall = row + tall == end || row + tall + short <= end;
-                row += match if is_tall { tall } else { short } {
-                    8 if S::CAPACITY >= 32 => self.band::<8>(isa, out, row, add),
-                    6 if S::CAPACITY == 8 && L::EVEN_ROWS => self.band::<6>(isa, out, row, add),
-                    _ if S::CAPACITY >= 8 => self.band::<4>(isa, out, row, add),
-                    _ => self.band::<2>(isa, out, row, add),
+            // A tile is as large as the registers allow. Short ones make up the last few rows.
+            while row < end {
+                // SAFETY: each band ends by `end`, up to which all three matrices were checked.
+                row += unsafe {
+                    match (S::CAPACITY, end - row) {
+                        (32.., 8..) => tiles.band::<8>(row),
+                        (8..32, 6 | 10..) => tiles.band::<6>(row),
+                        (8.., _) => tiles.band::<4>(row),
+                        _ => tiles.band::<2>(row),
+                    }
                 };
             }
         });
     }
+}
 
+/// A product on its way out. Its bounds are checked once, since a tile may take only 50 cycles.
+struct Tiles<'a, S: Isa, L: Left> {
+    isa: S,
+    product: Product<'a, S, L>,
+    out: *mut Lanes<S>,
+    height: usize,
+    add: bool,
+}
+
+impl<S: Isa, L: Left> Tiles<'_, S, L> {
     /// A few rows of the left factor stay in the cache, while the strips stream past in order.
+    ///
+    /// # Safety
+    ///
+    /// The left factor and `out` must have these rows, and the right factor all its entries.
     #[inline(always)]
-    fn band<const TALL: usize>(&self, isa: S, out: &mut Matrix<S>, row: usize, add: bool) -> usize {
+    unsafe fn band<const TALL: usize>(&self, row: usize) -> usize {
         let mut strip = 0;
-        while strip < self.strips {
-            // With wide registers, a lone last strip is the slowest.
-            strip += match (S::CAPACITY, self.strips - strip) {
-                (..32, _) | (_, 1) => self.tile::<TALL, 1>(isa, out, row, strip, add),
-                (_, 2 | 4) => self.tile::<TALL, 2>(isa, out, row, strip, add),
-                _ => self.tile::<TALL, 3>(isa, out, row, strip, add),
+        while strip < self.product.strips {
+            // SAFETY: no tile goes past the last strip.
+            strip += unsafe {
+                // With wide registers, a lone last strip is the slowest.
+                match (S::CAPACITY, self.product.strips - strip) {
+                    (..32, _) | (_, 1) => self.tile::<TALL, 1>(row, strip),
+                    (_, 2 | 4) => self.tile::<TALL, 2>(row, strip),
+                    _ => self.tile::<TALL, 3>(row, strip),
+                }
             };
         }
         TALL
     }
 
+    /// # Safety
+    ///
+    /// As for `band`, and the product must have these strips.
     #[inline(always)]
-    fn tile<const TALL: usize, const WIDE: usize>(
-        &self,
-        isa: S,
-        out: &mut Matrix<S>,
-        row: usize,
-        strip: usize,
-        add: bool,
-    ) -> usize {
-        let (height, right_height) = (out.height, self.right.height);
-        let left = &self.left.values()[self.left.start(row)..];
-        let right = &self.right.lanes[strip * right_height..];
-        let (last, group_step) = (self.depth.max(1) - 1, self.left.group_step());
-        let farthest = last / LANES * group_step + last % LANES * L::ENTRY_STEP;
-        assert!(farthest + (TALL - 1) * L::ROW_STEP < left.len());
-        assert!((WIDE - 1) * right_height + self.depth <= right.len());
+    unsafe fn tile<const TALL: usize, const WIDE: usize>(&self, row: usize, strip: usize) -> usize {
+        let (isa, Product { left, right, depth, .. }) = (self.isa, self.product);
+        // Tiles of six, and those after them, may cross a multiple of eight rows between two pairs.
+        let run = if S::CAPACITY >= 32 { TALL } else { 2 };
+        let mut starts = [0; TALL];
+        for (i, start) in starts.iter_mut().enumerate() {
+            *start = left.start(row + i - i % run) + i % run * L::ROW_STEP;
+        }
+        let to_next_group = left.group_step() - (LANES - 1) * L::ENTRY_STEP;
+        let mut column = left.values().as_ptr();
         let mut sums = [[isa.splat(0.0); TALL]; WIDE];
-        let mut column = left.as_ptr();
         // Unrolled, this loop would spill its sums.
-        for k in 0..self.depth {
+        for k in 0..depth {
             for i in 0..TALL {
-                // SAFETY: `column` only moves forward, and its last place was checked above.
-                let factor = isa.splat(unsafe { *column.add(i * L::ROW_STEP) });
+                // SAFETY: `column` is at entry k of row 0.
+                let factor = isa.splat(unsafe { *column.add(starts[i]) });
                 for (j, sums) in sums.iter_mut().enumerate() {
-                    // SAFETY: the largest index was checked above.
-                    let term = unsafe { *right.as_ptr().add(j * right_height + k) };
+                    // SAFETY: the caller vouches for the strip.
+                    let term = unsafe { *right.lanes.as_ptr().add((strip + j) * right.height + k) };
                     sums[i] = factor.mul_add(term, sums[i]);
                 }
             }
-            let to_next_group = group_step - (LANES - 1) * L::ENTRY_STEP;
-            column = column.wrapping_add(if k % LANES == LANES - 1 {
-                to_next_group
-            } else {
-                L::ENTRY_STEP
-            });
+            let ends_group = k % LANES == LANES - 1;
+            column = column.wrapping_add(if ends_group { to_next_group } else { L::ENTRY_STEP });
         }
         for (j, sums) in sums.into_iter().enumerate() {
-            let out = &mut out.lanes[(strip + j) * height + row..][..TALL];
-            for i in 0..TALL {
-                out[i] = if add { out[i] + sums[i] } else { sums[i] };
+            // SAFETY: the caller vouches for the rows and the strip.
+            let out = unsafe {
+                &mut *self.out.add((strip + j) * self.height + row).cast::<[Lanes<S>; TALL]>()
+            };
+            if self.add {
+                for i in 0..TALL {
+                    out[i] = sums[i] + out[i];
+                }
+            } else {
+                *out = sums;
             }
         }
         WIDE
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernels::simd::with_isa;
+
+    /// Whole numbers, so that every sum is exact.
+    fn check<S: Isa>(isa: S, [rows, depth, strips]: [usize; 3]) {
+        let entry = |i: usize, j: usize| ((7 * i + j * j) % 11) as f64;
+        let mut a = Matrix::zeros(isa, 40, 40);
+        (0..40 * 40).for_each(|k| a.set(k / 40, k % 40, entry(k / 40, k % 40)));
+        let series: Vec<f64> = (0..80).map(|t| entry(0, t)).collect();
+        let (right, mut out) = (a.corner(1, 0), Matrix::zeros(isa, 40, 40));
+        let (corner, transposed) = (a.corner(2, 1), Transposed(a.corner(3, 1)));
+        Product { left: corner, right, rows, depth, strips }.write_from(isa, &mut out, 1, false);
+        Product { left: transposed, right, rows, depth, strips }.write_from(isa, &mut out, 1, true);
+        Product { left: Hankel(&series), right, rows, depth, strips }
+            .write_from(isa, &mut out, 1, true);
+        for (i, j) in (0..rows * strips * LANES).map(|k| (k % rows, k / rows)) {
+            let left = |k| entry(2 + i, LANES + k) + entry(3 + k, LANES + i) + series[i + k];
+            assert_eq!(out.get(1 + i, j), (0..depth).map(|k| left(k) * entry(1 + k, j)).sum());
+        }
+    }
+
+    #[test]
+    fn tiles_cover_every_shape() {
+        for rows in 1..27 {
+            for shape in [[rows, 0, 1], [rows, 8, 2], [rows, 19, 1 + rows % 5]] {
+                check(pulp::Scalar, shape);
+                with_isa!(isa => check(isa, shape));
+            }
+        }
     }
 }

@@ -9,10 +9,9 @@
 //! g <- g - V (V'g + Y' (I - W W')^-1 e),    and then each block moves down by a row.
 //! ```
 
-use super::block_rows::BlockRows;
+use super::{FLUSH_PERIOD, is_block_due};
 use crate::kernels::simd::{
-    Isa, LANES, Lanes, Matrix, Transposed, dot_lanes, from_lane, kernel, multiply_strip,
-    running_sums,
+    Isa, LANES, Lanes, Matrix, Product, Transposed, dot_lanes, from_lane, kernel, running_sums,
 };
 use crate::search::rolling::origin::{Forecasts, OriginFit};
 use crate::search::rolling::panel::Embedding;
@@ -21,15 +20,16 @@ pub struct ByComplement<S: Isa> {
     isa: S,
     /// One for each stack with a target.
     projections: Vec<Projection<S>>,
-    /// Y.
-    left_out_rows: BlockRows<S>,
-    /// g.
+    /// Y, with a strip for each block: an entry for each component from the strip's first on, and a
+    /// lane for each rank, which has zeros for those that it keeps.
+    left_out_rows: Matrix<S>,
+    /// g, from row `top` on. It moves down by moving `top` up.
     readout: Matrix<S>,
+    top: usize,
     /// e: each block's last entry of g, once it is projected on the subspace.
     last_entries: Vec<Lanes<S>>,
-    /// The coordinates in V of what g loses, and that part itself.
+    /// The coordinates in V of what is added to g.
     outside: Matrix<S>,
-    removed: Matrix<S>,
 }
 
 /// U c, as a running sum over the components.
@@ -50,11 +50,11 @@ impl<S: Isa> ByComplement<S> {
                 Projection { by_rank: isa.zeros(size), carry: vec![0.0; size] };
                 stacks
             ],
-            left_out_rows: BlockRows::new(isa, embedding),
-            readout: Matrix::zeros(isa, size, LANES),
+            left_out_rows: Matrix::zeros(isa, size, embedding.blocks.len() * LANES),
+            readout: Matrix::zeros(isa, 2 * size + LANES, LANES),
+            top: size,
             last_entries: isa.zeros(embedding.blocks.len()),
             outside: Matrix::zeros(isa, size, LANES),
-            removed: Matrix::zeros(isa, size, LANES),
         }
     }
 
@@ -75,30 +75,41 @@ impl<S: Isa> ByComplement<S> {
         });
     }
 
-    /// Forecasts every target with the ranks of the strip that was projected last.
+    /// Forecasts the targets that are due with the ranks of the strip that was projected last.
     #[inline(never)]
     pub fn forecast(&mut self, fit: &OriginFit<S>, strip: usize, out: &mut Forecasts) {
-        let isa = self.isa;
+        let (isa, blocks, size) = (self.isa, &fit.embedding.blocks, fit.embedding.rows);
         kernel!(isa, {
-            self.left_out_rows.load_left_out(isa, fit, strip);
-            for (b, block) in fit.embedding.blocks.iter().enumerate().take(out.targets) {
-                self.readout.strip_mut(0).fill(isa.splat(0.0));
-                // Stage 1: Horner's rule.
-                for row in block.rows.clone() {
-                    let entry = &mut self.readout.strip_mut(0)[row];
-                    *entry = *entry + isa.splat(1.0);
-                    self.advance(fit, strip);
+            for (b, block) in blocks.iter().enumerate() {
+                let row = &mut self.left_out_rows.strip_mut(b)[..size - strip * LANES];
+                for (k, entry) in row.iter_mut().enumerate() {
+                    let last = fit.vectors.get(block.last_row(), strip * LANES + k);
+                    *entry = isa.splat(last) * (isa.splat(1.0) - from_lane(isa, k));
                 }
-                // Stage 2: the steps.
+            }
+            for (b, block) in blocks.iter().enumerate() {
+                if !is_block_due(fit, b, strip, out) {
+                    continue;
+                }
+                self.readout.clear();
                 let share = isa.splat(1.0 / block.window() as f64);
-                for step in 0..out.steps {
-                    let g = &mut self.readout.strip_mut(0)[..fit.embedding.rows];
-                    Lanes::flush(g);
+                // Horner's rule takes the block's rows, and the steps follow.
+                for time in 0..block.window() + out.steps {
+                    if time > 0 {
+                        self.advance(fit, strip);
+                    }
+                    let g = &mut self.readout.strip_mut(0)[self.top..][..size];
+                    let Some(step) = time.checked_sub(block.window()) else {
+                        g[block.rows.start + time] = g[block.rows.start + time] + isa.splat(1.0);
+                        continue;
+                    };
+                    if (step + 1) % FLUSH_PERIOD == 0 {
+                        Lanes::flush(g);
+                    }
                     for (stack, Projection { by_rank, .. }) in self.projections.iter().enumerate() {
                         let target = fit.embedding.series_index(stack, b);
                         out.set(isa, target, step, strip, dot_lanes(isa, g, by_rank) * share);
                     }
-                    self.advance(fit, strip);
                 }
             }
         });
@@ -109,25 +120,42 @@ impl<S: Isa> ByComplement<S> {
     fn advance(&mut self, fit: &OriginFit<S>, strip: usize) {
         let (isa, blocks, size) = (self.isa, &fit.embedding.blocks, fit.embedding.rows);
         let (left_out, count) = (fit.vectors.corner(0, strip), size - strip * LANES);
-        multiply_strip(isa, Transposed(left_out), [count, size], &self.readout, &mut self.outside);
-        let (g, outside) = (self.readout.strip_mut(0), &mut self.outside.strip_mut(0)[..count]);
-        // That product also covered the strip's own components, some of which each rank keeps.
-        for (k, coordinate) in outside.iter_mut().take(LANES).enumerate() {
-            *coordinate = *coordinate * (isa.splat(1.0) - from_lane(isa, k));
+        if self.top == 0 {
+            self.readout.strip_mut(0).copy_within(..size, size);
+            self.top = size;
         }
-        self.left_out_rows.multiply(isa, outside, &mut self.last_entries);
-        for (entry, block) in self.last_entries.iter_mut().zip(blocks) {
-            *entry = g[block.last_row()] - *entry;
+        let (left, right) = (Transposed(left_out), self.readout.corner(self.top, 0));
+        Product { left, right, rows: count, depth: size, strips: 1 }.write(
+            isa,
+            &mut self.outside,
+            false,
+        );
+        let outside = &mut self.outside.strip_mut(0)[..count];
+        // The sign changes, and the strip's own components that a rank keeps drop out.
+        for (k, coordinate) in outside.iter_mut().enumerate() {
+            *coordinate = *coordinate * (from_lane(isa, k) - isa.splat(1.0));
         }
-        self.left_out_rows.correct(isa, fit, strip, &self.last_entries, outside);
-        multiply_strip(isa, left_out, [size, count], &self.outside, &mut self.removed);
-        for block in blocks {
-            let mut from_above = isa.splat(0.0);
-            for (g, removed) in g[block.lags()].iter_mut().zip(&self.removed.strip(0)[block.lags()])
-            {
-                from_above = std::mem::replace(g, from_above) - *removed;
+        let g = &self.readout.strip(0)[self.top..];
+        for (b, (entry, block)) in self.last_entries.iter_mut().zip(blocks).enumerate() {
+            *entry = g[block.last_row()] + dot_lanes(isa, outside, self.left_out_rows.strip(b));
+        }
+        for b in 0..blocks.len() {
+            let amount = isa.splat(0.0)
+                - dot_lanes(isa, fit.slack.inverse_row(strip, b), &self.last_entries);
+            for (coordinate, along) in outside.iter_mut().zip(self.left_out_rows.strip(b)) {
+                *coordinate = along.mul_add(amount, *coordinate);
             }
-            g[block.last_row()] = from_above;
+        }
+        let right = self.outside.corner(0, 0);
+        Product { left: left_out, right, rows: size, depth: count, strips: 1 }.write_from(
+            isa,
+            &mut self.readout,
+            self.top,
+            true,
+        );
+        self.top -= 1;
+        for block in blocks {
+            self.readout.strip_mut(0)[self.top + block.rows.start] = isa.splat(0.0);
         }
     }
 }

@@ -1,14 +1,19 @@
 //! The route of the low ranks: g has one entry for each component that the rank keeps.
 //!
 //! ```text
-//! g S = g D'E + (g W') (I - W W')^-1 (W D'E)
+//! g S = g T + a W T,    where T = D'E and a = (g W') (I - W W')^-1.
 //! ```
 //!
-//! The subspaces are nested, so every rank's D'E is a leading corner of one matrix.
+//! The last rows of U are orthogonal to the others, so over all components W T is zero. Near
+//! verticality the sum over the kept ones cancels and that over the others does not, so W T is
+//! taken as minus the latter. The strip's own components that a rank leaves out thus enter g as
+//! -a W, and the later ones as a Q, where Q is minus their part of W T. So a step is the product of
+//! (g, a) and a matrix that all lanes share, and several steps make one `leap`.
 
-use super::block_rows::BlockRows;
+use super::leap::{Leap, Probe};
+use super::{FLUSH_PERIOD, is_block_due};
 use crate::kernels::simd::{
-    Isa, LANES, Lanes, Matrix, Product, Transposed, dot_lanes, from_lane, kernel, multiply_strip,
+    Isa, LANES, Lanes, Matrix, Product, Transposed, dot_lanes, from_lane, kernel,
 };
 use crate::search::rolling::origin::{Forecasts, OriginFit};
 
@@ -16,128 +21,146 @@ pub struct InSubspace<S: Isa> {
     isa: S,
     /// How many strips of ranks, from the first on, take this route.
     pub strips: usize,
-    /// D'E, with a row for every component and a column for those of the low ranks.
-    shift: Matrix<S>,
-    /// U row by row, over the components of the low ranks.
-    rows: Vec<f64>,
-    /// W, the same rows of the vectors that are left out, and W D'E.
-    last_rows: BlockRows<S>,
-    left_out_rows: BlockRows<S>,
-    shifted_last_rows: BlockRows<S>,
-    /// g, and the room in which its successor is built.
-    readout: Matrix<S>,
-    next_readout: Matrix<S>,
+    leap: Leap<S>,
+    /// The rows of W, and each stack's c.
+    last_rows: Vec<Probe>,
+    starts: Vec<Probe>,
+    /// The terms of the leap under way, and the room in which a product is built.
+    terms: Matrix<S>,
+    product: Matrix<S>,
+    /// -W over the strip's own components, with zeros for those that a rank keeps.
+    left_out: Vec<[Lanes<S>; LANES]>,
     /// g W'.
     last_entries: Vec<Lanes<S>>,
 }
 
 impl<S: Isa> InSubspace<S> {
-    pub fn new(isa: S, fit: &OriginFit<S>, strips: usize) -> Self {
-        let embedding = fit.embedding;
+    pub fn new(
+        isa: S,
+        fit: &OriginFit<S>,
+        strips: usize,
+        leap_steps: usize,
+        stacks: usize,
+    ) -> Self {
+        let (leap, blocks) = (Leap::new(isa, fit, strips, leap_steps), fit.embedding.blocks.len());
+        let terms = || Matrix::zeros(isa, strips * LANES + leap_steps * (LANES + blocks), LANES);
         Self {
             isa,
             strips,
-            shift: Matrix::zeros(isa, fit.components, strips * LANES),
-            rows: vec![0.0; embedding.rows * strips * LANES],
-            last_rows: BlockRows::new(isa, embedding),
-            left_out_rows: BlockRows::new(isa, embedding),
-            shifted_last_rows: BlockRows::new(isa, embedding),
-            readout: Matrix::zeros(isa, embedding.rows, LANES),
-            next_readout: Matrix::zeros(isa, embedding.rows, LANES),
-            last_entries: isa.zeros(embedding.blocks.len()),
+            last_rows: vec![leap.probe(fit); blocks],
+            starts: vec![leap.probe(fit); stacks],
+            leap,
+            terms: terms(),
+            product: terms(),
+            left_out: vec![[isa.splat(0.0); LANES]; blocks],
+            last_entries: isa.zeros(blocks),
         }
     }
 
-    /// Computes what all the strips of an origin share.
-    pub fn prepare(&mut self, fit: &OriginFit<S>) {
-        for (b, block) in fit.embedding.blocks.iter().enumerate() {
-            Product {
-                left: Transposed(fit.vectors.corner(block.rows.start, 0)),
-                right: fit.vectors.corner(block.rows.start + 1, 0),
-                rows: fit.components,
-                depth: block.window() - 1,
-                strips: self.strips,
-            }
-            .write(self.isa, &mut self.shift, b > 0);
+    /// Computes what the first `due` strips of an origin share. `starts` holds each stack's c.
+    pub fn prepare(&mut self, fit: &OriginFit<S>, due: usize, starts: &[Vec<f64>]) {
+        self.leap.start(fit, self.strips.min(due));
+        for (probe, block) in self.last_rows.iter_mut().zip(&fit.embedding.blocks) {
+            fit.vectors.copy_row(block.last_row(), &mut probe.entries);
         }
-        for (row, values) in self.rows.chunks_exact_mut(self.strips * LANES).enumerate() {
-            fit.vectors.copy_row(row, values);
+        for (probe, start) in self.starts.iter_mut().zip(starts) {
+            probe.entries[..start.len()].copy_from_slice(start);
         }
     }
 
-    /// Forecasts every target with the ranks of one strip. `starts` holds each stack's c.
+    /// Forecasts the targets that are due with the ranks of one strip. Strips come in order.
     #[inline(never)]
-    pub fn forecast(
-        &mut self,
-        fit: &OriginFit<S>,
-        strip: usize,
-        starts: &[Vec<f64>],
-        out: &mut Forecasts,
-    ) {
-        let (isa, count) = (self.isa, ((strip + 1) * LANES).min(out.ranks));
+    pub fn forecast(&mut self, fit: &OriginFit<S>, strip: usize, out: &mut Forecasts) {
+        let isa = self.isa;
+        self.leap.load(fit, strip, &self.last_rows);
+        self.last_rows.iter_mut().chain(&mut self.starts).for_each(|probe| self.leap.aim(probe));
         kernel!(isa, {
-            self.load_last_rows(fit, strip, count);
-            for (b, block) in fit.embedding.blocks.iter().enumerate().take(out.targets) {
-                self.readout.strip_mut(0).fill(isa.splat(0.0));
-                // Stage 1: Horner's rule.
-                for row in block.rows.clone() {
-                    let g = &mut self.readout.strip_mut(0)[..count];
-                    for (g, u) in g.iter_mut().zip(&self.rows[row * self.strips * LANES..]) {
-                        *g = *g + isa.splat(*u);
-                    }
-                    cut_to_ranks(isa, g, strip);
-                    self.advance(fit, strip, count);
+            for (left_out, w) in self.left_out.iter_mut().zip(&self.last_rows) {
+                for (k, (entry, w)) in
+                    left_out.iter_mut().zip(&w.entries[strip * LANES..]).enumerate()
+                {
+                    *entry = (from_lane(isa, k) - isa.splat(1.0)) * isa.splat(*w);
                 }
-                // Stage 2: the steps.
-                let share = isa.splat(1.0 / block.window() as f64);
-                for step in 0..out.steps {
-                    let g = &mut self.readout.strip_mut(0)[..count];
-                    Lanes::flush(g);
-                    cut_to_ranks(isa, g, strip);
-                    for (stack, start) in starts.iter().enumerate() {
-                        let target = fit.embedding.series_index(stack, b);
-                        out.set(isa, target, step, strip, dot_lanes(isa, g, start) * share);
+            }
+            for (b, block) in fit.embedding.blocks.iter().enumerate() {
+                if !is_block_due(fit, b, strip, out) {
+                    continue;
+                }
+                self.terms.clear();
+                let (share, mut leaps, mut taken) = (isa.splat(1.0 / block.window() as f64), 0, 0);
+                // Horner's rule takes the block's rows, and the steps of the forecast follow.
+                for time in 0..block.window() + out.steps {
+                    let row = self.leap.input_row(b, leaps);
+                    self.complete_ports(fit, strip, taken, row);
+                    taken += 1;
+                    if taken < self.leap.steps {
+                        self.find_own(taken, row);
+                    } else {
+                        self.finish_leap(strip, row, leaps == 0);
+                        (leaps, taken) = (leaps + 1, 0);
                     }
-                    self.advance(fit, strip, count);
+                    let Some(step) = time.checked_sub(block.window()) else { continue };
+                    if taken == 0 && step % FLUSH_PERIOD >= FLUSH_PERIOD - self.leap.steps {
+                        Lanes::flush(self.terms.strip_mut(0));
+                    }
+                    for (stack, start) in self.starts.iter().enumerate() {
+                        let forecast =
+                            self.leap.read(start, self.terms.strip(0), taken, row) * share;
+                        out.set(isa, fit.embedding.series_index(stack, b), step, strip, forecast);
+                    }
                 }
             }
         });
     }
 
-    /// Finds W and W D'E. The last rows of U are orthogonal to the others, so over all components
-    /// W D' is zero. Near verticality the sum over the kept ones cancels and that over the others
-    /// does not, so W D'E is taken as minus the latter.
+    /// Finds a after so many steps, and puts -a W in the strip's own entries that a rank leaves out.
     #[inline(always)]
-    fn load_last_rows(&mut self, fit: &OriginFit<S>, strip: usize, count: usize) {
-        let (isa, first) = (self.isa, strip * LANES);
-        self.last_rows.load_kept(isa, fit, strip, count);
-        self.left_out_rows.load_left_out(isa, fit, strip);
-        let shift = Transposed(self.shift.corner(first, 0));
-        for (left_out, shifted) in self.left_out_rows.0.iter().zip(&mut self.shifted_last_rows.0) {
-            multiply_strip(isa, shift, [count, fit.components - first], left_out, shifted);
-            for entry in &mut shifted.strip_mut(0)[..count] {
-                *entry = isa.splat(0.0) - *entry;
+    fn complete_ports(&mut self, fit: &OriginFit<S>, strip: usize, steps: usize, row: usize) {
+        for (entry, w) in self.last_entries.iter_mut().zip(&self.last_rows) {
+            *entry = self.leap.read(w, self.terms.strip(0), steps, row);
+        }
+        let (own, a) = self.terms.strip_mut(0)[self.leap.ports_after(steps)..].split_at_mut(LANES);
+        for (b, (left_out, a)) in self.left_out.iter().zip(a).enumerate() {
+            *a = dot_lanes(self.isa, fit.slack.inverse_row(strip, b), &self.last_entries);
+            for k in 0..LANES {
+                own[k] = a.mul_add(left_out[k], own[k]);
             }
         }
     }
 
-    /// g <- g S, over `count` components.
+    /// Finds the strip's own entries of g after so many steps. A lane keeps those up to its rank.
     #[inline(always)]
-    fn advance(&mut self, fit: &OriginFit<S>, strip: usize, count: usize) {
-        let (isa, shift) = (self.isa, Transposed(self.shift.corner(0, 0)));
-        self.last_rows.multiply(isa, &self.readout.strip(0)[..count], &mut self.last_entries);
-        multiply_strip(isa, shift, [count, count], &self.readout, &mut self.next_readout);
-        std::mem::swap(&mut self.readout, &mut self.next_readout);
-        let g = &mut self.readout.strip_mut(0)[..count];
-        self.shifted_last_rows.correct(isa, fit, strip, &self.last_entries, g);
+    fn find_own(&mut self, steps: usize, row: usize) {
+        let (isa, to_own, depth) =
+            (self.isa, &self.leap.to_own[steps - 1], self.leap.ports_after(steps));
+        let (left, right) = (Transposed(to_own.corner(self.leap.top, 0)), self.terms.corner(0, 0));
+        Product { left, right, rows: LANES, depth, strips: 1 }.write(isa, &mut self.product, false);
+        let (found, inputs) = (&self.product.strip(0)[..LANES], to_own.lanes_at(row, 0).to_array());
+        for (k, own) in self.terms.strip_mut(0)[depth..][..LANES].iter_mut().enumerate() {
+            *own = (found[k] + isa.splat(inputs[k])) * from_lane(isa, k);
+        }
     }
-}
 
-/// Zeroes the entries above each lane's rank, which the sums and products that all lanes share
-/// have filled.
-#[inline(always)]
-fn cut_to_ranks<S: Isa>(isa: S, g: &mut [Lanes<S>], strip: usize) {
-    for (k, g) in g[strip * LANES..].iter_mut().enumerate() {
-        *g = *g * from_lane(isa, k);
+    /// Finds all of g after the leap's last step.
+    #[inline(always)]
+    fn finish_leap(&mut self, strip: usize, row: usize, is_first: bool) {
+        let (isa, top, end) = (self.isa, self.leap.top, self.leap.ports_after(self.leap.steps));
+        // The inputs come in by one more term, which is 1.
+        self.terms.strip_mut(0)[end] = isa.splat(1.0);
+        for strip in 0..=strip {
+            let rows = self.leap.to_all.strip_mut(strip);
+            rows[top + end] = rows[row];
+        }
+        // g starts as zeros, and only the last ports get anywhere without a base.
+        let skipped = if strip == 0 { self.leap.steps - 1 } else { 1 };
+        let first = if strip == 0 || is_first { self.leap.ports_after(skipped) } else { 0 };
+        let (left, right) =
+            (Transposed(self.leap.to_all.corner(top + first, 0)), self.terms.corner(first, 0));
+        Product { left, right, rows: (strip + 1) * LANES, depth: end + 1 - first, strips: 1 }
+            .write(isa, &mut self.product, false);
+        std::mem::swap(&mut self.terms, &mut self.product);
+        for (k, own) in self.terms.strip_mut(0)[strip * LANES..][..LANES].iter_mut().enumerate() {
+            *own = *own * from_lane(isa, k);
+        }
     }
 }
