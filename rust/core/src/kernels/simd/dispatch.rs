@@ -76,6 +76,11 @@ pub fn vectorize<T>(isa: impl Simd, body: impl FnOnce() -> T) -> T {
 
         #[inline(always)]
         fn with_simd<S: Simd>(self, _: S) -> T {
+            // This aligns the frame. Otherwise spilled registers straddle cache lines in some runs
+            // and not in others, which can double the time of a loop.
+            #[repr(align(64))]
+            struct Line(#[expect(dead_code)] u8);
+            std::hint::black_box(&mut Line(0));
             (self.0)()
         }
     }
