@@ -24,19 +24,24 @@ search = partial(grid_search, Y, horizons=range(1, STEPS + 1), test_size=ORIGINS
 
 
 def operations(method: Method) -> float:
-    """Those of the algorithm, without any padding, in products and in the first SVDs."""
+    """Those of the algorithm, without any padding, in products, FFTs and the first SVDs."""
     total = 0.0
     for window in WINDOWS:
         columns = len(Y) - ORIGINS - window + 1
         first_svd = 2 * columns * window**2 + 6 * window**3
         update = 2 * window**3
         if method == "recurrent":
-            forecasts = 3 * window**3 + 2 * STEPS * window**2
+            # Four real transforms of twice the window, or the direct sums.
+            tails = min(4 * 5 * window * np.log2(2 * window), 3 * window**2)
+            forecasts = window * (tails + 2 * STEPS * window)
         else:
-            step = sum(2 * min(r * r, 2 * window * (window - r)) for r in range(1, window))
+            # A leap of m steps is one product, and eight entries in and out at each inner step.
+            ranks, m = np.arange(1, window), 1 + np.searchsorted([16, 64, 112], window, "right")
+            by_leaps = ranks * (ranks + 16 * (m - 1)) / m
+            step = 2 * np.minimum(by_leaps, 2 * window * (window - ranks)).sum()
             forecasts = (window + STEPS - 1) * step
         total += first_svd + (ORIGINS - 1) * update + ORIGINS * forecasts
-    return total
+    return float(total)
 
 
 @pytest.mark.skipif(not exact.AVAILABLE, reason="long double is no wider than double")
