@@ -141,6 +141,22 @@ def test_high_ranks_of_long_windows_match_the_oracle(layout, method):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("supports", "window"), [(0, 15), (0, 53), (0, 54), (0, 81), (0, 113), (0, 130), (1, 59)]
+)
+def test_every_route_of_a_window_matches_the_oracle_far_ahead(supports, window, method):
+    """The windows lie on both sides of where the FFT starts and the vector leaps grow longer."""
+    series, steps = [noisy(330, seed) for seed in range(1 + supports)], [1, 2, 3, 4, 5, 37]
+    options = {"support": series[1:] or None, "layout": "vertical", "method": method}
+    grid = grid_search(series[0], windows=window, horizons=steps, test_size=37, **options)
+    oracles = [Oracle([y[:t] for y in series], window, "vertical") for t in range(293, 330)]
+    for rank in (1, 9, window // 2, window - 4):
+        forecasts = iter(oracle.forecast(37, rank, method)[:, 0] for oracle in oracles)
+        expected = loop_rmse(lambda *_, ahead=forecasts: next(ahead), series, 0, 37, steps)
+        np.testing.assert_allclose(grid.loss[0, rank - 1], expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize("method", METHODS)
 def test_a_noise_free_sine_is_exact_at_rank_two_for_every_window(method):
     grid = grid_search(sine(120, 12), method=method)
     assert np.isnan(grid.loss[0, 1]).all()
