@@ -1,5 +1,6 @@
 """The windows and ranks of `ssakit search` where the full search would be slow."""
 
+import math
 from typing import Any
 
 from ssakit._base import checks
@@ -28,11 +29,10 @@ def narrow(problem: Problem, max_rank: int | None) -> tuple[dict[str, Any], str 
         return {}, None
     max_rank = max_rank or QUICK_RANK
     windows = cost.thin(None, max_rank, _SECONDS, _DENSITY)
-    note = (
-        f"the full search would take {duration(full)} on one thread, so this one tries "
-        + argument("max_rank", str(max_rank))
-        + " and "
-        + argument("windows", str(windows))
-        + marked(f". For the full search pass `windows={cost.every_window}`.")
-    )
+    chosen = argument("max_rank", str(max_rank)) + " and " + argument("windows", str(windows))
+    if math.isinf(full):
+        note = "the full search is too large, so this one tries " + chosen + "."
+    else:
+        note = f"the full search would take {duration(full)} on one thread, so this one tries "
+        note += chosen + marked(f". For the full search pass `windows={cost.every_window}`.")
     return {"windows": windows, "max_rank": max_rank}, note

@@ -115,8 +115,6 @@ def _coarse_to_fine(windows: list[int], seasons: Sequence[float], density: int) 
 
 def duration(seconds: float) -> str:
     """An estimated time in words, in the largest unit of which it has a few."""
-    if math.isinf(seconds):
-        return "days"
     if seconds < 2:
         return "a second or two"
     name, size = next(unit for unit in reversed(_UNITS) if seconds >= 1.5 * unit[1])
