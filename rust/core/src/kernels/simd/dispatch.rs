@@ -86,3 +86,23 @@ pub fn vectorize<T>(isa: impl Simd, body: impl FnOnce() -> T) -> T {
     }
     isa.vectorize(Kernel(body))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernels::simd::Isa;
+
+    #[test]
+    fn every_path_but_the_portable_one_fuses_its_multiply_adds() {
+        // The product is 1 - 2^-60, which rounds to 1 on its own.
+        let tiny = std::hint::black_box(0.5_f64.powi(30));
+        let result = with_isa!(isa => kernel!(isa, {
+            isa.splat(1.0 + tiny).mul_add(isa.splat(1.0 - tiny), isa.splat(-1.0)).to_array()
+        }));
+        let portable = matches!(arch(), Arch::Scalar);
+        assert_eq!(result, [if portable { 0.0 } else { -tiny * tiny }; 8]);
+        // Every 64-bit ARM processor has NEON.
+        let capped = std::env::var_os("SSAKIT_SIMD").is_some();
+        assert!(!(cfg!(target_arch = "aarch64") && portable) || capped);
+    }
+}
