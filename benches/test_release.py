@@ -1,15 +1,11 @@
-"""The grid workload and `leading_indicators` in turns with an earlier release; see `release`.
+"""The grid workload and `leading_indicators` in turns with an earlier release; see `release`."""
 
-The study is of the first eight series, over the first 290 months that they share: those of the
-bundled data, or of the CSV file that SSAKIT_SECTORS names.
-"""
-
-import os
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import agreement
@@ -17,14 +13,18 @@ import exact
 import release
 import ssakit
 import timing
+from helpers import shared_data
 from test_grid import METHODS, ORIGINS, STEPS, WINDOWS, Y
 
 pytestmark = pytest.mark.skipif(not release.PYTHON, reason="SSAKIT_RELEASE is not set")
 
 Runners = dict[str, Callable[[], Any]]
 
-# A vector search costs the fifth power of the window, so it takes every eighth.
-STUDY_WINDOWS = {"recurrent": WINDOWS, "vector": WINDOWS[4::8]}
+STUDIES = {
+    "recurrent, every window": {"methods": "recurrent"},
+    # A vector search costs the fifth power of the window.
+    "both methods, every sixth window": {"windows": range(6, 118, 6)},
+}
 
 
 @pytest.fixture(scope="module")
@@ -52,12 +52,11 @@ def test_grid(benchmark: Any, both: Callable[..., Runners], method: str) -> None
     report(f"grid, {method}, against the release", times, disputed=disputed)
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_indicators(benchmark: Any, both: Callable[..., Runners], method: str) -> None:
-    path = os.environ.get("SSAKIT_SECTORS")
-    frame = ssakit.io.read_series(path) if path else ssakit.datasets.employment_us()
-    sectors = {name: column.to_numpy() for name, column in frame.iloc[:, :8].dropna()[:290].items()}
-    options = {"leads": 0, "methods": method, "windows": STUDY_WINDOWS[method], "period": 12}
+@pytest.mark.parametrize("study", STUDIES)
+def test_indicators(benchmark: Any, both: Callable[..., Runners], study: str) -> None:
+    frame = pd.read_csv(shared_data("production_de.csv"), index_col=0, parse_dates=True)
+    sectors = {name: column.to_numpy() for name, column in frame[:"2014-02"].iloc[:, :8].items()}
+    options = {"period": 12, **STUDIES[study]}
     for warm in both("ssakit.leading_indicators(y, windows=2).holdout", y=sectors).values():
         warm()  # Loads SciPy.
     runners = both(
@@ -67,7 +66,7 @@ def test_indicators(benchmark: Any, both: Callable[..., Runners], method: str) -
         sectors=sectors,
         options=options,
     )
-    # A run takes up to a minute, so the one that is checked is the one that is timed.
+    # A run takes minutes, so the one that is checked is the one that is timed.
     found: dict[str, Any] = {}
     keeping = {name: lambda n=name: found.update({n: runners[n]()}) for name in runners}
     times = timing.race(benchmark, keeping, rounds=1)
@@ -77,4 +76,4 @@ def test_indicators(benchmark: Any, both: Callable[..., Runners], method: str) -
                 np.testing.assert_allclose(now[name], column, agreement.TOLERANCE, err_msg=name)
             else:
                 assert now[name] == column, name
-    report(f"leading indicators, {len(sectors)} sectors, {method}, against the release", times)
+    report(f"leading indicators, 8 German sectors, {study}, against the release", times)

@@ -2,10 +2,6 @@
 
 import contextlib
 import io
-import json
-import os
-import subprocess
-import sys
 import time
 from itertools import permutations
 
@@ -15,7 +11,6 @@ from statsmodels.tsa.stattools import grangercausalitytests
 
 import baselines
 import ssakit
-from helpers import shared_data
 from timing import race, report, seconds
 
 SECTORS = ssakit.datasets.employment_us().iloc[:290]
@@ -90,49 +85,6 @@ def test_only_the_best_cell(benchmark, method):
             "best cells, one thread (s)": times["best"],
             "whole tables, one thread (s)": times["tables"],
             "speed-up": times["tables"] / times["best"],
-        },
-    )
-
-
-GERMAN_STUDY = """
-import json, sys, time
-import pandas as pd, ssakit
-sectors = pd.read_csv(sys.argv[1], index_col=0, parse_dates=True).loc[:"2014-02"].iloc[:, :8]
-ssakit.leading_indicators(sectors, windows=2)  # Loads SciPy.
-start = time.process_time()
-study = ssakit.leading_indicators(sectors, n_jobs=1, **json.loads(sys.argv[2]))
-elapsed, every = time.process_time() - start, study.candidates
-print(json.dumps([elapsed, {name: every[name].tolist() for name in every.columns}]))
-"""
-
-
-@pytest.mark.parametrize(
-    "options",
-    [{"methods": "recurrent"}, {"windows": list(range(6, 118, 6))}],
-    ids=["recurrent", "both"],
-)
-def test_against_a_release(benchmark, options):
-    """SSAKIT_RELEASE names the Python of an environment that has the release to beat."""
-    if not (release := os.environ.get("SSAKIT_RELEASE")):
-        pytest.skip("SSAKIT_RELEASE is not set")
-    arguments = ["-c", GERMAN_STUDY, shared_data("production_de.csv"), json.dumps(options)]
-
-    def run(*python):
-        return json.loads(subprocess.check_output([*python, *arguments]))
-
-    # -E keeps this tree out of the release's path.
-    theirs, expected = run(release, "-E")
-    ours, found = benchmark.pedantic(lambda: run(sys.executable))
-    for name in ("mssa_rmse", "rrmse"):
-        np.testing.assert_allclose(found.pop(name), expected.pop(name), rtol=1e-6)
-    assert found == expected
-    what = "recurrent, every window" if "methods" in options else "both methods, every sixth window"
-    report(
-        f"leading indicators, 8 German sectors, leads 0 and -12, {what}",
-        {
-            "ssakit, one thread (CPU s)": ours,
-            "the release, one thread (CPU s)": theirs,
-            "speed-up (target 2)": theirs / ours,
         },
     )
 
