@@ -6,7 +6,7 @@ use super::error::{Error, Result};
 const ALWAYS_AFFORDABLE_BYTES: f64 = 4e6;
 /// One thread of a Zen 3 core, to which the search's operation counts are fitted. Other work runs
 /// slower, so a job that would finish in time is never refused.
-const OPERATIONS_PER_SECOND: f64 = 2e10;
+pub const OPERATIONS_PER_SECOND: f64 = 2e10;
 const MOST_DAYS: f64 = 1.5;
 
 /// Checks that `values` numbers of 8 bytes can be held at once. A float, so that it cannot wrap.

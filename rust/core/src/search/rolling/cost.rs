@@ -5,10 +5,9 @@
 
 use super::route::Route;
 use super::sweep::{Method, Sweep};
+use crate::runtime::budget::OPERATIONS_PER_SECOND;
 use crate::svd::cost;
 
-/// The operations that count as a second: the rate of the monthly grid, overheads included.
-const RATE: f64 = 2e10;
 /// Up to so many rows the complete route is taken anyway: it is cheap there, and exact to rounding.
 const ALWAYS_COMPLETE: usize = 128;
 /// The most columns that a run may add. Longer runs share their first fit, but need a larger span.
@@ -25,7 +24,7 @@ impl Sweep<'_> {
         open.chain([Route::Complete]).min_by_key(cost).unwrap_or(Route::Complete)
     }
 
-    /// An estimate of the time, in floating-point operations at `RATE`.
+    /// An estimate of the time, in floating-point operations at `OPERATIONS_PER_SECOND`.
     pub fn operations(&self) -> f64 {
         self.operations_by(self.route())
     }
@@ -68,7 +67,7 @@ impl Sweep<'_> {
             }
             Route::Leading { run } => {
                 let seconds = cost::tracker(rows, columns, self.ranks(), [run, stacks]);
-                RATE * seconds * origins.div_ceil(run) as f64
+                OPERATIONS_PER_SECOND * seconds * origins.div_ceil(run) as f64
             }
         };
         let slack = 4.0 * (self.panel.stack_size() as f64).powi(3) * self.ranks() as f64;
