@@ -40,7 +40,7 @@ def seconds(task: Problem, window: int, rank: int) -> float:
     times: list[float] = []
     while len(times) < ROUNDS and sum(times) < ENOUGH:
         start = time.process_time()
-        task.search([window], rank).run(threads=1, progress=None)
+        task.search([window], rank).run("rmse", 1, None)
         times.append(time.process_time() - start)
     return min(times)
 
