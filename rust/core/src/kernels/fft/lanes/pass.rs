@@ -1,6 +1,8 @@
 //! One pass of the transform: it splits each modulus x^(R m) - w^R into R of the form x^m - w'.
 
-use super::super::complex::{Complex, add, add_and_sub_turned, add_scaled, mul, splat, sub, turn};
+use crate::kernels::fft::complex::{
+    Complex, add, add_and_sub_turned, add_scaled, mul, splat, sub, turn,
+};
 use crate::kernels::simd::Isa;
 
 pub struct Pass {
