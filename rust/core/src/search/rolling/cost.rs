@@ -1,7 +1,7 @@
 //! What a sweep costs by each route, and so which one it takes.
 //!
 //! The costs are constants, so that the route, and with it every bit, is the same on each run.
-//! They were fitted to what `benches/studies/route_choice.py` prints on a Zen 3 core.
+//! They are fitted to a Zen 3 core; `benches/studies/route_choice.py` sets them beside timings.
 
 use super::route::Route;
 use super::sweep::{Method, Sweep};
@@ -87,9 +87,7 @@ impl Sweep<'_> {
                 target_stacks * m * r * (tails + 2.0 * blocks * steps)
             }
             Method::Vector => {
-                let by_complement =
-                    if route == Route::Complete { 0.41 * m * m * m } else { f64::MAX };
-                let round = (r * r * r / 1.5).min(by_complement) + 8.0 * blocks * r * r;
+                let round = r * r * (r / 6.0 + 12.0 * blocks);
                 let components = if route == Route::Complete { m } else { r };
                 2.0 * m * components * r
                     + blocks.min(self.targets as f64) * (window + steps) * round
