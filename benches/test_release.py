@@ -25,6 +25,8 @@ STUDIES = {
     # A vector search costs the fifth power of the window.
     "both methods, every sixth window": {"windows": range(6, 118, 6)},
 }
+# A release may test the errors in another way. What its search finds must be the same.
+VERDICTS = {"dm_statistic", "dm_pvalue", "mark", "kspa_pvalue", "encompassing_pvalue", "note"}
 
 
 @pytest.fixture(scope="module")
@@ -71,8 +73,8 @@ def test_indicators(benchmark: Any, both: Callable[..., Runners], study: str) ->
     keeping = {name: lambda n=name: found.update({n: runners[n]()}) for name in runners}
     times = timing.race(benchmark, keeping, rounds=1)
     for now, earlier in zip(found["now"], found["release"], strict=True):
-        for name, column in earlier.items():
-            if isinstance(column[0], float):
+        for name in earlier.keys() - VERDICTS:
+            if isinstance((column := earlier[name])[0], float):
                 np.testing.assert_allclose(now[name], column, agreement.TOLERANCE, err_msg=name)
             else:
                 assert now[name] == column, name
