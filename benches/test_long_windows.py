@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pytest
 
+import rssa
 import timing
 from ssakit import SSA, grid_search
 
@@ -17,6 +18,10 @@ Y = 100 + 0.01 * TIME + SEASONS + np.random.default_rng(0).normal(size=DAYS)
 search = partial(
     grid_search, Y, windows=WINDOWS, max_rank=RANKS, horizons=range(1, STEPS + 1), test_size=ORIGINS
 )
+
+
+def at_highest_rank(table: np.ndarray) -> np.ndarray:
+    return table[np.arange(len(WINDOWS)), np.minimum(RANKS, np.array(WINDOWS) - 1) - 1]
 
 
 def loop_rmse(window: int, method: Any) -> np.ndarray:
@@ -38,10 +43,7 @@ def test_against_a_loop_of_lanczos_fits(benchmark: Any, method: str) -> None:
 
     table = search(method=method, n_jobs=1).loss
     assert table.tobytes() == search(method=method, n_jobs=2).loss.tobytes()
-    highest = np.array(
-        [rows[min(RANKS, w - 1) - 1] for w, rows in zip(WINDOWS, table, strict=True)]
-    )
-    difference = np.abs(highest / loop() - 1).max()
+    difference = np.abs(at_highest_rank(table) / loop() - 1).max()
     assert difference < 1e-6
     runners = {
         "two": partial(search, method=method, n_jobs=2),
@@ -62,3 +64,33 @@ def test_against_a_loop_of_lanczos_fits(benchmark: Any, method: str) -> None:
             "memory added (MB)": timing.added_megabytes(setup, f"search(method='{method}')"),
         },
     )
+
+
+@pytest.mark.skipif(not rssa.available(), reason="Rssa is not installed")
+def test_against_a_loop_over_rssa(benchmark: Any) -> None:
+    """Rssa forecasts at the highest rank alone. It is timed at the last origin, and scaled up."""
+    solvers = ("nutrlan", "propack")
+    code = f"""
+        for (solver in c{solvers}) {{
+            ahead <- c()
+            time <- system.time(for (L in windows) {{
+                r <- min({RANKS}, L - 1)
+                # Its iterative solvers need room beyond the rank.
+                s <- ssa(y, L = L, neig = r, svd.method = if (L < 100) "eigen" else solver)
+                f <- rforecast(s, groups = list(seq_len(r)), len = {STEPS}, only.new = TRUE)
+                ahead <- c(ahead, f[1])
+            }})
+            emit(solver, c(time[["elapsed"]], ahead))
+        }}
+    """
+    theirs = rssa.run(code, y=Y[:-1], windows=np.array(WINDOWS))
+    ours = at_highest_rank(search(horizons=1, test_size=1).loss)[:, 0]
+    errors = {name: np.abs(abs(Y[-1] - run[1:]) - ours).max() for name, run in theirs.items()}
+    assert min(errors.values()) < 1e-6
+    one = timing.race(benchmark, {"ssakit": partial(search, n_jobs=1)}, rounds=1)["ssakit"]
+    rows = {
+        f"Rssa, {name}, scaled up (s)": f"{ORIGINS * run[0]:.3g}, off by {errors[name]:.0e}"
+        for name, run in theirs.items()
+    }
+    fastest = ORIGINS * min(run[0] for run in theirs.values())
+    timing.report("long windows, against Rssa", rows | {"fastest over one thread": fastest / one})
