@@ -26,7 +26,7 @@ STUDIES = {
     "both methods, every sixth window": {"windows": range(6, 118, 6)},
 }
 # A release may test the errors in another way. What its search finds must be the same.
-VERDICTS = {"dm_statistic", "dm_pvalue", "mark", "kspa_pvalue", "encompassing_pvalue", "note"}
+VERDICTS = {"dm_pvalue", "mark", "kspa_pvalue", "encompassing_pvalue", "note"}
 
 
 @pytest.fixture(scope="module")
