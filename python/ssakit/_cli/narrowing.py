@@ -31,8 +31,9 @@ def narrow(problem: Problem, max_rank: int | None) -> tuple[dict[str, Any], str 
     windows = cost.thin(None, max_rank, _SECONDS, _DENSITY)
     chosen = argument("max_rank", str(max_rank)) + " and " + argument("windows", str(windows))
     if math.isinf(full):
-        note = "the full search is too large, so this one tries " + chosen + "."
+        trouble, ending = "is too large", marked(".")
     else:
-        note = f"the full search would take {duration(full)} on one thread, so this one tries "
-        note += chosen + marked(f". For the full search pass `windows={cost.every_window}`.")
+        trouble = f"would take {duration(full)} on one thread"
+        ending = marked(f". For the full search pass `windows={cost.every_window}`.")
+    note = f"the full search {trouble}, so this one tries " + chosen + ending
     return {"windows": windows, "max_rank": max_rank}, note
