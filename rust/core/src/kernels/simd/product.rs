@@ -11,7 +11,8 @@ use super::matrix::{Matrix, position};
 /// The left factor. Its rows are read up to the next multiple of four.
 pub trait Left: Copy {
     fn values(&self) -> &[f64];
-    /// Where row `row` starts; it grows with `row`. The next rows, up to a multiple of eight, follow at `ROW_STEP`.
+    /// Where row `row` starts; it grows with `row`. The next rows, up to a multiple of eight, follow
+    /// at `ROW_STEP`.
     fn start(&self, row: usize) -> usize;
     const ROW_STEP: usize;
     /// A row's entries come in groups of eight, and this far apart within one.
