@@ -68,6 +68,13 @@ def grid_rmse(
     return rmse
 
 
+def daily_series(length: int, seed: int) -> np.ndarray:
+    """A signal of rank 6 in unit noise, so that the higher ranks reach into the noise."""
+    t = np.arange(length)
+    waves = 5 * np.sin(2 * np.pi * t / 7 + seed) + 10 * np.sin(2 * np.pi * t / 365.25)
+    return 100 + 0.01 * t + waves + np.random.default_rng(seed).normal(size=length)
+
+
 def long_series(n: int) -> np.ndarray:
     """A trend, eight harmonics and unit white noise: a signal of rank 18."""
     t = np.arange(n)

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 import pytest
 
+import baselines
 import rssa
 import timing
 from ssakit import SSA, grid_search
 
 DAYS, WINDOWS, RANKS, ORIGINS, STEPS = 3650, range(28, 1457, 28), 30, 32, 28
-TIME = np.arange(DAYS)
-SEASONS = 5 * np.sin(2 * np.pi * TIME / 7) + 10 * np.sin(2 * np.pi * TIME / 365.25)
-Y = 100 + 0.01 * TIME + SEASONS + np.random.default_rng(0).normal(size=DAYS)
+Y = baselines.daily_series(DAYS, seed=0)
 
 search = partial(
     grid_search, Y, windows=WINDOWS, max_rank=RANKS, horizons=range(1, STEPS + 1), test_size=ORIGINS

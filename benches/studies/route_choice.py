@@ -1,8 +1,8 @@
 """Times the sweep of one window over many shapes, beside the estimate that picks its route.
 
-The constants of rust/core/src/search/rolling/cost.rs, and the tracker's in svd/cost.rs, are fitted
-to these timings. A limit on the rank should never make a sweep slower than a higher one does.
-Usage: python benches/studies/route_choice.py
+It checks the constants of rust/core/src/search/rolling/cost.rs, and the tracker's in svd/cost.rs.
+A limit on the rank should never make a sweep slower than a higher one does.
+Usage: PYTHONPATH=tests:benches python -m studies.route_choice
 """
 
 import itertools
@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from baselines import daily_series
 from ssakit._grid.problem import Problem
 
 SHAPES = [(length, window) for length in (700, 3650) for window in (64, 128, 160, 224, 320)]
@@ -22,17 +23,10 @@ SUPPORTS = ((0, "horizontal"), (1, "horizontal"), (1, "vertical"))
 LONGEST, ENOUGH, ROUNDS = 1.5, 0.1, 3
 
 
-def series(length: int, seed: int) -> np.ndarray:
-    """A signal of rank 6 in unit noise, so that the higher ranks reach into the noise."""
-    t = np.arange(length)
-    waves = 5 * np.sin(2 * np.pi * t / 7 + seed) + 10 * np.sin(2 * np.pi * t / 365.25)
-    return 100 + 0.01 * t + waves + np.random.default_rng(seed).normal(size=length)
-
-
 def problem(length: int, method: str, supports: int, layout: str) -> Problem:
-    support = series(length, 1) if supports else None
+    support = daily_series(length, 1) if supports else None
     read = partial(Problem.read, horizons=range(1, 13), test_size=32, lead=0, holdout=0)
-    return read(series(length, 0), method=method, support=support, layout=layout)
+    return read(daily_series(length, 0), method=method, support=support, layout=layout)
 
 
 def seconds(task: Problem, window: int, rank: int) -> float:
