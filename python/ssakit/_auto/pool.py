@@ -64,7 +64,9 @@ def _frequency(axis: TimeAxis) -> Hashable:
     """It is equal for series whose times are equally far apart, and can be compared."""
     if axis.spacing is None:
         return axis.freq
-    rule, stride, _ = axis.spacing
+    rule, stride, anchor, slots, _ = axis.spacing
+    if slots or rule == "rate":
+        return axis.values.dtype, slots or float(f"{stride / anchor:.4g}")
     if rule in ("tick", "clock"):
         return axis.values.dtype, stride
     return "month" if "month" in rule else rule, stride

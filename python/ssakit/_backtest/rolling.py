@@ -13,7 +13,7 @@ from ssakit._base.messages import marked, message_of
 from ssakit._base.progress import progress_bar
 from ssakit._inputs import Array, Labels, Rows, is_many, read_aligned, read_one, resolve_period
 from ssakit._inputs.columns import library_of, native
-from ssakit._inputs.frames import build_frame
+from ssakit._inputs.frames import INDEXED, build_frame
 from ssakit._inputs.regressors import read_regressors, require_row_order
 from ssakit._protocol.calling import check_model, forecast_with, takes_exog, takes_support
 from ssakit._results.display import Block, Listing
@@ -221,7 +221,7 @@ def _read_exog(exog: Any, y: Any, labels: Labels) -> Callable[[int, int], Any]:
         if library == "numpy" and None in names:
             return block
         # In other tables, times that are no dates would pass for a regressor.
-        timed = library == "pandas" or (library != "numpy" and used.dated)
+        timed = library in INDEXED or (library != "numpy" and used.dated)
         return build_frame(library, block, keys, axis if timed else None)
 
     return span

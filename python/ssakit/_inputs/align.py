@@ -20,6 +20,15 @@ Group = tuple[list[Array], Labels]
 def time_keys(axes: list[TimeAxis]) -> list[Times]:
     """Each axis as values that are equal where two series observe the same period."""
     spacings = [axis.spacing for axis in axes if axis.spacing]
+    if all(axis.in_twelfths for axis in axes):
+        return [axis.months() for axis in axes]
+    rate = next((axis for axis in axes if axis.spacing and axis.spacing.rule == "rate"), None)
+    if rate is not None and len({axis.values.dtype.kind for axis in axes}) == 1:
+        # Each was rounded in its own way, so they are compared in half steps.
+        assert rate.spacing
+        tick = np.ones(1, (rate.values - rate.values[0]).dtype)
+        half = rate.spacing.stride / rate.spacing.anchor / 2
+        return [np.rint((axis.values - rate.values[0]) / tick / half) for axis in axes]
     if len(spacings) == len(axes) and all("month" in spacing.rule for spacing in spacings):
         months = [number_of("month", to_local(axis.values, axis.zone)) for axis in axes]
         if len({int(m[0]) % s.stride for m, s in zip(months, spacings, strict=True)}) == 1:
@@ -41,6 +50,7 @@ def _rows_to_drop(axes: list[TimeAxis | None], titles: list[str]) -> list[int]:
     drops = [0] * len(axes)
     indexed = {i: axis for i, axis in enumerate(axes) if axis is not None}
     timed = {i: axis for i, axis in indexed.items() if axis.dated}
+    timed = timed or {i: axis for i, axis in indexed.items() if axis.in_twelfths}
     timed = timed or {i: axis for i, axis in indexed.items() if axis.step}
     first = next(iter(timed.values()), None)
     if first is None or all(first.same_as(axis) for axis in timed.values()):

@@ -1,22 +1,16 @@
 """The time axis of one series, in plain contents."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ssakit._base.frozen import Frozen
-from ssakit._base.messages import marked
 from ssakit._base.optional import require
-from ssakit._inputs.spacing import (
-    Spacing,
-    Times,
-    advance,
-    counted_seasons,
-    find_spacings,
-    nearest_spacing,
-)
+from ssakit._inputs import model_time
+from ssakit._inputs.offsets import Recipe, from_recipe
+from ssakit._inputs.spacing import Integers, Spacing, Times, advance, counted_seasons
 from ssakit._inputs.zones import to_local, to_utc
 from ssakit.errors import InputError
 
@@ -25,21 +19,34 @@ from ssakit.errors import InputError
 class TimeAxis(Frozen):
     """When each value was observed.
 
-    `kind` is how the caller wrote it: "datetime", "date", "period", "text" (ISO dates) or
-    "duration", all held as NumPy times; "integer", "year" or "number"; "position" where there was
+    `kind` is how the caller wrote it: "datetime", "date", "period", "text" (ISO dates), "duration"
+    or "cftime", all held as NumPy times; "integer", "year" or "number"; "position" where there was
     no index; "label" for an index that says nothing about time. Zoned times are held in UTC.
-    `step` holds a `Spacing`; `freq` is pandas' own name for it, and `calendar` the week mask and
-    holidays of custom business days. Text dates are written again in the form of `pattern`.
+    `step` holds a `Spacing`, and `freq` is pandas' own name for it. Where there is a `recipe`, that
+    offset gives the next times. Text dates are written again in the form of `pattern`, and Arrow's
+    in its `dtype`. `calendar` is that of cftime.
     """
+
+    _FORMAT: ClassVar[int] = 2
 
     kind: str
     values: NDArray[Any]
     name: Any = None
-    step: tuple[str, int, int] | None = None
+    step: tuple[Any, ...] | None = None
     zone: str | None = None
     freq: str | None = None
-    calendar: tuple[str, NDArray[Any]] | None = None
+    recipe: Recipe | None = None
     pattern: str | None = None
+    dtype: str | None = None
+    calendar: str = ""
+
+    @classmethod
+    def _migrate(cls, version: int, fields: dict[str, Any]) -> dict[str, Any]:
+        recipe = None
+        if fields["calendar"]:  # It held the week mask and holidays of a `freq` such as "2C".
+            arguments = zip(("weekmask", "holidays"), fields["calendar"], strict=True)
+            recipe = "CustomBusinessDay", (("n", int(fields["freq"][:-1] or 1)), *arguments)
+        return fields | {"recipe": recipe, "dtype": None, "calendar": ""}
 
     def __len__(self) -> int:
         return len(self.values)
@@ -57,12 +64,24 @@ class TimeAxis(Frozen):
         return Spacing(*self.step) if self.step else None
 
     @property
+    def in_twelfths(self) -> bool:
+        """Whether it counts months without NumPy's dates: in decimal years, or with cftime."""
+        return self.step is not None and self.step[0] == "twelfth"
+
+    def months(self) -> Integers:
+        """The months since the year 0 of an axis in twelfths."""
+        if self.calendar:
+            return model_time.months_of(model_time.to_dates(self.values, self.calendar))
+        assert self.spacing
+        return np.asarray(np.rint(12 * self.values - self.spacing.anchor / 2), dtype=np.int64)
+
+    @property
     def period(self) -> int | None:
         """The observations in a season, where the dates tell."""
         if self.kind == "year":
             return 1
-        if self.calendar:
-            return len(self.calendar[0].split())
+        if self.recipe and self.recipe[0] == "CustomBusinessDay":
+            return len(dict(self.recipe[1])["weekmask"].split())
         return self.spacing.period(self.values.dtype) if self.spacing else None
 
     @property
@@ -71,7 +90,7 @@ class TimeAxis(Frozen):
         if self.kind == "year":
             return ()
         if self.spacing:
-            return self.spacing.seasons(self.values.dtype)
+            return self.spacing.seasons(self.values.dtype, model_time.year_length(self.calendar))
         return counted_seasons(to_local(self.values, self.zone)) if self.freq else None
 
     @property
@@ -81,7 +100,7 @@ class TimeAxis(Frozen):
 
     def same_as(self, other: "TimeAxis") -> bool:
         return self is other or (
-            (self.kind, self.zone) == (other.kind, other.zone)
+            (self.kind, self.zone, self.calendar) == (other.kind, other.zone, other.calendar)
             and np.array_equal(self.values, other.values)
         )
 
@@ -94,10 +113,13 @@ class TimeAxis(Frozen):
     def with_values(self, values: Times) -> "TimeAxis":
         """Times of the same kind, in any order."""
         freq = self.freq if self.kind == "period" else None
-        return replace(self, values=values, step=None, freq=freq, calendar=None)
+        return replace(self, values=values, step=None, freq=freq, recipe=None)
 
     def text(self, position: int) -> str:
         """One time, as short as its spacing allows."""
+        if self.calendar:
+            date = model_time.to_dates(self.values[[position]], self.calendar)[0]
+            return str(date).removesuffix(" 00:00:00")
         if not self.dated:
             return str(self.values[position])
         time = to_local(self.values[[position]], self.zone)[0]
@@ -110,7 +132,7 @@ class TimeAxis(Frozen):
 
     def future(self, steps: int) -> "TimeAxis":
         """The next `steps` times, or the next positions if the axis has no spacing."""
-        if self.spacing:
+        if self.spacing and not self.recipe:
             return replace(self, values=self.after(self.spacing, self.values[-1:], steps)[0])
         if self.kind == "number" and len(self) > 1:
             stride = (self.values[-1] - self.values[0]) / (len(self) - 1)
@@ -132,16 +154,14 @@ class TimeAxis(Frozen):
         return replace(self, values=np.append(self.values, ahead.values))
 
     def offset(self) -> Any:
-        """The `freq` of the pandas index, with its calendar if it has one."""
-        if not self.calendar:
-            return self.freq
-        pandas, (mask, holidays) = require("pandas", "custom business days"), self.calendar
-        count = pandas.tseries.frequencies.to_offset(self.freq).n
-        return pandas.offsets.CustomBusinessDay(count, weekmask=mask, holidays=list(holidays))
+        """The `freq` of the pandas index."""
+        return from_recipe(self.recipe) if self.recipe else self.freq
 
     def after(self, spacing: Spacing, last: Times, steps: int) -> Times:
         """The `steps` times after each of `last`, as (len(last), steps)."""
-        zone = None if spacing.rule == "tick" else self.zone
+        if self.calendar and spacing.rule == "twelfth":
+            return model_time.next_months(spacing, last, steps, self.calendar)
+        zone = None if spacing.rule in ("tick", "rate") else self.zone
         try:
             times = to_utc(advance(spacing, to_local(last, zone), steps), zone)
         except (OverflowError, AttributeError):  # Past year 9999 NumPy gives no datetime.
@@ -160,54 +180,7 @@ def positions(start: int, stop: int) -> TimeAxis:
 def concatenate(axes: list[TimeAxis]) -> TimeAxis:
     """Several axes end to end; as text if they are of different kinds."""
     first = axes[0]
-    if len({(axis.dated, axis.zone, axis.kind == "label") for axis in axes}) == 1:
+    if len({(axis.dated, axis.zone, axis.calendar, axis.kind == "label") for axis in axes}) == 1:
         return first.with_values(np.concatenate([axis.values for axis in axes]))
     texts = [axis.text(row) for axis in axes for row in range(len(axis))]
     return TimeAxis("label", np.array(texts, dtype=object))
-
-
-def unevenness(axis: TimeAxis, local: Times) -> str:
-    """Why times that should rise evenly do not, with the first date at fault and the fix."""
-    values = axis.values
-    ordered = np.sort(values)
-    if (twice := ordered[1:] == ordered[:-1]).any():
-        repeated = axis.text(int(np.argmax(values == ordered[1:][twice][0])))
-        return f"has {repeated} more than once: keep one row for each date"
-    if (back := values[1:] < values[:-1]).any():
-        row = int(np.argmax(back))
-        return f"is out of order, with {axis.text(row + 1)} after {axis.text(row)}: sort it by date"
-    spacing, broken = nearest_spacing(values, local)
-    row = int(np.argmax(broken))
-    due = axis.after(spacing, values[row : row + 1], 1)[0]
-    trio = axis.with_values(np.r_[values[row], due, values[row + 1]])
-    before, missing, following = (trio.text(i) for i in range(3))
-    if due[0] < values[row + 1] and broken.sum() <= len(broken) / 2 + 1:
-        return (
-            f"has no row for {missing} (it jumps from {before} to {following}): add the missing "
-            + marked("rows as NaN and fill them with `ssakit.fill_gaps`, or pass the values ")
-            + "without their dates to treat them as evenly spaced"
-        )
-    return (
-        f"is not evenly spaced, first from {before} to {following}: resample it, or pass the "
-        "values without their dates to treat them as evenly spaced"
-    )
-
-
-def settle(
-    axis: TimeAxis, local: Times, name: str, first_rule: str | None = None
-) -> tuple[TimeAxis, bool]:
-    """The axis oldest first with its spacing, and whether it had to be reversed."""
-    values = axis.values
-    if values.dtype.kind in "Mm" and np.isnat(values).any():
-        row = int(np.argmax(np.isnat(values)))
-        raise InputError(f"{name} has no date at position {row}: give it one, or drop that row")
-    if len(values) < 2:
-        return axis, False
-    reverse = bool((values[1:] <= values[:-1]).all())
-    if reverse:
-        values, local = values[::-1].copy(), local[::-1]
-        axis = replace(axis, values=values, freq=axis.freq if axis.kind == "period" else None)
-    (spacing,) = find_spacings(values, local, np.array([0, len(values)]), first_rule)
-    if spacing is None:
-        raise InputError(f"{name} " + unevenness(axis, local))
-    return replace(axis, step=(spacing.rule, spacing.stride, spacing.anchor)), reverse

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ssakit.errors import InputError
 
-_FRAME_LIBRARIES = ("pandas", "polars", "pyarrow")
+_FRAME_LIBRARIES = ("pandas", "polars", "pyarrow", "xarray")
 
 
 def library_of(data: Any) -> str:

@@ -10,8 +10,11 @@ import numpy as np
 from ssakit._base.optional import require
 from ssakit._base.samples import Array
 from ssakit._inputs.axis import TimeAxis
+from ssakit._inputs.cubes import build_cube, plain_cube
 from ssakit._inputs.indexes import to_narwhals, to_numpy, to_pandas
 
+# The libraries in which a single series carries its times.
+INDEXED = ("pandas", "xarray")
 _PURPOSE = "a result of this kind"
 
 
@@ -19,6 +22,8 @@ def build_series(library: str, values: Array, name: Any, axis: TimeAxis | None) 
     """One series of `library`. It takes over `values`."""
     if library == "numpy":
         return values
+    if library == "xarray":
+        return build_cube(plain_cube(axis, name), values, axis)
     module = require(library, _PURPOSE)
     if library == "pandas":
         return module.Series(values, index=None if axis is None else to_pandas(axis), name=name)
@@ -29,6 +34,8 @@ def build_series(library: str, values: Array, name: Any, axis: TimeAxis | None) 
 
 def build_frame(library: str, values: Array, names: Sequence[Any], axis: TimeAxis | None) -> Any:
     """A frame of `library` from (time, series) values, which it takes over."""
+    if library == "xarray":
+        return build_cube(plain_cube(axis, None, names), values, axis)
     if library == "pandas":
         pandas = require(library, _PURPOSE)
         index = None if axis is None else to_pandas(axis)
@@ -78,7 +85,7 @@ def build_table(library: str, columns: Mapping[str, Any], index: str | Sequence[
     """A table of `library`; for NumPy data, of pandas, unless only polars is installed."""
     if library == "numpy":
         library = "polars" if not _installed("pandas") and _installed("polars") else "pandas"
-    if library != "pandas":
+    if library not in INDEXED:
         return _narwhals_frame(columns, library)
     pandas = require("pandas", "to_frame()", "cli")
     frame = pandas.DataFrame(

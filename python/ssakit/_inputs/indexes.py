@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ssakit._inputs.axis import TimeAxis, settle
+from ssakit._base.optional import require
+from ssakit._inputs import model_time
+from ssakit._inputs.axis import TimeAxis
 from ssakit._inputs.columns import narwhals_column
-from ssakit._inputs.spacing import Times
+from ssakit._inputs.evenness import checked, settle
+from ssakit._inputs.offsets import to_recipe
+from ssakit._inputs.spacing import Times, find_spacings
 from ssakit._inputs.zones import zone_name
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d:\d\d(:\d\d)?)?)?")
-_YEARS = range(1600, 2200)
 # pandas offsets that the dates alone may not reveal, and those that no rule of ours follows.
 _RULE_OF_OFFSET = {
     "BusinessDay": "business-day",
@@ -24,7 +27,7 @@ _RULE_OF_OFFSET = {
     **dict.fromkeys(("BusinessMonthBegin", "BQuarterBegin", "BYearBegin"), "business-month-start"),
     **dict.fromkeys(("BusinessMonthEnd", "BQuarterEnd", "BYearEnd"), "business-month-end"),
 }
-_PANDAS_ONLY = ("CustomBusinessDay", "SemiMonth", "BusinessHour", "WeekOfMonth", "LastWeekOfMonth")
+_OWN_CALENDAR = ("Custom", "SemiMonth", "BusinessHour", "WeekOf", "LastWeekOf", "FY5253", "Easter")
 
 
 def from_numpy(column: NDArray[Any], name: Any) -> TimeAxis:
@@ -45,6 +48,11 @@ def from_numpy(column: NDArray[Any], name: Any) -> TimeAxis:
         return TimeAxis("date", column.astype("M8[D]"), name)
     if types == {datetime.datetime} and not any(time.tzinfo for time in column):
         return TimeAxis("datetime", column.astype("M8[us]"), name)
+    if len(types) == 1 and type(column[0]).__module__.startswith("cftime"):
+        calendar, *others = {date.calendar for date in column}
+        if calendar and not others:
+            elapsed = model_time.to_elapsed(column, calendar)
+            return TimeAxis("cftime", elapsed, name, calendar=calendar)
     if types and types <= {str, np.str_} and all(map(_ISO_DATE.fullmatch, set(column))):
         try:
             times = column.astype("U").astype("M8")
@@ -76,8 +84,12 @@ def from_pandas(index: Any) -> tuple[TimeAxis, Times]:
         else:
             starts = index.asfreq("D", how="start").asi8.astype("M8[D]")
         return TimeAxis("period", starts, index.name, freq=index.freqstr), starts
-    if getattr(index.dtype, "kind", "O") == "M":  # backed by Arrow
-        return from_pandas(pd.DatetimeIndex(index))
+    if (kind := getattr(index.dtype, "kind", "O")) in "Mm" and not isinstance(
+        index.dtype, np.dtype
+    ):
+        # It is backed by Arrow, and pandas would not match its times with NumPy's.
+        axis, local = from_pandas((pd.DatetimeIndex if kind == "M" else pd.TimedeltaIndex)(index))
+        return replace(axis, dtype=str(index.dtype)), local
     name = tuple(index.names) if isinstance(index, pd.MultiIndex) else index.name
     axis = from_numpy(index.to_numpy(), name)
     return axis, axis.values
@@ -94,31 +106,6 @@ def from_narwhals(column: Any) -> tuple[TimeAxis, Times]:
     return TimeAxis("datetime", instants.copy(), column.name, zone=zone), local
 
 
-def checked(axis: TimeAxis, local: Times, name: str, counts: bool = False) -> tuple[TimeAxis, bool]:
-    """The axis oldest first with its spacing, and whether the rows must be reversed.
-
-    Only dates and years are held to an even spacing. Other numbers are often row numbers left
-    by sorting or filtering (`counts` says that they surely are), so they never reorder the data.
-    """
-    values = axis.values
-    if values.dtype.kind in "Mm":
-        return settle(axis, local, name)
-    if axis.kind == "label" or not len(values):
-        return axis, False
-    with np.errstate(invalid="ignore"):
-        steps = np.diff(values)
-    if axis.kind == "number":
-        even = len(steps) and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.05, atol=0)
-        return axis if even else replace(axis, kind="label"), False
-    in_years = not counts and int(values.min()) in _YEARS and int(values.max()) in _YEARS
-    if in_years and len(steps) and np.median(np.abs(steps)) == 1:
-        return settle(replace(axis, kind="year"), local, name)
-    stride = int(steps[0]) if len(steps) else 1
-    if stride > 0 and (steps == stride).all():
-        return replace(axis, step=("tick", stride, 0)), False
-    return replace(axis, kind="label"), False
-
-
 def read_index(index: Any, name: str) -> tuple[TimeAxis, bool]:
     """`checked` for a pandas index, whose own frequency holds where it has one."""
     import pandas as pd
@@ -128,21 +115,33 @@ def read_index(index: Any, name: str) -> tuple[TimeAxis, bool]:
     if offset is None or offset.n < 0:
         return checked(axis, local, name, counts=isinstance(index, pd.RangeIndex))
     kind = type(offset).__name__
-    if kind == "CustomBusinessDay":
-        mask = " ".join(
-            np.array(["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"])[offset.calendar.weekmask]
-        )
-        calendar = (mask, np.array(offset.holidays, dtype="M8[D]"))
-        return replace(axis, freq=offset.freqstr, calendar=calendar), False
-    if kind != "DateOffset" and pd.tseries.frequencies.to_offset(offset.freqstr) == offset:
-        axis = replace(axis, freq=offset.freqstr)
-        if kind.startswith(_PANDAS_ONLY) or (kind == "BusinessDay" and offset.n > 1):
-            return axis, False
-    return settle(axis, local, name, _RULE_OF_OFFSET.get(kind))
+    own_calendar = kind.startswith(_OWN_CALENDAR) or (kind == "BusinessDay" and offset.n > 1)
+    if not own_calendar and _has_name(offset):
+        return settle(replace(axis, freq=offset.freqstr), local, name, _RULE_OF_OFFSET.get(kind))
+    recipe = to_recipe(offset)
+    if recipe is None or (len(axis) > 1 and axis.values[1] < axis.values[0]):
+        return settle(axis, local, name)
+    # The spacing only tells the season here. A few business hours would pass for any hours.
+    spacing = None
+    if len(axis) > 1:
+        (spacing,) = find_spacings(axis.values, local, np.array([0, len(axis)]))
+    step = spacing.plain if spacing and ("month" in spacing.rule or not own_calendar) else None
+    return replace(axis, step=step, freq=offset.freqstr, recipe=recipe), False
+
+
+def _has_name(offset: Any) -> bool:
+    import pandas as pd
+
+    try:
+        return bool(pd.tseries.frequencies.to_offset(offset.freqstr) == offset)
+    except ValueError:
+        return False
 
 
 def to_numpy(axis: TimeAxis) -> NDArray[Any]:
     """A fresh column of the axis, with text dates as text again."""
+    if axis.calendar:
+        return model_time.to_dates(axis.values, axis.calendar)
     if axis.pattern is None:
         return axis.values.copy()
     unit = {7: "M", 10: "D", 16: "m", 19: "s"}[len(axis.pattern)]
@@ -160,6 +159,11 @@ def to_pandas(axis: TimeAxis) -> Any:
             return pd.DatetimeIndex(values, name=axis.name).to_period(axis.freq)
         days = pd.PeriodIndex.from_ordinals(values.astype(np.int64), freq="D", name=axis.name)
         return days.asfreq(axis.freq)
+    if axis.dtype:
+        require("pyarrow", "an index of Arrow's times")
+        index = to_pandas(replace(axis, dtype=None))
+        times = index.date if axis.dtype.startswith("date") else index
+        return pd.Index(times, axis.dtype, name=axis.name)
     if axis.kind == "datetime":
         index = pd.DatetimeIndex(values, name=axis.name)
         if axis.zone is not None:

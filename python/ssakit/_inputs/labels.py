@@ -9,7 +9,8 @@ import numpy as np
 from ssakit._base.frozen import Frozen
 from ssakit._base.samples import Array
 from ssakit._inputs.axis import TimeAxis, concatenate, positions
-from ssakit._inputs.frames import build_frame, build_series, build_table, free_name
+from ssakit._inputs.cubes import Cube, build_cube
+from ssakit._inputs.frames import INDEXED, build_frame, build_series, build_table, free_name
 
 
 class Rows(NamedTuple):
@@ -38,10 +39,11 @@ class Labels(Frozen):
 
     `container` is "series", "frame" (a 2-D array too), "list", "dict", or "columns" for a dict of
     NumPy columns of which one holds the dates. `members` has the library of each series of a list
-    or dict. `ahead` holds the times of a forecast whose past was not kept.
+    or dict. `ahead` holds the times of a forecast whose past was not kept, and `cube` the `Cube` of
+    a DataArray.
     """
 
-    _FORMAT: ClassVar[int] = 2
+    _FORMAT: ClassVar[int] = 3
 
     library: str
     container: str
@@ -50,10 +52,11 @@ class Labels(Frozen):
     axes: tuple[TimeAxis | None, ...]
     members: tuple[str, ...] = ()
     ahead: TimeAxis | None = None
+    cube: tuple[Any, ...] | None = None
 
     @classmethod
     def _migrate(cls, version: int, fields: dict[str, Any]) -> dict[str, Any]:
-        return fields | {"ahead": None}
+        return fields | {"ahead" if version == 1 else "cube": None}
 
     def __repr__(self) -> str:
         return f"Labels({self.library} {self.container}: {', '.join(self.titles)})"
@@ -78,7 +81,9 @@ class Labels(Frozen):
         library = self.members[series] if self.members else self.library
         axis = self.axes[series]
         container = "series"
-        if axis is not None and library != "pandas":  # Only a frame can carry its dates.
+        if self.cube and self.container == container:
+            return self
+        if axis is not None and library not in INDEXED:  # Only a frame can carry its dates.
             container = "columns" if library == "numpy" else "frame"
         return Labels(library, container, (self.names[series],), (self.lengths[series],), (axis,))
 
@@ -114,7 +119,7 @@ class Labels(Frozen):
         """A copy of one array, or of one for each series, in the caller's container."""
         columns = _columns(values)
         if self.container == "series":
-            return build_series(self.library, columns[0].copy(), self.names[0], self.axes[0])
+            return self._series(columns[0].copy(), self.axes[0])
         if self.container in ("list", "dict"):
             items = [self.select(i).past(column) for i, column in enumerate(columns)]
             return items if self.container == "list" else dict(zip(self.names, items, strict=True))
@@ -133,12 +138,12 @@ class Labels(Frozen):
                 axis = TimeAxis("integer", np.arange(1, steps + 1), "step")
             elif self.axes[0] is not None:
                 axis = ahead[0]
-            if self.library != "pandas" and axis is not None and not axis.dated:
+            if self.library not in INDEXED and axis is not None and not axis.dated:
                 axis = None
         elif self.axes[0] is not None:
             axis = self.future_times(steps)
         if self.container == "series":
-            return build_series(self.library, block.reshape(steps), self.names[0], axis)
+            return self._series(block.reshape(steps), axis)
         return self._frame(block.reshape(steps, -1), axis)
 
     def past_table(self, columns: Mapping[str, Any], build: Callable[..., Any] = table) -> Any:
@@ -153,7 +158,14 @@ class Labels(Frozen):
         axes = [self.future_times(steps, i) for i in range(len(self.names))]
         return build(*self._stack(axes, {k: np.ravel(v, order="F") for k, v in columns.items()}))
 
+    def _series(self, values: Array, axis: TimeAxis | None) -> Any:
+        if self.cube:
+            return build_cube(Cube(*self.cube), values, axis)
+        return build_series(self.library, values, self.names[0], axis)
+
     def _frame(self, block: Array, axis: TimeAxis | None) -> Any:
+        if self.cube:
+            return build_cube(Cube(*self.cube), block, axis)
         if self.library == "numpy" and self.container == "frame":
             return block
         usable = self.library == "pandas" or len(set(self.names)) == len(self.names)

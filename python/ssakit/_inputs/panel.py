@@ -9,9 +9,12 @@ from numpy.typing import NDArray
 
 from ssakit._base.checks import show
 from ssakit._base.samples import Array
-from ssakit._inputs.axis import TimeAxis, positions, unevenness
+from ssakit._base.warn import warn
+from ssakit._inputs.axis import TimeAxis, positions
 from ssakit._inputs.columns import library_of, narwhals_column, native, pandas_column, wrap
-from ssakit._inputs.indexes import from_narwhals, from_numpy, from_pandas
+from ssakit._inputs.evenness import doubtful_holidays, unevenness
+from ssakit._inputs.frames import INDEXED
+from ssakit._inputs.indexes import from_narwhals, from_numpy, from_pandas, to_numpy
 from ssakit._inputs.labels import Labels
 from ssakit._inputs.read import unpack
 from ssakit._inputs.regressors import Regressors
@@ -21,8 +24,8 @@ from ssakit.errors import InputError, InputTypeError
 
 
 def labels_of(name: Any, axis: TimeAxis, library: str) -> Labels:
-    """The labels of one series of a panel. Only pandas has an index for times that are no dates."""
-    index = axis if axis.dated or library == "pandas" else None
+    """The labels of one series of a panel. Only an index can hold times that are no dates."""
+    index = axis if axis.dated or library in INDEXED else None
     return Labels(library, "series", (name,), (len(axis),), (index,)).select(0)
 
 
@@ -120,6 +123,8 @@ class Table:
     def __init__(self, data: Any, name: str) -> None:
         data = native(data)
         self.name, self.library = name, library_of(data)
+        if self.library == "xarray":  # It has no columns, or is a mapping of them.
+            self.library = "numpy"
         self.data = wrap(data, name) if self.library in ("polars", "pyarrow") else data
         keyed = isinstance(self.data, Mapping)
         self.names = list(self.data if keyed else getattr(self.data, "columns", ()))
@@ -200,10 +205,10 @@ def _read_long(
         raise InputError("the frame is empty or its columns differ in length: pass full columns")
     if (codes < 0).any():
         raise InputError(f"row {np.argmax(codes < 0)} has no id: give it one, or drop that row")
-    if axis.kind in ("label", "number"):
+    if axis.kind in ("label", "number", "cftime"):
         raise InputTypeError(
-            f"column {show(axis.name)} holds values such as {show(axis.values[0])}: pass dates or "
-            "integers, with none missing"
+            f"column {show(axis.name)} holds values such as {show(to_numpy(axis)[0])}: pass "
+            "dates or integers, with none missing"
         )
     times, steps = axis.values, np.diff(codes)
     order: Any = slice(None)
@@ -233,8 +238,13 @@ def _read_long(
 
     def axis_of(i: int) -> TimeAxis:
         spacing = spacings[i]
-        step = spacing and (spacing.rule, spacing.stride, spacing.anchor)
+        step = spacing.plain if spacing else None
         return replace(ends, values=times[offsets[i] : offsets[i + 1]], step=step)
+
+    for i in (i for i, spacing in enumerate(spacings) if spacing and spacing.slots):
+        if doubt := doubtful_holidays(axis_of(i), local[offsets[i] : offsets[i + 1]]):
+            warn(f"series {show(id_keys(ids)[i])} {doubt}")
+            break
 
     def columns(name: Any) -> NDArray[Any] | None:
         whole = name in table.names and len(found := table.values(name)) == len(codes)
@@ -262,7 +272,7 @@ def _read_wide(frame: Any) -> Panel:
     axes = list(labels.axes)
     usable = [axis is not None and (axis.step or axis.freq) for axis in axes]
     given = labels
-    if not all(usable) or len({(a.dated, a.zone) for a in axes if a is not None}) > 1:
+    if not all(usable) or len({(a.dated, a.zone, a.calendar) for a in axes if a is not None}) > 1:
         counting = positions(0, max(*labels.lengths, 1))
         axes = [counting] * len(axes)
         labels = replace(labels, axes=tuple(axes))
@@ -278,7 +288,7 @@ def _read_wide(frame: Any) -> Panel:
         ends.append(
             axis.values[max(stop - 1, 0)] if len(axis) else np.zeros(1, axis.values.dtype)[0]
         )
-        spacings.append(axis.spacing)
+        spacings.append(None if axis.recipe else axis.spacing)
     ids = _id_array([i if name is None else name for i, name in enumerate(labels.names)])
     offsets = np.concatenate([[0], np.cumsum([len(values) for values in kept])])
     last = labels.times(0).with_values(np.array(ends))

@@ -79,7 +79,7 @@ def _read(table: Table, time_column: Any, reserved: tuple[Any, ...]) -> _Exog:
         raise InputError("exog has no column of regressors: add one, or leave exog out")
     if any(len(column) != len(axis) for column in columns):
         raise InputError("the columns of exog differ in length: pass full columns")
-    if axis.kind in ("label", "number") and len(axis):
+    if axis.kind in ("label", "number") and len(axis) and not axis.in_twelfths:
         raise InputTypeError(
             f"exog has times such as {show(axis.values[0])}: pass dates or integers, as its index "
             f"or in a column {show(time_column)}"
@@ -111,7 +111,8 @@ def _at(times: TimeAxis, source: _Exog, rows: Integers, key: Any) -> Array:
             f"exog starts at {axis.text(0)} and series {show(key)} at {times.text(0)}: give both "
             "times of one kind, such as dates"
         )
-    wanted, own = time_keys([times, axis]) if times.dated else (times.values, axis.values)
+    by_period = times.dated or times.in_twelfths
+    wanted, own = time_keys([times, axis]) if by_period else (times.values, axis.values)
     inside = np.flatnonzero((own >= wanted[0]) & (own <= wanted[-1]))
     places = np.minimum(np.searchsorted(wanted, own[inside]), len(wanted) - 1)
     # Rows between the series' times mean another frequency, whose values would be lost.

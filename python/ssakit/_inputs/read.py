@@ -1,4 +1,4 @@
-"""Reading one series or several from arrays, lists, dicts, pandas and polars."""
+"""Reading one series or several from arrays, lists, dicts, pandas, polars and xarray."""
 
 import datetime
 import functools
@@ -13,7 +13,9 @@ from ssakit._base.checks import show
 from ssakit._base.samples import Array
 from ssakit._inputs.axis import TimeAxis
 from ssakit._inputs.columns import library_of, narwhals_column, native, pandas_column, wrap
-from ssakit._inputs.indexes import checked, from_narwhals, from_numpy, read_index
+from ssakit._inputs.cubes import take_apart
+from ssakit._inputs.evenness import checked
+from ssakit._inputs.indexes import from_narwhals, from_numpy, read_index
 from ssakit._inputs.labels import Labels
 from ssakit._inputs.values import as_array, check_size, check_values, to_floats
 from ssakit.errors import InputError
@@ -112,6 +114,13 @@ def _unpack_narwhals(data: Any, library: str, name: str) -> Unpacked:
     return _together(library, "frame", names, columns, time)
 
 
+def _unpack_cube(data: Any, name: str) -> Unpacked:
+    index, names, columns, cube = take_apart(data, name)
+    container = "frame" if cube.sizes else "series"
+    found = _together("xarray", container, names, columns, read_index(index, name))
+    return found._replace(labels=replace(found.labels, cube=tuple(cube)))
+
+
 def _unpack_array(data: Any, name: str) -> Unpacked:
     array = as_array(data, name)
     if array.ndim == 1:
@@ -165,7 +174,9 @@ def unpack(data: Any, name: str) -> Unpacked:
     library = library_of(data)
     if library == "pandas":
         unpacked = _unpack_pandas(data, name)
-    elif library != "numpy":
+    elif library == "xarray" and hasattr(data, "get_index") and not isinstance(data, Mapping):
+        unpacked = _unpack_cube(data, name)
+    elif library in ("polars", "pyarrow"):
         unpacked = _unpack_narwhals(data, library, name)
     elif isinstance(data, Mapping) or (isinstance(data, list | tuple) and is_many(data)):
         if name.count("[") > 2:

@@ -72,7 +72,7 @@ def require_row_order(exog: Any, y: Any, name: str) -> None:
     """Refuses to match rows by position with a series that had to be sorted."""
     if exog is None or not isinstance(unpack(y, name), Reversed):
         return
-    if not all(axis is not None and _timed(axis) for axis in _unpack(exog)[2]):
+    if not all(axis and (_timed(axis) or axis.in_twelfths) for axis in _unpack(exog)[2]):
         raise InputError(
             f"{name} runs newest first and exog has no dates, so their rows cannot be matched: "
             "sort both oldest first, or give exog its dates"
@@ -113,11 +113,15 @@ def _timed(axis: TimeAxis) -> bool:
     return axis.dated or axis.kind == "year"
 
 
+def _comparable(one: TimeAxis, other: TimeAxis) -> bool:
+    return (_timed(one) and _timed(other)) or (one.in_twelfths and other.in_twelfths)
+
+
 def rows_at(
     times: TimeAxis, axis: TimeAxis | None, length: int, name: str, *, spare: bool = False
 ) -> Any:
     """Which of the `length` rows of `name` are at `times`. With `spare` it may have other dates."""
-    if axis is None or not length or not (_timed(times) and _timed(axis)):
+    if axis is None or not length or not _comparable(times, axis):
         if length != len(times):
             raise InputError(
                 f"{name} has {length} rows where {len(times)} are needed: pass one for each point"

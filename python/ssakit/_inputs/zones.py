@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ssakit._base.checks import show
+from ssakit._base.optional import require
 from ssakit._inputs.spacing import Times
 from ssakit.errors import InputError
 
@@ -29,19 +31,29 @@ def zone_name(zone: Any) -> str:
     return f"{'-' if minutes < 0 else '+'}{hours:02}:{rest:02}" if minutes else "UTC"
 
 
+def find_zone(name: str) -> datetime.tzinfo:
+    """The inverse of `zone_name`."""
+    import zoneinfo
+
+    if name == "UTC":
+        return datetime.timezone.utc
+    if fixed := re.fullmatch(r"([+-])([01]\d|2[0-3]):([0-5]\d)", name):
+        offset = datetime.timedelta(hours=int(fixed[2]), minutes=int(fixed[3]))
+        return datetime.timezone(-offset if fixed[1] == "-" else offset)
+    try:
+        return zoneinfo.ZoneInfo(name)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        if not zoneinfo.available_timezones():  # as on Windows, and in slim containers
+            require("tzdata", f"the time zone {show(name)}")
+        raise InputError(
+            f"the time zone {show(name)} is unknown: use a name such as 'Europe/Berlin'"
+        ) from None
+
+
 def _offsets(
     times: Times, name: str, place: Callable[[datetime.datetime, datetime.tzinfo], Any]
 ) -> Times:
-    zone: datetime.tzinfo
-    if name == "UTC":
-        zone = datetime.timezone.utc
-    elif fixed := re.fullmatch(r"([+-])(\d\d):(\d\d)", name):
-        offset = datetime.timedelta(hours=int(fixed[2]), minutes=int(fixed[3]))
-        zone = datetime.timezone(-offset if fixed[1] == "-" else offset)
-    else:
-        import zoneinfo
-
-        zone = zoneinfo.ZoneInfo(name)
+    zone = find_zone(name)
     distinct, inverse = np.unique(times.astype("M8[s]").ravel(), return_inverse=True)
     offsets = np.array([place(time, zone).utcoffset() for time in distinct.tolist()], "m8[s]")
     return offsets[inverse].reshape(times.shape)

@@ -108,7 +108,8 @@ def _times(rows: Sequence[Dated], order: str) -> Times | Dated:
 
 def _is_even(distinct: Times) -> bool:
     offsets = np.array([0, len(distinct)])
-    return len(distinct) < 2 or find_spacings(distinct, distinct, offsets)[0] is not None
+    found = len(distinct) < 2 or find_spacings(distinct, distinct, offsets)[0]
+    return bool(found) and not getattr(found, "slots", ())
 
 
 def _absent(times: Times) -> float:
@@ -116,7 +117,7 @@ def _absent(times: Times) -> float:
     distinct = np.unique(times)
     if _is_even(distinct):
         return 0
-    spacing, _ = nearest_spacing(distinct, distinct)
+    spacing = nearest_spacing(distinct, distinct, False).spacing
     first, last = number_of(spacing.rule, distinct[[0, -1]])
     return float(max(abs((last - first) / spacing.stride + 1 - len(distinct)), 1))
 
@@ -155,8 +156,8 @@ def even_times(distinct: Times, allow_gaps: bool) -> Times:
     """Ascending times with the absent ones put in: holidays, and others if `allow_gaps`."""
     if _is_even(distinct):
         return distinct
-    spacing, broken = nearest_spacing(distinct, distinct)
-    row = int(np.argmax(broken))
+    nearest = nearest_spacing(distinct, distinct, False)
+    spacing, row = nearest.spacing, nearest.fault
     first, last = number_of(spacing.rule, distinct[[0, -1]])
     steps = int(last - first) // spacing.stride
     text = TimeAxis("datetime", distinct).text

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ssakit._base import checks
 from ssakit._base.optional import require
 from ssakit._inputs import Array, Labels, TimeAxis, read_many
+from ssakit._inputs.model_time import year_length
 from ssakit._inputs.zones import to_local
 from ssakit.errors import InputError, InputTypeError
 
@@ -110,6 +111,8 @@ def along(axis: TimeAxis) -> NDArray[Any]:
     """The x values of a time axis: local dates, numbers, or else positions."""
     if axis.kind == "label":
         return np.arange(len(axis))
+    if axis.calendar:
+        return np.asarray(1970 + axis.values / np.timedelta64(1, "D") / year_length(axis.calendar))
     if axis.kind == "duration":
         return np.asarray(axis.values / np.timedelta64(1, "s"))
     return to_local(axis.values, axis.zone)
