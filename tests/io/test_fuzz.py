@@ -1,109 +1,104 @@
 """Random files whose content is known. SSAKIT_FUZZ_CASES sets how many seeds each test runs."""
 
-import csv
-import io
 import os
 import random
-import warnings
+import re
 
 import numpy as np
-import pandas as pd
 
-from ssakit.errors import InputError
-from ssakit.io import read_series
+from random_files import advised, attempt, differing_rows, random_case
 
 SEEDS = range(int(os.environ.get("SSAKIT_FUZZ_CASES", 150)))
-DAY_FORMS = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y", "%b %d, %Y", "%Y%m%d"]
-FORMS = {
-    "MS": [*DAY_FORMS, "%YM%m", "%Y-%m", "%b %Y", "%Y %b", "%b-%y", "%m/%Y"],
-    "ME": DAY_FORMS,
-    "QS": [*DAY_FORMS[:4], "%Y-Q{}", "Q{} %Y", "%Y Q{}"],
-    "YS": ["%Y", "%Y-%m-%d"],
-    "B": DAY_FORMS,
-    "W": DAY_FORMS,
-}
 
 
-def random_file(rng):
-    """A table as someone might save it: its text, and the frame that it holds."""
-    freq = rng.choice(list(FORMS))
-    index = pd.date_range(str(rng.randint(1960, 2000)), periods=rng.randint(14, 30), freq=freq)
-    form, (decimal, group) = rng.choice(FORMS[freq]), rng.choice([".,", ",.", ", ", ".'"])
-    group, digits = rng.choice([group, ""]), rng.choice([1, 2, 4])
-    names = rng.sample(
-        ["Sales", "Größe", "a, b", "=x", "Index 2015=100", "GDP; real"], rng.randint(1, 3)
-    )
-    scale, gap = 10 ** rng.randint(0, 6), rng.choice(["", ".", ":", "...", "NA"])
-    values = np.array([[round(rng.uniform(-0.2, 1) * scale, digits) for _ in names] for _ in index])
-    for _ in range(rng.randint(0, 2)):
-        values[rng.randint(1, len(index) - 2), rng.randrange(len(names))] = np.nan
-    marks = str.maketrans({".": decimal, ",": group})
-    rows = [
-        [time.strftime(form).format(time.quarter)]
-        + [gap if np.isnan(v) else f"{v:,.{digits}f}".translate(marks) for v in row]
-        for time, row in zip(index, values, strict=True)
-    ][:: rng.choice([1, -1])]
-    if rng.random() < 0.3:
-        rows.insert(rng.randrange(len(rows)), [])
-    top = rng.choice([[], [["Table 3: output, 1990 to 2020"], []], [["Updated", "2021-03-04"]]])
-    bottom = rng.choice([[], [[], ["Source: an office"]], [["(1) Revised in 2019."]]])
-    text = io.StringIO()
-    csv.writer(
-        text,
-        delimiter=rng.choice(",;\t|"),
-        quoting=rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
-        lineterminator=rng.choice(["\n", "\r\n"]),
-    ).writerows([*top, [rng.choice(["date", "", "Obs"]), *names], *rows, *bottom])
-    return text.getvalue(), pd.DataFrame(values, index, names)
+def cases(layouts=("wide", "long", "across", "years")):
+    for seed in SEEDS:
+        rng = random.Random(seed)
+        while (case := random_case(rng)).layout not in layouts:
+            pass
+        yield seed, rng, case
 
 
-def read_or_none(content):
-    """The frame, or None if the reader objected by an error or a warning."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            frame = pd.DataFrame(read_series(io.BytesIO(content)))
-        except InputError:
-            return None
-    assert all(w.category.__name__ == "SSAWarning" for w in caught), caught
-    return None if caught else frame
+def read_with_advice(content):
+    """The frame after one takes the advice on missing values and zones, and those options."""
+    options = {}
+    for _ in range(3):
+        frame, said = attempt(content, **options)
+        advice = [
+            own for text in said for own in advised(text) if own.keys() & {"missing", "timezone"}
+        ]
+        if not advice:
+            return frame, said, options
+        options |= advice[0]
+    return frame, said, options
 
 
 def test_ordinary_files_read_exactly():
-    for seed in SEEDS:
-        rng = random.Random(seed)
-        text, expected = random_file(rng)
-        content = text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
-        frame = pd.DataFrame(read_series(io.BytesIO(content)))
-        assert list(frame) == list(expected), seed
-        assert frame.index.equals(expected.index), seed
-        np.testing.assert_array_equal(frame, expected, err_msg=str(seed))
+    for seed, rng, case in cases():
+        frame, said, _ = read_with_advice(case.content(rng))
+        assert not said, seed
+        assert frame.index.equals(case.frame.index), seed
+        assert case.layout == "long" or list(frame) == list(case.frame), seed
+        assert not differing_rows(frame, case.frame), seed
 
 
 def test_one_typing_slip_is_reported_or_touches_one_row():
-    for seed in SEEDS:
-        rng = random.Random(seed)
-        text, expected = random_file(rng)
-        at = rng.randrange(len(text))
-        slip = rng.choice(["", *'",;\t.-/ \nx09'])
-        frame = read_or_none((text[:at] + slip + text[at + rng.randint(0, 1) :]).encode())
+    for seed, rng, case in cases(["wide"]):
+        text = case.text(rng)
+        options = read_with_advice(text.encode())[2]
+        at, slip = rng.randrange(len(text)), rng.choice(["", *'",;\t.-/ \nx09'])
+        slipped = text[:at] + slip + text[at + rng.randint(0, 1) :]
+        frame, said = attempt(slipped.encode(), **options)
+        if not said:
+            assert frame.shape[1] == case.frame.shape[1], seed
+            # A slip in a heading changes a name.
+            assert differing_rows(frame.set_axis(list(case.frame), axis=1), case.frame) <= 1, seed
+
+
+def test_a_row_lost_or_repeated_is_named_and_the_advice_works():
+    for seed, rng, case in cases(["wide", "long"]):
+        options = read_with_advice(case.content(rng))[2]
+        full = [row for row in case.data if len(case.rows[row]) > 1]
+        row, repeated = rng.choice(full[2:-2]), rng.random() < 0.5
+        case.rows[row : row + 1] = [case.rows[row]] * 2 * repeated
+        content = case.content(rng)
+        frame, said = attempt(content, **options)
+        if frame is not None:  # A holiday, a date that another series has, or an hour that repeats
+            assert differing_rows(frame, case.frame) <= 1 + 2 * bool(frame.index.tz), seed
+            continue
+        lines = [int(line) - 1 for line in re.findall(r"line (\d+)", said[0])]
+        if "dayfirst" not in said[0] and case.layout == "wide":
+            assert any(abs(line - row) <= (not repeated) + 1 for line in lines), seed
+        elif repeated and not case.frame.index.tz and "dayfirst" not in said[0]:
+            assert lines == [row, row + 1], seed
+        if {"allow_gaps": True} in advised(said[0]):
+            frame, said = attempt(content, allow_gaps=True, **options)
+            assert not said, seed
+            assert differing_rows(frame, case.frame) <= 1 + 2 * bool(frame.index.tz), seed
+
+
+def test_without_their_dates_the_rows_keep_the_order_of_time():
+    for seed, rng, case in cases(["wide"]):
+        content = case.content(rng)
+        options = read_with_advice(content)[2]
+        options.pop("timezone", None)
+        frame, _ = attempt(content, date_column=False, **options)
         if frame is not None:
-            assert frame.shape[1] == expected.shape[1], seed
-            assert len(frame.index.symmetric_difference(expected.index)) <= 1, seed
-            found = frame.reindex(expected.index).to_numpy()
-            same = (found == expected.to_numpy()) | (np.isnan(found) & expected.isna().to_numpy())
-            assert (~same.all(axis=1)).sum() <= 1, seed
+            last, expected = frame.iloc[-len(case.frame) :, -1], case.frame.iloc[:, -1]
+            np.testing.assert_array_equal(last.dropna()[-5:], expected.dropna()[-5:], str(seed))
 
 
 def test_mangled_bytes_give_a_valid_frame_or_our_own_error():
-    for seed in SEEDS:
-        rng = random.Random(seed)
-        content = bytearray(random_file(rng)[0].encode())
+    for seed, rng, case in cases():
+        content = bytearray(case.text(rng).encode())
         for _ in range(rng.randint(1, 8)):
             at, source = rng.randrange(len(content) + 1), rng.randrange(len(content) + 1)
             piece = rng.choice([rng.randbytes(2), content[source : source + 40], b"", b"9" * 30])
             content[at : at + rng.choice([0, 1, 30, 1000])] = piece
-        frame = read_or_none(bytes(content))
+        options = rng.choice(
+            [{}, {}, {"allow_gaps": True}, {"date_column": False}, {"id_column": 0}]
+        )
+        frame, _ = attempt(bytes(content), **options)
         if frame is not None:
             assert frame.index.is_monotonic_increasing, seed
             assert not np.isinf(frame.to_numpy()).any(), seed

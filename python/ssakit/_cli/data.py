@@ -16,15 +16,19 @@ from ssakit._inputs import Array, Labels, read_one, resolve_period
 from ssakit._inputs.frames import free_name
 from ssakit._inputs.indexes import instants_of
 from ssakit._inputs.spacing import Times
+from ssakit._inputs.timetable import MOST_HOLIDAYS
+from ssakit._inputs.zones import to_local, zone_name
 from ssakit.errors import InputError
-from ssakit.io import read_series
-from ssakit.io._dates import parse_date
-from ssakit.io._table import find_names
-from ssakit.io._timeline import MONTHS_IN
+from ssakit.io._dates import MONTHS_IN, WEEK, read_stamps
+from ssakit.io._names import Name, find_names
+from ssakit.io._reader import read_file
+from ssakit.io._sheet import stored_sheet, stored_text
 
 _LONGEST_NAME = 32
 _EXAMPLE_TARGET, _EXAMPLE_SUPPORT = "fabricated_metal", "basic_metals"
-_READING = "date_column sheet encoding separator decimal dayfirst frequency missing allow_gaps"
+_READING = (
+    "date_column sheet encoding separator decimal dayfirst frequency missing allow_gaps timezone"
+)
 
 
 @dataclass(frozen=True)
@@ -37,12 +41,17 @@ class Series:
     values: Array
     # The row of its file at which it starts, which lines up series that have no dates.
     first: int = 0
+    # What else its file calls it.
+    label: Name = Name("")
+    # With --timezone, the clock on which its `dates`, held in UTC, are read.
+    zone: str | None = None
 
     @property
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> Any:
         """The series in a form that the library reads with its name and dates."""
-        dates = {} if self.dates is None else {free_name("date", [self.name]): self.dates}
-        return {**dates, self.name: self.values}
+        time = free_name("date", [self.name])
+        dates = {} if self.dates is None else {time: self.dates}
+        return zoned({**dates, self.name: self.values}, time, self.zone)
 
     @property
     def labels(self) -> Labels:
@@ -75,6 +84,17 @@ class Data:
         return self.targets[0]
 
 
+def zoned(columns: dict[str, Any], time: str, zone: str | None) -> Any:
+    """The columns, as a pandas frame if they need one to hold the zone of their `time`."""
+    if zone is None:
+        return columns
+    import pandas as pd
+
+    return pd.DataFrame(
+        columns | {time: pd.DatetimeIndex(columns[time], tz="UTC").tz_convert(zone)}
+    )
+
+
 def together(series: list[Series]) -> dict[str, Any]:
     """Several series, each with its own dates."""
     return {one.name: one.columns for one in series}
@@ -103,33 +123,42 @@ def _read(args: Namespace, wanted: list[str | int]) -> list[Series]:
     options = {name: getattr(args, name) for name in _READING.split()}
     for name in ("date_column", "sheet"):
         options[name] = _key(options[name]) if isinstance(options[name], str) else options[name]
-    found: list[Series] = []
+    if args.no_ids and args.id_column:
+        raise UsageError("--id-column and --no-ids contradict each other: give one")
+    options["id_column"] = False if args.no_ids else list(map(_key, args.id_column)) or None
+    found: dict[str, Series] = {}
     for path in args.files:
-        frame = read_series(path, wanted or None, **options)
-        frame = frame.to_frame() if frame.ndim == 1 else frame
+        frame, labels = read_file(path, wanted or None, **options)
         dates = instants_of(frame.index) if frame.index.dtype.kind == "M" else None
-        if getattr(frame.index, "tz", None):
-            warn(f"the times in {path} have offsets, so the results give theirs in UTC")
-        for name, column in frame.items():
-            taken = [series.full_name for series in found]
-            full = free_name(f"{Path(path).stem}: {name}" if name in taken else name, taken)
-            found.append(Series(full, full, dates, column.to_numpy()))
-    counts = Counter(_shorten(series.name) for series in found)
-    return [replace(s, name=short) if counts[short := _shorten(s.name)] == 1 else s for s in found]
+        zone = None if dates is None else args.timezone
+        if zone is None and (own := getattr(frame.index, "tz", None)):
+            if str(own) == "UTC":
+                warn(f"the times in {path} have offsets, so the results give theirs in UTC")
+            else:  # Parquet stores it.
+                zone = zone_name(own)
+        for label, values in zip(labels, frame.to_numpy().T, strict=True):
+            name = label.title
+            full = free_name(f"{Path(path).stem}: {name}" if name in found else name, found)
+            found[full] = Series(full, full, dates, values, label=label, zone=zone)
+    counts = Counter(map(_shorten, found))
+    return [
+        replace(series, name=short) if counts[short := _shorten(name)] == 1 else series
+        for name, series in found.items()
+    ]
 
 
 def _bound(flag: str, text: str) -> tuple[np.datetime64, np.datetime64]:
     """The start of the period that `text` names, and of the next."""
-    stamp = parse_date(text)
     try:
-        if stamp is None or stamp.either_way or stamp.year < 100:
+        (stamp,) = read_stamps(stored_sheet([[stored_text(text)]]).cells[0])
+        if stamp["either_way"] or stamp["year"] < 100:
             raise ValueError
-        start = np.datetime64(f"{stamp.year}-{stamp.month:02}-{stamp.day:02}")
+        start = np.datetime64(f"{stamp['year']}-{stamp['month']:02}-{stamp['day']:02}")
     except ValueError:
         raise UsageError(f"{flag} {text!r} is no date: write 2014, 2014-02 or 2014-02-28") from None
-    if stamp.precision in MONTHS_IN:
-        return start, start.astype("M8[M]") + np.timedelta64(MONTHS_IN[stamp.precision], "M")
-    return start, start + np.timedelta64(7 if stamp.precision == "week" else 1, "D")
+    if months := MONTHS_IN.get(int(stamp["precision"])):
+        return start, start.astype("M8[M]") + np.timedelta64(months, "M")
+    return start, start + np.timedelta64(7 if stamp["precision"] == WEEK else 1, "D")
 
 
 def _cut(series: Series, args: Namespace) -> Series:
@@ -138,7 +167,7 @@ def _cut(series: Series, args: Namespace) -> Series:
     if args.start or args.end:
         if series.dates is None:
             raise UsageError("--start and --end need dates, and the file has none")
-        days = series.dates.astype("M8[D]")
+        days = to_local(series.dates, series.zone).astype("M8[D]")
         if args.start:
             kept &= days >= _bound("--start", args.start)[0]
         if args.end:
@@ -157,7 +186,8 @@ def complete(series: Series, args: Namespace) -> Series:
     times = series.labels.times()
     first = times.text(int(gaps.argmax()))
     count = f"{series.name!r} has {gaps.sum()} missing, the first at {first}"
-    holidays = times.step is not None and times.step[0] == "business-day" and gaps.mean() <= 0.1
+    working = times.step is not None and times.step[0] in ("business-day", "timetable")
+    holidays = working and gaps.mean() <= MOST_HOLIDAYS
     if not (args.fill or holidays):
         raise InputError(f"{count}: pass --fill to repeat the value before, or a later --start")
     warn(f"{count}; each was filled with the value before it")
@@ -183,7 +213,7 @@ def load(args: Namespace) -> Data:
     by_name = all(isinstance(name, str) for name in named)
     narrow = by_name and bool(targets) and len(args.files) == 1 and (bool(supports) or not pair)
     found = _read(args, named if narrow else [])
-    names = [series.full_name for series in found]
+    names = [series.label._replace(title=series.full_name, hidden=False) for series in found]
     helping, known = find_names(supports, names), find_names(given, names)
     regressors = find_names(exog, names)
     free = [i for i in range(len(names)) if i not in (*helping, *known, *regressors)]

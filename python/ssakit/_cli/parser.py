@@ -5,7 +5,7 @@ import textwrap
 from typing import Any, NoReturn
 
 from ssakit._core import __version__
-from ssakit.io._timeline import FREQUENCIES
+from ssakit.io._dates import PRECISIONS
 
 MODELS = ("auto", "ssa", "naive", "seasonal-naive", "arima", "holt-winters")
 _LONGEST_RANGE = 100_000
@@ -274,12 +274,15 @@ _SHARED: dict[str, dict[str, dict[str, Any]]] = {
             "help": "01/02/2014 is in January",
         },
         "--frequency": {
-            "choices": tuple(FREQUENCIES),
+            "choices": tuple(PRECISIONS),
             "metavar": "NAME",
             "help": "monthly, quarterly, yearly, ...: the rows to take from a file that mixes them",
         },
         "--missing": _names("a further mark for a missing value", "MARK"),
         "--allow-gaps": _switch("read absent dates as missing values"),
+        "--id-column": _names("a column that names the series of a long table"),
+        "--no-ids": _switch("no column names series"),
+        "--timezone": {"metavar": "ZONE", "help": "of local times, such as Europe/Berlin"},
     },
 }
 
@@ -295,7 +298,7 @@ def build_parser() -> argparse.ArgumentParser:
     }
     parser = _Parser(
         prog="ssakit",
-        description="Singular Spectrum Analysis of the series in a CSV, TSV or xlsx file.",
+        description="Singular Spectrum Analysis of the series in a CSV, xlsx or Parquet file.",
         epilog=_examples([f"{name} {lines[0]}" for name, lines in _EXAMPLES.items()]),
         **style,
     )
@@ -310,7 +313,7 @@ def build_parser() -> argparse.ArgumentParser:
             epilog=_examples([f"{name} {line}" for line in _EXAMPLES[name]]),
             **style,
         )
-        command.add_argument("files", nargs="*", metavar="FILE", help="CSV, TSV or xlsx")
+        command.add_argument("files", nargs="*", metavar="FILE", help="CSV, TSV, xlsx or Parquet")
         for title, flags in {name: own, **_SHARED}.items():
             group = command.add_argument_group(title)
             for spellings, settings in flags.items():

@@ -2,7 +2,7 @@
 
 import importlib.util
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,7 +48,7 @@ def build_frame(library: str, values: Array, names: Sequence[Any], axis: TimeAxi
     return _narwhals_frame(columns, library)
 
 
-def free_name(name: str, taken: Sequence[Any]) -> str:
+def free_name(name: str, taken: Container[Any]) -> str:
     """`name`, lengthened until it differs from all that are taken."""
     while name in taken:
         name += "_"

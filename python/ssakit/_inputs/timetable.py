@@ -67,7 +67,7 @@ def _day_names(times: NDArray[Any]) -> _Integers:
     left = (months + 1 - days).astype(np.int64) - 1
     weekday = _seconds(days) // DAY % 7
     names = [day, 100 + 10 * (day // 7) + weekday, 200 + 10 * (left // 7) + weekday]
-    return 1000 * (months.astype(np.int64) % 12) + np.stack(names)
+    return np.asarray(1000 * (months.astype(np.int64) % 12) + np.stack(names))
 
 
 def yearly_holidays(open_days: NDArray[Any], closed_days: NDArray[Any]) -> _Integers:

@@ -4,15 +4,7 @@ import os
 from collections.abc import Sequence
 from typing import IO, Any, Literal
 
-from ssakit._base import checks
-from ssakit._base.messages import message_of
-from ssakit._base.optional import require
-from ssakit.errors import InputError, InputTypeError
-from ssakit.io._sheet import read_content
-from ssakit.io._table import Options, read_table
-from ssakit.io._text import decode, read_text
-from ssakit.io._timeline import FREQUENCIES
-from ssakit.io._workbook import read_workbook
+from ssakit.io._reader import read_file
 
 __all__ = ["read_series"]
 
@@ -30,8 +22,10 @@ def read_series(
     frequency: str | None = None,
     missing: str | Sequence[str] = (),
     allow_gaps: bool = False,
+    id_column: str | int | Sequence[str | int] | Literal[False] | None = None,
+    timezone: str | None = None,
 ) -> Any:
-    """Read a CSV, TSV or xlsx file of up to 50 MB into pandas, oldest first and dated.
+    """Read a CSV, TSV, xlsx or Parquet file of up to 50 MB into pandas, oldest first and dated.
 
     The layout, encoding, separator, decimal mark and form of the dates are detected. Where the
     file leaves one in doubt, the error names the option to pass.
@@ -39,13 +33,14 @@ def read_series(
     Parameters
     ----------
     source
-        A path or an open file.
+        A path or an open file, which may be compressed with gzip.
     column
         The series to read: its name, a part of the name that is unique, or its position among
-        the series from 0; or a list of those. None reads them all.
+        the series from 0; or a list of those. None reads them all. In a long table, the heading of
+        a column of values or one of the ids stands for all the series that have it.
     date_column
         The heading of the dates, or their position among all columns from 0. False takes the
-        rows as they stand, without dates, and None finds the column.
+        rows without their dates, from the bottom up if those run backwards. None finds them.
     sheet
         The name or position of a workbook's sheet. None takes the only one that holds data.
     encoding, separator, decimal
@@ -60,6 +55,12 @@ def read_series(
         Further marks for a missing value, such as "-999".
     allow_gaps
         Read absent dates as missing values. Holidays among business days always are.
+    id_column
+        The heading or position of the column that names the series of a long table, or a list of
+        several. False says that there is none, and None finds them.
+    timezone
+        The zone of the file's local times, such as "Europe/Berlin", and of the result. None
+        leaves times without a zone, or in UTC if they have offsets.
 
     Returns
     -------
@@ -86,50 +87,20 @@ def read_series(
     >>> str(food.index[0].date())
     '2024-01-01'
     """
-    pandas = require("pandas", "read_series", "cli")
-    for name, value in (("encoding", encoding), ("separator", separator)):
-        if value is not None and not isinstance(value, str):
-            raise InputTypeError(checks.given(name, value) + " is not text: pass a string")
-    if separator is not None and (len(separator) != 1 or separator in "\r\n\0"):
-        raise InputError(
-            checks.given("separator", separator) + " cannot be used: pass one character"
-        )
-    listed = isinstance(column, Sequence) and not isinstance(column, str)
-    wanted = _each(column)
-    if listed and not wanted:
-        raise InputError("column is empty: name at least one series, or leave it out")
-    options = Options(
-        columns=[_key("column", key) for key in wanted] or None,
-        date_column=date_column
-        if date_column is None or date_column is False
-        else _key("date_column", date_column),
-        decimal=None if decimal is None else checks.choice("decimal", decimal, (".", ",")),
-        dayfirst=None if dayfirst is None else checks.flag("dayfirst", dayfirst),
-        frequency=None
-        if frequency is None
-        else checks.choice("frequency", frequency, [*FREQUENCIES]),
-        missing=frozenset(str(mark).strip() for mark in _each(missing)),
-        allow_gaps=checks.flag("allow_gaps", allow_gaps),
+    frame, _ = read_file(
+        source,
+        column,
+        date_column=date_column,
+        id_column=id_column,
+        timezone=timezone,
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        dayfirst=dayfirst,
+        frequency=frequency,
+        missing=missing,
+        allow_gaps=allow_gaps,
     )
-    try:
-        content = read_content(source)
-        if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
-            cells = read_workbook(content, sheet)
-        else:
-            text = content if isinstance(content, str) else decode(content, encoding)
-            cells = read_text(text, separator)
-        frame = read_table(cells, options, pandas)
-    except InputError as error:
-        path = os.fspath(source) if isinstance(source, str | os.PathLike) else "the file"
-        raise type(error)(f"cannot read {path[-200:]}: " + message_of(error)) from error.__cause__
+    listed = isinstance(column, Sequence) and not isinstance(column, str)
     return frame.iloc[:, 0] if frame.shape[1] == 1 and not listed else frame
-
-
-def _each(value: Any) -> list[Any]:
-    if isinstance(value, Sequence) and not isinstance(value, str):
-        return list(value[:100_000])
-    return [] if value is None else [value]
-
-
-def _key(name: str, value: Any) -> str | int:
-    return value if isinstance(value, str) else checks.integer(name, value, 0)

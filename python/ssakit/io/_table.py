@@ -1,187 +1,189 @@
-"""From a sheet to a pandas frame of dated series."""
+"""Stage 2, find the table: its rows of data among titles, notes and totals, and their dates."""
 
-import difflib
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+import re
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ssakit._base.checks import show
-from ssakit._inputs.spacing import Times
+from ssakit._base.checks import given, show
+from ssakit._base.messages import marked
+from ssakit._base.warn import warn
+from ssakit._inputs.spacing import Integers, Mask
 from ssakit.errors import InputError
-from ssakit.io import _layout
-from ssakit.io._columns import (
-    Column,
-    check_other_columns,
-    column_values,
-    read_columns,
-    warn_of_text,
+from ssakit.io._dates import DAY, MONTH, MONTHS_IN, PRECISIONS, Stamps, date_form
+from ssakit.io._numbers import is_missing, parse_number
+from ssakit.io._order import ignoring_dates
+from ssakit.io._sheet import Sheet
+from ssakit.io._time_columns import Timing, find_timing
+from ssakit.io._words import means
+
+# How many rows from the table a row with a mistyped date may stand and still belong to it.
+_NEAR = 2
+_MISTYPED = re.compile(r"-?\d\S*|\S+ \d+[.,]\d+|-?inf", re.IGNORECASE)
+_DIGITS_AND_MARKS = re.compile(r"\d[\d\s.,;|/\"'-]{9,}")
+_FORMS = marked(
+    "write dates such as 2014-02-01, 2014M02 or 2014-Q1, or pass `date_column=False` for none"
 )
-from ssakit.io._context import complete_dates
-from ssakit.io._dates import fold, parse_part
-from ssakit.io._sheet import MOST_CELLS, Sheet, clean
-from ssakit.io._time_column import find_time_column
-from ssakit.io._timeline import Dated, even_times, one_frequency, read_times
-
-# The name that SDMX, the offices' exchange format, gives to the values among its numeric codes.
-_SDMX_VALUE = "OBS_VALUE"
 
 
-@dataclass(frozen=True)
-class Options:
-    """The checked arguments of `read_series` that concern the table."""
+class Table(NamedTuple):
+    """The rows of data in a sheet, and the columns that give their time.
 
-    columns: Sequence[str | int] | None
-    date_column: str | int | None
-    decimal: str | None
-    dayfirst: bool | None
-    frequency: str | None
-    missing: frozenset[str]
-    allow_gaps: bool
+    Nothing from row `first` on is a heading. `stamps` are None where the rows have no dates.
+    """
+
+    sheet: Sheet
+    first: int
+    rows: Integers
+    time: tuple[int, ...] = ()
+    stamps: Stamps | None = None
+
+    def where(self, row: Any, column: int | None = None) -> str:
+        return self.sheet.where(self.rows[row], column)
+
+    def dated(self, row: Any) -> str:
+        """A row's place and its date as written."""
+        return f"{self.where(row)}: {show(self.label(row))}"
+
+    def label(self, row: Any) -> str:
+        return " ".join(filter(None, self.sheet.cells[self.rows[row], list(self.time)].texts()))
 
 
-def find_names(wanted: Sequence[str | int] | None, names: Sequence[str]) -> list[int]:
-    """The positions of series given by name, by a part of it that is unique, or by position."""
-    if wanted is None:
-        return list(range(len(names)))
-    found, folded = [], [fold(name) for name in names]
-    for name in wanted:
-        if isinstance(name, int):
-            matches = [name] if 0 <= name < len(names) else []
-        else:
-            key = fold(clean(name))
-            matches = (
-                [i for i, other in enumerate(names) if other == name]
-                or [i for i, other in enumerate(folded) if other == key]
-                or [i for i, other in enumerate(folded) if key and key in other]
-            )
-        if len(matches) != 1:
-            listed = [names[i] for i in matches] or list(names)
-            if len(listed) > 12:
-                listed = difflib.get_close_matches(str(name), listed, 12, 0)
-            cause = "fits several series" if matches else "is not among the series"
+def _no_numbers(sheet: Sheet, row: Any) -> InputError:
+    cells = " | ".join(filter(None, sheet.cells[row, :80].texts()))[:80]
+    return InputError(
+        f"it has no column of numbers ({sheet.where(row)} reads {cells!r}): pass a table of "
+        + marked("dates and values, or its separator, such as `separator=';'`")
+    )
+
+
+def _runs_together(cell: str) -> bool:
+    """Whether a lost separator or quote has left a date and its values in one cell."""
+    for cut in re.finditer(r"[\"',;| ]", cell[:40]):
+        date = cell[: cut.start()]
+        if date_form(date) and not date.isdecimal() and parse_number(cell[cut.end() :]):
+            return True
+    return bool(_DIGITS_AND_MARKS.fullmatch(cell))
+
+
+def _is_misdated(every: Table, row: int, numeric: bool, first: int, last: int) -> bool:
+    """Whether a row without a date is data all the same, and not a title, a total or a note."""
+    cells, label = every.sheet.cells, every.label(row)
+    if cells.text(row, 0).startswith("#") and not is_missing(cells.text(row, 0)):
+        return False
+    if not numeric:
+        above = cells[row - 1][cells[row - 1].filled]
+        if row > first and parse_number(label) and len(above) == 1 and date_form(above.text(0)):
+            return True  # A line break has parted a value from its date.
+        return first - 1 <= row <= last + 1 and _runs_together(label)
+    if any(means("total", cell) for cell in cells[row, list(every.time)].texts()):
+        return False
+    if first < row < last:
+        return True
+    if label:
+        return sum(map(str.isdigit, label)) >= max(2, len(label) / 4)
+    # Above the table, numbers without a date may be the names of the columns.
+    return row > last or cells[:row, every.time[0]].shaped(lambda cell: means("time", cell)).any()
+
+
+def _timed_rows(timing: Timing) -> Integers:
+    """The rows of data. A row of numbers whose date cannot be read is never just skipped."""
+    sheet, time, stamps = timing
+    every = Table(sheet, 0, np.arange(len(sheet.cells)), time)
+    others = np.isin(np.arange(sheet.width), time, invert=True)
+    numeric: Mask = (sheet.cells.numeric & others).any(axis=1)
+    precision = sheet.cells[:, time[0]].numeric if stamps is None else stamps["precision"]
+    data = np.flatnonzero((precision > 0) & numeric)
+    if not len(data) and (precision.any() or not numeric.any()):
+        raise _no_numbers(sheet, np.argmax(precision > 0))
+    if not len(data):
+        raise InputError(f"{every.dated(np.argmax(numeric))} is no date: " + _FORMS)
+    if len(data) > 2 and 2 * sheet.widths[data[0]] < sheet.widths[data[1]] and stamps is not None:
+        data = data[int(stamps[data[0]] == stamps[data[1]]) :]  # a title: the first and last year
+    # A dated row without numbers belongs to the table if it is as wide, unlike a dated title.
+    belongs = (sheet.widths >= sheet.widths[data[0]]) & (sheet.cells.filled & others).any(axis=1)
+    belongs[data[0] : data[-1] + 1] = True
+    rows = np.flatnonzero(belongs & np.isin(precision, np.unique(precision[data])))
+    start = max(rows[0] - _NEAR, 0)
+    for row in (start + np.flatnonzero(precision[start : rows[-1] + _NEAR + 1] == 0)).tolist():
+        if _is_misdated(every, row, numeric[row], rows[0], rows[-1]):
+            raise InputError(f"{every.dated(row)} is no date: " + _FORMS)
+    return rows
+
+
+def _one_frequency(table: Table, stamps: Stamps, frequency: str | None) -> Any:
+    """Which rows have one frequency. Offices list years and quarters along with their months."""
+    counts = np.bincount(stamps["precision"], minlength=len(PRECISIONS) + 1)
+    found = [name for name, precision in PRECISIONS.items() if counts[precision]]
+    if len(found) == 1 and frequency is None:
+        return slice(None)
+    strides = set(np.diff(np.sort(12 * stamps["year"].astype(int) + stamps["month"])).tolist())
+    # Quarters may be written as their first days, and so be what was asked for.
+    if len(found) == 1 and frequency and strides - {0} == {MONTHS_IN.get(PRECISIONS[frequency])}:
+        return slice(None)
+    # A spreadsheet may turn some of the months into their first days.
+    if frequency is None and counts[DAY] + counts[MONTH] == len(stamps) and 0 not in strides:
+        return slice(None)
+    if frequency is None:
+        sizes = [counts[PRECISIONS[name]] for name in found]
+        if min(sizes) == 1 or sizes[0] < max(sizes):
+            odd = np.argmax(stamps["precision"] == PRECISIONS[found[sizes.index(min(sizes))]])
             raise InputError(
-                f"the column {show(name)} {cause}: use one of {', '.join(map(repr, listed))}"
+                f"{table.dated(odd)} stands among {' and '.join(found)} dates: correct it, or "
+                "choose the rows with " + given("frequency", found[sizes.index(max(sizes))])
             )
-        found.append(matches[0])
-    return list(dict.fromkeys(found))
-
-
-def _counts_rows(column: Column) -> bool:
-    """Whether a column before the dates holds the row numbers that R and pandas write."""
-    start = int(column.cells[0]) if column.cells[0].isdecimal() and column.numbers[0] else 0
-    return column.cells == [str(start + row) for row in range(len(column.cells))]
-
-
-def _among_codes(series: list[Column], names: list[str]) -> int | None:
-    """The one column of values, where the other numbers only describe it."""
-    if _SDMX_VALUE in names:
-        return names.index(_SDMX_VALUE)
-    varying = [i for i, column in enumerate(series) if len(set(column.cells)) > 1]
-    return varying[0] if [fold(names[i]) for i in varying] == ["value"] else None
-
-
-def _stacked_by(columns: list[Column], times: Times) -> Column | None:
-    """The column of text that tells apart the series of a long table."""
-    for column in columns:
-        if not column.is_series and len(column.junk) == len(times):
-            distinct = len(set(column.cells))
-            pairs = set(zip(column.cells, times.tolist(), strict=True))
-            if len(pairs) == len(times) and 1 < distinct <= len(times) / 3:
-                overlap = len(times) >= 1.5 * len(np.unique(times))
-                return column if overlap and distinct * len(np.unique(times)) < MOST_CELLS else None
-    return None
-
-
-def _months_across(names: list[str]) -> tuple[list[int], int] | None:
-    """The columns of a table with a year in each row, and the months that each spans."""
-    parts = [parse_part(name) for name in names]
-    for wanted in ([f"M{m:02}" for m in range(1, 13)], [f"Q{q}" for q in range(1, 5)]):
-        if all(parts.count(part) == 1 for part in wanted):
-            return [parts.index(part) for part in wanted], 12 // len(wanted)
-    return None
-
-
-def _check_distinct(sheet: Sheet, dated: list[Dated], times: Times) -> None:
-    order = np.argsort(times, kind="stable")
-    twice = np.flatnonzero(times[order][1:] == times[order][:-1])
-    if len(twice):
-        one, other = dated[order[twice[0]]], dated[order[twice[0] + 1]]
+        frequency = found[0]
+    if frequency not in found:
         raise InputError(
-            f"{sheet.where(one.row)} and {sheet.where(other.row)} are both dated "
-            f"{show(one.text)}: keep one row for each date, with a column for each series"
+            given("frequency", frequency) + " matches no row: the dates are written as "
+            f"{' and '.join(found)} ones; choose among those, or leave the option out"
         )
+    return stamps["precision"] == PRECISIONS[frequency]
 
 
-def read_table(sheet: Sheet, options: Options, pandas: Any) -> Any:
-    """The chosen series of a sheet as a frame, oldest first."""
-    time = None if options.date_column is False else find_time_column(sheet, options.date_column)
-    dated: list[Dated] = []
-    if time is None:
-        rows = _layout.undated_rows(sheet)
-        first = rows[0]
-    else:
-        complete_dates(sheet.rows, time)
-        dated = _layout.dated_rows(sheet, time)
-        first = dated[0].row
-        dated = one_frequency(dated, options.frequency, sheet.where)
-        rows = [row.row for row in dated]
-    columns = read_columns(sheet, rows, time, options.missing)
-    series = [column for column in columns if column.is_series]
-    if time and len(series) > 1 and series[0].position == 0 and _counts_rows(series[0]):
-        del series[0]
-    if not series:  # Reading the likeliest column gives the error that names a cell.
-        series = [max(columns, key=lambda column: len(column.cells) - column.numbers.count(None))]
-    positions = [column.position for column in series]
-    heading = _layout.find_heading(sheet, first, time, positions)
-    _layout.check_widths(sheet, rows, heading, positions)
-    names = _layout.column_names(sheet, heading, first, positions)
-    if (value := _among_codes(series, names)) is not None:
-        series, names = [series[value]], [names[value]]
-    if options.columns is None:
-        warn_of_text(sheet, rows, columns)
-
-    def values_of(chosen: list[int]) -> Any:
-        picked = [series[i] for i in chosen]
-        return np.array(column_values(sheet, rows, picked, columns, options.decimal)).T
-
-    if time is None:
-        chosen = find_names(options.columns, names)
-        frame = pandas.DataFrame(values_of(chosen), columns=[names[i] for i in chosen])
-        return _trim(frame).reset_index(drop=True)
-    if options.date_column is None and series[0].is_series:
-        check_other_columns(sheet, rows, columns, time)
-    times = read_times(dated, options.dayfirst, sheet.where)
-    if len(series) == 1 and (ids := _stacked_by(columns, times)):
-        long = pandas.Series(values_of([0])[:, 0], index=[times, ids.cells])
-        names = list(dict.fromkeys(ids.cells))
-        frame = long.unstack()[[names[i] for i in find_names(options.columns, names)]]
-    else:
-        _check_distinct(sheet, dated, times)
-        headings = [] if heading is None else [sheet.rows[heading][c.position] for c in columns]
-        if dated[0].stamp.precision == "year" and (across := _months_across(headings)):
-            series = columns
-            months = times.astype("M8[M]")[:, None] + np.arange(0, 12, across[1])
-            find_names(options.columns, ["value"])
-            index = months.ravel().astype(times.dtype)
-            frame = pandas.DataFrame({"value": values_of(across[0]).ravel()}, index=index)
-        else:
-            chosen = find_names(options.columns, names)
-            frame = pandas.DataFrame(values_of(chosen), times, [names[i] for i in chosen])
-    frame = _trim(frame.sort_index())
-    frame = frame.reindex(even_times(frame.index.values, options.allow_gaps))
-    index = pandas.DatetimeIndex(frame.index, name="date")
-    if index[0].year > 1677 and index[-1].year < 2262:
-        index = index.as_unit("ns")
-    if any(row.stamp.utc_offset is not None and row.stamp.seconds for row in dated):
-        index = index.tz_localize("UTC")
-    return frame.set_axis(pandas.DatetimeIndex(index, freq="infer"))
+def _undated_rows(sheet: Sheet) -> Integers:
+    """The rows from the first to the last that fills the table's columns with numbers."""
+    cells, count = sheet.cells, len(sheet.cells)
+    comment = cells[:, 0].shaped(lambda shape: shape.startswith("# ") or shape == "#")
+    numeric = cells.numeric & ~comment[:, None]
+    numeric[0] &= not sheet.heading
+    if not len(some := np.flatnonzero(numeric.any(axis=1))):
+        raise _no_numbers(sheet, count // 2)
+    sample = numeric[some[:: len(some) // 1000 + 1]]
+    _, places, counts = np.unique(sample, return_index=True, return_counts=True, axis=0)
+    columns = sample[places[counts == counts.max()].min()]
+    totals = cells.shaped(lambda shape: means("total", shape)).any(axis=1)
+    data = np.flatnonzero((numeric & columns).any(axis=1) & ~totals)
+    if len(data) < 2:
+        raise _no_numbers(sheet, count - 1)
+    first, last, column = int(data[0]), int(data[-1]), cells[:, np.argmax(columns)]
+    first += int(cells[first, columns].junk.any())  # a heading of which some names are numbers
+    # A mistyped value at either end must be reported, not taken for a title or a footer.
+    last += last + 1 < count and bool(_MISTYPED.fullmatch(column.text(last + 1)))
+    first -= first > sheet.heading and bool(_MISTYPED.fullmatch(column.text(first - 1)))
+    said = (cells[:first, columns].junk | cells[:first, columns].numeric).any(axis=1)
+    first = min(first, np.flatnonzero(np.r_[True, said[1:]])[-1] + 1)
+    steps = np.diff(sheet.lines[first : last + 1])
+    if len(steps) and np.ptp(steps):
+        warn("the file has no dates, and its empty rows were skipped: write NA for a missing value")
+    return first + np.flatnonzero(~comment[first : last + 1])
 
 
-def _trim(frame: Any) -> Any:
-    """Without the rows before the first value and after the last."""
-    seen = np.flatnonzero(frame.notna().any(axis=1))
-    if not len(seen):
-        raise InputError("every value in it is missing: pass a file with a column of numbers")
-    return frame.iloc[seen[0] : seen[-1] + 1]
+def find_table(
+    sheet: Sheet,
+    date_column: str | int | Literal[False] | None,
+    frequency: str | None,
+    keys: tuple[int, ...],
+) -> Table:
+    """The table in a sheet. The columns `keys` are known to name series."""
+    timing = find_timing(sheet, None if date_column is False else date_column, keys)
+    if timing is None or date_column is False:
+        rows = _undated_rows(sheet)
+        return Table(sheet, rows[0], ignoring_dates(sheet, rows, timing, bool(keys)))
+    rows = _timed_rows(timing)
+    table = Table(timing.sheet, rows[0], rows, timing.columns)
+    if timing.stamps is None:
+        return table
+    stamps = timing.stamps[rows]
+    kept = _one_frequency(table, stamps, frequency)
+    return table._replace(rows=rows[kept], stamps=stamps[kept])

@@ -1,128 +1,83 @@
-"""CSV and its relatives: finding the encoding and the separator."""
+"""CSV and its relatives: finding the separator, and cutting the text into cells."""
 
-import codecs
 import csv
 import io
+import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from ssakit._base.checks import given, show
+import numpy as np
+
+from ssakit._base.checks import show
 from ssakit._base.messages import marked
-from ssakit._base.warn import warn
 from ssakit.errors import InputError
-from ssakit.io._dates import parse_date
+from ssakit.io._cells import split_digits
+from ssakit.io._dates import date_form
 from ssakit.io._numbers import parse_number
-from ssakit.io._sheet import Sheet, build_sheet, clean
+from ssakit.io._sheet import MOST_CELLS, Sheet, build_sheet, check_cells, clean, stored_text
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file",
-    b"\x1f\x8b": "compressed with gzip",
-    b"%PDF": "a PDF",
-    b"PAR1": "a Parquet file",
-}
-_WESTERN = (
-    "äöüßéèêàâçîôûùëïñáíóúãõåæøœòìÄÖÜÉÅØ€£©®°§²³µ«»…“”"
-    "\u00a0\u2013\u2014\u2018\u2019"  # no-break space, dashes, apostrophes
-)
-# Other scripts come out as runs of accented letters, other code pages as odd signs inside words.
-_GARBLED = re.compile(rf"[^\x00-\x7f{_WESTERN}]|[À-ÿ]{{3}}|[a-zA-Zà-ÿ][€£©®§²³…“”«»][a-zà-ÿ]")
 # Spaces stand for runs of white space; "" is a file of one column.
 _SEPARATORS = ("\t", ";", "|", ",", "", "  ", " ")
-_SAMPLE_LINES = 200
+_SPACED = {" ": re.compile(r'"[^"]*"|\S+'), "  ": re.compile(r'"[^"]*"|\S+(?: \S+)*')}
+# The sample: lines from the top and the bottom, and the characters and cells of each.
+_TOP, _BOTTOM, _CHARACTERS, _CELLS = 200, 50, 2000, 30
+# Judged: a likelier separator wins if it finds data in this share of the lines that the best does.
+_NEARLY_BEST = 0.6
+_CHUNK = 2**18
 
 
-def decode(content: bytes, encoding: str | None) -> str:
-    """The text of a file. A code page is only a guess, and warns unless it reads as Western."""
-    for start, kind in _NOT_TEXT.items():
-        if content.startswith(start):
-            raise InputError(f"it is {kind}: save the table as CSV or xlsx")
-    declared = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
-    head = content[:400]
-    if not declared and head.count(0) > len(head) / 4:
-        bits = 32 if head.count(0) > 0.6 * len(head) else 16
-        declared = f"utf-{bits}-{'be' if head[::2].count(0) > head[1::2].count(0) else 'le'}"
-    try:
-        return content.decode(encoding or declared or "utf-8")
-    except LookupError:
-        raise InputError(
-            given("encoding", encoding) + " is unknown: try 'utf-8' or 'cp1252'"
-        ) from None
-    except UnicodeError as error:
-        if encoding or declared:
-            raise InputError(
-                f"it is not text in {encoding or declared} ({error}): "
-                + marked("pass the right one as `encoding=`")
-            ) from None
-    content = content.removeprefix(codecs.BOM_UTF8)
-    damaged = content.decode("utf-8", "replace")
-    if 2 * damaged.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", damaged)):
-        line = damaged.count("\n", 0, damaged.index("\ufffd")) + 1
-        warn(
-            f"line {line} has a byte that is not UTF-8: "
-            + marked("if that is not the file's, pass `encoding=`")
-        )
-        return damaged
-    readings = {page: content.decode(page, "replace") for page in ("cp1252", "mac_roman", "cp850")}
-    page = next((page for page, text in readings.items() if not _GARBLED.search(text)), None)
-    if page != "cp1252" and b"\0" not in content:
-        warn(
-            f"the file is not UTF-8 and was read as {page or 'cp1252'}: if its names look wrong, "
-            + marked("pass its code page, such as `encoding='cp1250'`")
-        )
-    return readings[page or "cp1252"]
-
-
-def _split(lines: Sequence[str], separator: str, first: int = 1) -> Iterator[tuple[int, list[str]]]:
-    if not separator.strip(" "):
-        pattern = re.compile(
-            r'"([^"]*)"|(\S+(?: \S+)*)' if len(separator) > 1 else r'"([^"]*)"|(\S+)'
-        )
-        for number, line in enumerate(lines, first):
-            if separator:
-                yield number, [quoted or bare for quoted, bare in pattern.findall(line)]
-            elif line.strip():
-                yield number, [line.strip().strip('"')]
-        return
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+def _chunks(text: str) -> Iterator[str]:
+    """Whole lines, few enough at a time to stay in the processor's cache."""
     start = 0
-    try:
-        for cells in reader:
-            # A quote left open swallows the rows after it, up to the next quote or the end.
-            for swallowed in lines[start + 1 : reader.line_num]:
-                if sum(map(_is_data, swallowed.split(separator))) > 1:
-                    raise csv.Error
-            yield first + start, cells
-            start = reader.line_num
-    except csv.Error:
-        raise InputError(
-            f"line {first + start} opens a quote that it does not close, or is too long: mend it"
-        ) from None
+    while start < len(text):
+        yield text[start : (start := text.index("\n", min(start + _CHUNK, len(text) - 1)) + 1)]
+
+
+def _lines(text: str) -> Iterator[str]:
+    return itertools.chain.from_iterable(map(io.StringIO, _chunks(text)))
+
+
+def _cut(line: str, separator: str) -> list[str]:
+    """The cells of a line on its own."""
+    if separator in _SPACED:
+        cells = _SPACED[separator].findall(line)
+        return [re.sub('^"(.*)"$', r"\1", cell) for cell in cells] if '"' in line else cells
+    if separator:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return [line.strip().strip('"')] if line.strip() else []
 
 
 def _is_data(cell: str) -> bool:
     cell = clean(cell)
-    return bool(parse_number(cell) or parse_date(cell))
+    return bool(parse_number(cell) or date_form(cell))
 
 
-def _find_separator(lines: Sequence[str]) -> str:
+def _sample(text: str) -> list[str]:
+    """Lines from both ends, without comments unless there is nothing else."""
+    lines = (line for line in itertools.islice(_lines(text), 10 * _TOP) if line[0] != "#")
+    top = list(itertools.islice(lines, _TOP + 1)) or text[:_CHUNK].split("\n")[:_TOP]
+    bottom = text[-_CHUNK:].split("\n")[1:][-_BOTTOM:] if len(top) > _TOP else []
+    return [line[:_CHARACTERS] for line in top + bottom]
+
+
+def _find_separator(sample: list[str]) -> str:
     """The first separator that cuts about as many lines into numbers and dates as any does."""
-    sample = [line[:2000] for line in (*lines[:_SAMPLE_LINES], *lines[_SAMPLE_LINES:][-50:])]
-    scores = {}
+    data, shapes = {}, split_digits("\0".join(sample))[0].split("\0")
     for separator in _SEPARATORS:
-        rows = [cells for line in sample for _, cells in _split([line], separator)]
-        scores[separator] = sum(
-            (len(cells) > 1 or not separator) and any(map(_is_data, cells[:30])) for cells in rows
-        )
-    best = next(s for s in _SEPARATORS if scores[s] >= 0.6 * max(scores.values()))
-    if best == "," and scores[""] >= 0.6 * scores[","]:
+        rows = {shape: _cut(shape, separator)[:_CELLS] for shape in set(shapes)}
+        good = {
+            s for s, row in rows.items() if len(row) > bool(separator) and any(map(_is_data, row))
+        }
+        data[separator] = [rows[shape] for shape in shapes if shape in good]
+    most = max(map(len, data.values()))
+    best = next(s for s in _SEPARATORS if len(data[s]) >= _NEARLY_BEST * most)
+    if best == "," and len(data[""]) >= _NEARLY_BEST * len(data[","]):
         return _commas_or_decimals([line.strip() for line in sample if line.strip()])
-    return best
+    # In columns of fixed width, a long number leaves only one space before it.
+    odd = (cell for row in data["  "] for cell in row if not _is_data(cell))
+    return (
+        " " if best == "  " and any(all(map(parse_number, c.split() or "x")) for c in odd) else best
+    )
 
 
 def _commas_or_decimals(lines: list[str]) -> str:
@@ -130,18 +85,59 @@ def _commas_or_decimals(lines: list[str]) -> str:
     data = [line for line in lines if parse_number(line)]
     if not data:
         return ""
-    start = lines.index(data[0])
-    if start:
+    if start := lines.index(data[0]):
         return "," if "," in lines[start - 1].replace(", ", " ") else ""
     if not all("," in line for line in data):
         return ""
-    firsts = [line.partition(",")[0] for line in data[: _SAMPLE_LINES // 2]]
+    firsts = [line.partition(",")[0] for line in data[: _TOP // 2]]
     if firsts[0].isdecimal() and firsts == [str(int(firsts[0]) + i) for i in range(len(firsts))]:
         return ","
     raise InputError(
         f"{show(data[0])} may be two columns or one number: "
         + marked("pass `separator=','` for two, or `separator=';'` for one")
     )
+
+
+def _comment(line: str, separator: str, model: str) -> list[str]:
+    """A comment's words above the columns of a `model` line, if they fit; else it is one cell."""
+    words, columns = (list(_SPACED[separator].finditer(own)) for own in (" " + line[1:], model))
+    places = list(range(len(words)))
+    if len(words) != len(columns):
+        middles = np.array([sum(column.span()) for column in columns])
+        places = [int(np.abs(middles - sum(word.span())).argmin()) for word in words]
+    if len(words) < min(2, len(columns)) or len(set(places)) < len(words):
+        return [line]
+    placed = {place: word[0] for place, word in zip(places, words, strict=True)}
+    return ["# " * (place == 0) + placed.get(place, "") for place in range(len(columns))]
+
+
+def _quoted_rows(text: str, separator: str) -> Iterator[str]:
+    """The rows of a text in which a quoted cell may run over several lines."""
+    lines, again = itertools.tee(_lines(text))
+    reader, done = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0
+    try:
+        for _ in reader:
+            own = list(itertools.islice(again, reader.line_num - done))
+            # A quote left open swallows the rows after it, up to the next quote or the end.
+            if any(sum(map(_is_data, line.split(separator))) > 1 for line in own[1:]):
+                raise csv.Error
+            yield "".join(own)[:-1] + "\0"
+            done = reader.line_num
+    except csv.Error:
+        raise InputError(f"line {done + 1} opens a quote that it does not close: mend it") from None
+
+
+def _survey(text: str, separator: str) -> tuple[int, bool]:
+    """About how many cells there are, and whether a line leaves a quote open, without cutting."""
+    if len(text) <= MOST_CELLS and '"' not in text:
+        return 0, False
+    raw = np.frombuffer(text.encode("ascii", "replace"), np.uint8)
+    breaks, quoted = raw == ord("\n"), np.logical_xor.accumulate(raw == ord('"'))
+    ends = breaks | (raw == ord(separator[:1] or "\n") % 256)
+    if separator in _SPACED:  # the last spaces before a cell
+        blank = raw <= ord(" ")
+        ends = blank & ~np.roll(blank, -1) & (np.roll(blank, len(separator) - 1) | breaks)
+    return int(np.count_nonzero(ends & ~quoted)), bool((breaks & quoted).any())
 
 
 def read_text(text: str, separator: str | None) -> Sheet:
@@ -153,13 +149,28 @@ def read_text(text: str, separator: str | None) -> Sheet:
         )
     if re.match(r"\s*(<[?!a-zA-Z]|\{\s*\"|\[\s*[\[{])", text[:200]):
         raise InputError("it holds HTML, XML or JSON: save the table as CSV or xlsx")
-    lines, first = io.StringIO(text.replace("\0", "\ufffd"), newline=None).readlines(), 1
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
-        lines, first, separator = lines[1:], 2, separator or declared[1]
-    if separator == '"':
-        raise InputError(
-            marked("the quote cannot be the separator: pass another, such as `separator=';'`")
-        )
-    if separator is None:
-        separator = _find_separator(lines)
-    return build_sheet(_split(lines, separator, first), separator)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n") + "\n"
+    text = text.replace("\0", "\ufffd") if separator in ("\x01", "\x02") else stored_text(text)
+    if declared := re.match(r'"?sep=(.)"?[^\S\n]*(?=\n)', text, re.IGNORECASE):
+        text, separator = text[declared.end() :], separator or declared[1]
+    if separator and separator in '"0123456789':
+        raise InputError(marked("a quote or a digit cannot part cells: pass another `separator=`"))
+    sample = _sample(text)
+    separator = _find_separator(sample) if separator is None else separator
+    count, open_quote = _survey(text, separator)
+    check_cells(count)
+    chunks = (chunk.replace("\n", "\0") for chunk in _chunks(text))
+    if open_quote and separator.strip(" "):
+        rows = _quoted_rows(text, separator)
+        chunks = iter(lambda: "".join(itertools.islice(rows, _TOP)), "")
+    model = next((s for s in sample if all(map(_is_data, _cut(s, separator) or "x"))), sample[-1])
+
+    def cut(row: str) -> list[str]:
+        commented = separator in _SPACED and row.startswith(("# ", "#\t")) and model.strip()
+        return _comment(row, separator, model) if commented else _cut(row, separator)
+
+    try:
+        return build_sheet(chunks, cut, separator)
+    except csv.Error:
+        line = 1 + np.argmax(list(map(len, _lines(text))))
+        raise InputError(f"line {line} has a cell that is too long: mend it") from None

@@ -1,180 +1,185 @@
-"""From the dates of the rows to evenly spaced times."""
+"""Stage 5, index: the series side by side on evenly spaced times."""
 
-import datetime
-from collections import Counter
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ssakit._base.checks import given, show
 from ssakit._base.messages import marked
+from ssakit._base.samples import Array
 from ssakit._inputs.axis import TimeAxis
-from ssakit._inputs.spacing import Times, advance, find_spacings, nearest_spacing, number_of
-from ssakit.errors import InputError
-from ssakit.io._dates import Stamp
+from ssakit._inputs.spacing import Integers, Nearest, Times, find_spacings, nearest_spacing
+from ssakit._inputs.timetable import MOST_HOLIDAYS
+from ssakit.errors import InputError, TooLargeError
+from ssakit.io._keys import pairs, spans
+from ssakit.io._sheet import MOST_CELLS
+from ssakit.io._table import Table
+from ssakit.io._time_forms import MOSTLY
+from ssakit.io._times import clock_advice
 
-FREQUENCIES = {
-    "daily": "day",
-    "weekly": "week",
-    "monthly": "month",
-    "quarterly": "quarter",
-    "half-yearly": "half",
-    "yearly": "year",
-}
-MONTHS_IN = {"year": 12, "half": 6, "quarter": 3, "month": 1}
-# Up to this share of business days may be absent as holidays.
-_HOLIDAYS = 0.1
-_YEARS_AHEAD = 10
+# Judged: `allow_gaps` fills as many rows as there are and this many more, so that a mistyped year
+# cannot bury the data in gaps.
+_SPARE_GAPS = 12
+# Judged: a weekday that is missing this often, and never known, is a day of rest.
+_FEWEST_DAYS_OF_REST = 4
 
 
-class Dated(NamedTuple):
-    """A row's date as written, taken apart, and where it stands."""
+class Points(NamedTuple):
+    """Observations: the row of the table, the time, the series and the values of each."""
 
-    text: str
-    stamp: Stamp
-    row: int
+    rows: Integers
+    times: Times
+    places: Integers
+    values: Array
+
+    def take(self, kept: Any) -> "Points":
+        return Points(*(own[kept] for own in self))
 
 
-def one_frequency(
-    rows: list[Dated], frequency: str | None, where: Callable[[int], str]
-) -> list[Dated]:
-    """The rows of one frequency. Offices list years and quarters along with their months."""
-    counts = Counter(row.stamp.precision for row in rows)
-    found = [name for name, precision in FREQUENCIES.items() if counts[precision]]
-    months = {12 * row.stamp.year + row.stamp.month for row in rows}
-    # Quarters may be written as their first days, and so be what was asked for.
-    strides = set(np.diff(sorted(months)).tolist()) if len(months) == len(rows) else None
-    if len(found) == 1 and (
-        frequency is None or strides == {MONTHS_IN.get(FREQUENCIES[frequency])}
+def _check_distinct(table: Table, points: Points, zone: str | None, keys: tuple[int, ...]) -> None:
+    """Refuse two rows of a series with one date."""
+    ranks = np.unique(points.times, return_inverse=True)[1]
+    if (ranks.max() + 1 == len(ranks)) or (same := pairs(points.places, ranks)).max() + 1 == len(
+        ranks
     ):
-        return rows
-    # A spreadsheet may turn some of the months into their first days.
-    if frequency is None and set(counts) == {"day", "month"} and len(months) == len(rows):
-        return rows
-    if frequency is None:
-        sizes = [counts[FREQUENCIES[name]] for name in found]
-        if min(sizes) == 1 or sizes[0] < max(sizes):
-            rarest = FREQUENCIES[found[sizes.index(min(sizes))]]
-            odd = next(row for row in rows if row.stamp.precision == rarest)
-            raise InputError(
-                f"{where(odd.row)}: {show(odd.text)} stands among {' and '.join(found)} dates: "
-                "correct it, or choose the rows with "
-                + given("frequency", found[sizes.index(max(sizes))])
-            )
-        frequency = found[0]
-    if frequency not in found:
-        raise InputError(
-            given("frequency", frequency) + " matches no row: the dates are written as "
-            f"{' and '.join(found)} ones; choose among those, or leave the option out"
-        )
-    return [row for row in rows if row.stamp.precision == FREQUENCIES[frequency]]
-
-
-def _full_years(years: list[int]) -> list[int]:
-    """Two-digit years in the shortest span that holds them, ending no later than soon."""
-    short = sorted({year for year in years if year < 100})
-    if not short:
-        return years
-    last = short[int(np.argmax(np.diff(short, append=short[0] + 100)))]
-    limit = datetime.date.today().year + _YEARS_AHEAD
-    end = limit - (limit - last) % 100
-    return [year if year >= 100 else end - (last - year) % 100 for year in years]
-
-
-def _times(rows: Sequence[Dated], order: str) -> Times | Dated:
-    """The times with unclear dates read in `order`, or the first row that is then no date."""
-    fields = []
-    for stamp in (row.stamp for row in rows):
-        year, month, day = stamp.year, stamp.month, stamp.day
-        if stamp.either_way and order == "mdy":
-            month, day = day, month
-        elif stamp.either_way and order == "ymd":
-            year, day = day, year
-        fields.append((year, month, day))
-    years = np.array(_full_years([year for year, _, _ in fields]))
-    _, months, days = np.array(fields).T
-    month_starts = (12 * (years - 1970) + months - 1).astype("M8[M]")
-    dates = month_starts.astype("M8[D]") + (days - 1)
-    valid = (months >= 1) & (months <= 12) & (dates.astype("M8[M]") == month_starts)
-    if not valid.all():
-        return rows[int(np.argmin(valid))]
-    seconds = np.array([row.stamp.seconds for row in rows])
-    if seconds.any():
-        seconds = seconds - [row.stamp.utc_offset or 0 for row in rows]
-    times: Times = dates + np.round(1e6 * seconds).astype("m8[us]")
-    return times
-
-
-def _is_even(distinct: Times) -> bool:
-    offsets = np.array([0, len(distinct)])
-    found = len(distinct) < 2 or find_spacings(distinct, distinct, offsets)[0]
-    return bool(found) and not getattr(found, "slots", ())
-
-
-def _absent(times: Times) -> float:
-    """How many rows are absent under the spacing that fits best."""
-    distinct = np.unique(times)
-    if _is_even(distinct):
-        return 0
-    spacing = nearest_spacing(distinct, distinct, False).spacing
-    first, last = number_of(spacing.rule, distinct[[0, -1]])
-    return float(max(abs((last - first) / spacing.stride + 1 - len(distinct)), 1))
-
-
-def read_times(rows: list[Dated], dayfirst: bool | None, where: Callable[[int], str]) -> Times:
-    """The time of each row. Even spacing settles whether the day or the month comes first."""
-    unclear = [row for row in rows if row.stamp.either_way]
-    orders = ["dmy", "mdy"] if dayfirst is None and unclear else ["dmy" if dayfirst else "mdy"]
-    if dayfirst is None and unclear and all(row.stamp.year <= 31 for row in unclear):
-        orders.append("ymd")
-    readings = [_times(rows, order) for order in orders]
-    valid = [times for times in readings if not isinstance(times, Dated)]
-    if not valid:
-        bad = max((r for r in readings if isinstance(r, Dated)), key=lambda row: row.row)
-        option = "" if dayfirst is None else marked(f" with `dayfirst={dayfirst}`")
-        raise InputError(
-            f"{where(bad.row)}: {show(bad.text)} is no valid date" + option + ": correct it"
-        )
-    if all(np.array_equal(times, valid[0]) for times in valid):
-        return valid[0]
-    absent = [_absent(times) for times in valid]
-    best = [times for times, n in zip(valid, absent, strict=True) if n <= 3 * min(absent)]
-    if len(best) > 1 and orders[-1] == "ymd" and best[-1] is readings[-1]:
-        best.pop()  # Few write the year first in two digits.
-    differ = best[0] != best[-1]
-    if differ.any():
-        row = rows[int(np.argmax(differ))]
-        raise InputError(
-            f"{where(row.row)}: {show(row.text)} may have the day or the month first, and the "
-            + marked("spacing does not tell: pass `dayfirst=True` or `dayfirst=False`")
-        )
-    return best[0]
-
-
-def even_times(distinct: Times, allow_gaps: bool) -> Times:
-    """Ascending times with the absent ones put in: holidays, and others if `allow_gaps`."""
-    if _is_even(distinct):
-        return distinct
-    nearest = nearest_spacing(distinct, distinct, False)
-    spacing, row = nearest.spacing, nearest.fault
-    first, last = number_of(spacing.rule, distinct[[0, -1]])
-    steps = int(last - first) // spacing.stride
-    text = TimeAxis("datetime", distinct).text
-    jump = f"from {text(row)} to {text(row + 1)}"
-    if 0 < steps < 2 * len(distinct) + 12:
-        full: Times = np.r_[distinct[:1], advance(spacing, distinct[:1], steps)[0]]
-        present = np.isin(full, distinct)
-        if present.sum() == len(distinct):
-            holidays = spacing.rule == "business-day" and present.mean() >= 1 - _HOLIDAYS
-            if allow_gaps or holidays:
-                return full
-            absent = TimeAxis("datetime", full).text(int(np.argmin(present)))
-            raise InputError(
-                f"it has no row for {absent} ({(~present).sum()} absent in all): add the rows, or "
-                + marked("pass `allow_gaps=True` to read them as missing values")
-            )
-    raise InputError(
-        f"its dates are not evenly spaced, first {jump}: correct them, "
-        + marked("or pass `date_column=False` to take the rows as they stand")
+        return
+    again = np.flatnonzero(np.diff(np.maximum.accumulate(same), prepend=-1) == 0)
+    one, other = points.rows[np.argmax(same == same[again[0]])], points.rows[again[0]]
+    advice = "" if zone else clock_advice(np.unique(points.times[again]))
+    cells = table.sheet.cells[table.rows[[one, other]]]
+    differ = np.not_equal(*np.reshape(np.array(cells.texts(), object), (2, -1))) & cells.junk.all(
+        axis=0
     )
+    if not advice and differ.any() and table.sheet.across is None:
+        columns = [*keys, int(differ.argmax())]
+        option = given("id_column", columns if keys else columns[0])
+        advice = f"; if cell {columns[-1] + 1} names the series, pass " + option
+    elif not advice and len(again) > 1:
+        advice = marked("; if some columns name the series, pass them as `id_column=`")
+    raise InputError(
+        f"{table.where(one)} and {table.where(other)} are both dated {show(table.label(other))}: "
+        "keep one row for each date" + advice
+    )
+
+
+def _in_use(points: Points) -> Points:
+    """Without the times before the first value and after the last, or days of rest among days."""
+    known = ~np.isnan(points.values).all(axis=1)
+    if not known.any():
+        raise InputError("every value in it is missing: pass a file with a column of numbers")
+    if known.all():
+        return points
+    times = points.times
+    kept = (times >= times[known].min()) & (times <= times[known].max())
+    if times.dtype.kind == "M" and (times == times.astype("M8[D]")).all():
+        weekday = (times.astype("M8[D]").astype(np.int64) + 3) % 7
+        rest = np.isin(weekday, working := np.unique(weekday[known]), invert=True)
+        if len(working) >= 5 and len(np.unique(times[rest & kept])) >= _FEWEST_DAYS_OF_REST:
+            kept &= ~rest
+    return points.take(kept)
+
+
+def _out_of_order(points: Points) -> int | None:
+    """A row that stands apart from those above and below it, in a table that is otherwise sorted."""
+    order = np.argsort(points.places, kind="stable")
+    steps, inside = (
+        np.diff(points.times[order].astype(np.int64)),
+        np.diff(points.places[order]) == 0,
+    )
+    turns = (np.sign(steps[1:]) != np.sign(steps[:-1])) & inside[1:] & inside[:-1]
+    if not turns.any() or turns.mean() > 1 - MOSTLY:
+        return None
+    apart = np.minimum(np.abs(steps[1:]), np.abs(steps[:-1])) * turns
+    return int(points.rows[order[1 + apart.argmax()]])
+
+
+def _absent(points: Points, ranks: Integers, nearest: Nearest) -> Integers:
+    """How many rows each step lacks. Between series that do not overlap, none is due."""
+    first, last = spans(points.places, ranks)
+    count = len(nearest.places)
+    open_series = np.bincount(first, minlength=count) - np.bincount(last, minlength=count)
+    return (np.diff(nearest.places) - 1) * (open_series.cumsum()[:-1] > 0)
+
+
+def _uneven(
+    table: Table, points: Points, ranks: Integers, nearest: Nearest, axis: TimeAxis
+) -> InputError:
+    """The error that names the line at fault, with an option that gets past it."""
+
+    def row_at(rank: Any) -> Any:
+        return points.rows[np.argmax(ranks == rank)]
+
+    absent, stray = _absent(points, ranks, nearest), nearest.stray
+    as_they_stand = table.sheet.across is None and not points.places.any()
+    fix = "correct it" + marked(
+        ", or pass `date_column=False` to take the rows as they stand" * as_they_stand
+    )
+    start = "its dates are not evenly spaced: "
+    if stray.any():
+        return InputError(f"{start}{table.dated(row_at(stray.argmax()))} is out of step: " + fix)
+    if (row := _out_of_order(points)) is not None:
+        return InputError(f"{start}{table.dated(row)} is out of order: " + fix)
+    fillable = absent.sum() <= len(axis) + _SPARE_GAPS
+    step = int(np.argmax((absent > 0) * (2 - nearest.closed) if fillable else absent))
+    before, after = row_at(step), row_at(step + 1)
+    if not fillable:
+        return InputError(
+            f"{start}{table.dated(before)} is followed by {table.dated(after)}: " + fix
+        )
+    due = axis.after(nearest.spacing, axis.values[step : step + 1], 1)[0]
+    shown = TimeAxis(axis.kind, due, zone=axis.zone).text(0) if axis.dated else "a step"
+    return InputError(
+        f"{start}it has no row for {shown} ({absent.sum()} absent in all), between "
+        f"{table.where(before)} and {table.where(after)}: add the rows, or "
+        + marked("pass `allow_gaps=True` to read them as missing values")
+        + ("" if axis.zone else clock_advice(due))
+    )
+
+
+def _even_times(
+    table: Table, points: Points, ranks: Integers, axis: TimeAxis, allow_gaps: bool
+) -> tuple[Times, Integers]:
+    """All the times, with holidays and perhaps other gaps put in, and where those of `axis` are."""
+    import pandas as pd
+
+    times = local = axis.values
+    if axis.zone not in (None, "UTC"):
+        local = pd.DatetimeIndex(times, tz="UTC").tz_convert(axis.zone).tz_localize(None).to_numpy()
+    (spacing,) = find_spacings(times, local, np.array([0, len(times)]))
+    if len(times) < 2 or (spacing and not spacing.slots):
+        return times, np.arange(len(times))
+    for weekly in (False, True):
+        nearest = nearest_spacing(times, local, weekly)
+        absent, count = _absent(points, ranks, nearest), int(nearest.places[-1]) + 1
+        closed = nearest.spacing.rule == "business-day" or (nearest.closed | (absent == 0)).all()
+        holidays = closed and absent.sum() <= MOST_HOLIDAYS * (len(times) + absent.sum())
+        filled = holidays or (allow_gaps and absent.sum() <= len(times) + _SPARE_GAPS)
+        if filled and not nearest.stray.any():
+            _check_size(count, 1)
+            every = np.r_[times[:1], axis.after(nearest.spacing, times[:1], count - 1)[0]]
+            every[nearest.places] = times
+            return every, nearest.places
+    raise _uneven(table, points, ranks, nearest, axis)
+
+
+def _check_size(times: int, series: int) -> None:
+    if times * series > MOST_CELLS:
+        raise TooLargeError(
+            f"side by side, its series would have over {MOST_CELLS:,} cells: "
+            + marked("choose some with `column=`, or load it with pandas or polars")
+        )
+
+
+def lay_out(
+    table: Table, points: Points, zone: str | None, allow_gaps: bool, keys: tuple[int, ...]
+) -> tuple[Times, Array]:
+    """The times, oldest first, and the values as (times, series, columns)."""
+    _check_distinct(table, points, zone, keys)
+    series, points = int(points.places.max()) + 1, _in_use(points)
+    distinct, ranks = np.unique(points.times, return_inverse=True)
+    axis = TimeAxis("datetime" if distinct.dtype.kind == "M" else "integer", distinct, zone=zone)
+    times, places = _even_times(table, points, ranks, axis, allow_gaps)
+    _check_size(len(times), series * points.values.shape[1] * bool(keys))
+    values = np.full((len(times), series, points.values.shape[1]), np.nan)
+    values[places[ranks], points.places] = points.values
+    return times, values
