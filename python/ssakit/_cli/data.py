@@ -25,6 +25,7 @@ from ssakit.io._reader import read_file
 from ssakit.io._sheet import stored_sheet, stored_text
 
 _LONGEST_NAME = 32
+_UNNAMED = Name("")
 _EXAMPLE_TARGET, _EXAMPLE_SUPPORT = "fabricated_metal", "basic_metals"
 _READING = (
     "date_column sheet encoding separator decimal dayfirst frequency missing allow_gaps timezone"
@@ -42,7 +43,7 @@ class Series:
     # The row of its file at which it starts, which lines up series that have no dates.
     first: int = 0
     # What else its file calls it.
-    label: Name = Name("")
+    label: Name = _UNNAMED
     # With --timezone, the clock on which its `dates`, held in UTC, are read.
     zone: str | None = None
 
@@ -128,7 +129,7 @@ def _read(args: Namespace, wanted: list[str | int]) -> list[Series]:
     options["id_column"] = False if args.no_ids else list(map(_key, args.id_column)) or None
     found: dict[str, Series] = {}
     for path in args.files:
-        frame, labels = read_file(path, wanted or None, **options)
+        frame, labels = read_file(path, column=wanted or None, **options)
         dates = instants_of(frame.index) if frame.index.dtype.kind == "M" else None
         zone = None if dates is None else args.timezone
         if zone is None and (own := getattr(frame.index, "tz", None)):

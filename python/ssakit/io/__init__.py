@@ -89,7 +89,7 @@ def read_series(
     """
     frame, _ = read_file(
         source,
-        column,
+        column=column,
         date_column=date_column,
         id_column=id_column,
         timezone=timezone,

@@ -128,14 +128,13 @@ class Cells:
         return self._where(lambda code: (number := self.lexicon.numbers[code]) and test(number))
 
     def groups(self) -> Iterator[tuple[int, Integers, NDArray[np.uint8]]]:
-        """A shape's code, the flat positions of cells that have it, and a row of digits for each."""
+        """A shape's code, the flat positions of its cells, and a row of digits for each."""
         codes, starts = self.codes.ravel(), self.starts.ravel()
         digits = np.frombuffer(self.lexicon.digits, np.uint8)
         small = np.min_scalar_type(len(self.lexicon.shapes))  # NumPy sorts these by radix.
         for first in range(0, len(codes), _CELLS_AT_ONCE):
-            order = first + codes[first : first + _CELLS_AT_ONCE].astype(small).argsort(
-                kind="stable"
-            )
+            block = codes[first : first + _CELLS_AT_ONCE].astype(small)
+            order = first + block.argsort(kind="stable")
             for own in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
                 length = int(self.lexicon.lengths[code := int(codes[own[0]])])
                 windows = np.ndarray((len(digits) - length + 1, length), "u1", digits, 0, (1, 1))
@@ -166,8 +165,6 @@ class Cells:
 
     def distinct(self) -> tuple[Integers, Integers]:
         """Each cell's place among the distinct ones in order of appearance, and where those are."""
-        import pandas as pd
-
         numbers = np.zeros(len(self), dtype=np.int64)
         strings: dict[bytes, int] = {}
         for _, own, digits in self.groups():
@@ -175,8 +172,18 @@ class Cells:
                 numbers[own] = whole_numbers(digits)
             else:
                 numbers[own] = [strings.setdefault(bytes(row), len(strings)) for row in digits]
-        places = pd.factorize(pd.factorize(numbers)[0] * len(self.lexicon.shapes) + self.codes)[0]
+        places = pairs(numbers, self.codes)
         return places, first_rows(places)
+
+
+def pairs(first: Any, *others: Any) -> Integers:
+    """Each row's place among the distinct rows of columns of counts, in order of appearance."""
+    import pandas as pd
+
+    places: Integers = pd.factorize(first)[0]
+    for other in others:
+        places = pd.factorize(places * (other.max() + 1) + other)[0]
+    return places
 
 
 def first_rows(places: Integers) -> Integers:

@@ -25,10 +25,9 @@ PRECISIONS = {
 MONTHS_IN = {MONTH: 1, QUARTER: 3, HALF: 6, YEAR: 12}
 # The fields of each cell. If `either_way`, `day` and `month` are just the first and the second.
 Stamps: TypeAlias = NDArray[Any]
-_STAMP = np.dtype(
-    [("precision", "i1"), ("either_way", "?"), ("zoned", "?"), ("utc_offset", "i4")]
-    + [("year", "i2"), ("month", "i2"), ("day", "i2"), ("seconds", "f8")]
-)
+_CALENDAR = [("precision", "i1"), ("year", "i2"), ("month", "i2"), ("day", "i2")]
+_TIME_OF_DAY = [("seconds", "f8"), ("zoned", "?"), ("utc_offset", "i4")]
+_STAMP = np.dtype([*_CALENDAR, ("either_way", "?"), *_TIME_OF_DAY])
 _LONGEST = 48
 _MONTH_NAMES = (  # English, German, French, Spanish, Italian, Dutch and Portuguese
     "january januar janner janvier enero gennaio januari janeiro",

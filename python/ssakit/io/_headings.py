@@ -9,8 +9,8 @@ from ssakit._base.warn import warn
 from ssakit.errors import InputError
 from ssakit.io._dates import DAY, date_form
 from ssakit.io._numbers import parse_number
+from ssakit.io._survey import FIRST_ROWS
 from ssakit.io._table import Table
-from ssakit.io._time_columns import FIRST_ROWS
 from ssakit.io._words import means
 
 # The text of each row that may be a heading, above the columns that are to be named.
@@ -75,9 +75,10 @@ def find_heading(table: Table, above: Above) -> int | None:
 
 def _merged(cells: list[str]) -> list[str]:
     """A merged cell stands above its first column only."""
-    for i in range(1, len(cells)):
-        cells = cells if cells[i] else [*cells[:i], cells[i - 1], *cells[i + 1 :]]
-    return cells
+    filled = cells[:1]
+    for cell in cells[1:]:
+        filled.append(cell or filled[-1])
+    return filled
 
 
 def joined(*levels: list[str]) -> list[str]:

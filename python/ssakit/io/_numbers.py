@@ -14,8 +14,9 @@ _UNIT = r"(?:[$€£¥₹%]|US\$|R\$|EUR|USD|GBP|CHF)"
 _FLAG = r"(?:\s+[bcdefnprsuz]{1,3}|\s*[(\[][A-Za-z]{1,2}[)\]]|\s*\*+|\s*[a-z]{0,3}@[A-Z])"
 _DRESSED = re.compile(
     rf"(?P<below><?) ?(?P<sign>[+-]?)\s*(?P<before>{_UNIT})?\s*(?P<open>\(?)(?P<inner>[+-]?)"
-    rf"(?P<within>{_UNIT})?(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?P<power>[eE][+-]?[0-9]{{1,3}})?"
-    rf"(?P<after>\s*{_UNIT})?(?P<close>\)?)(?P<trailing>-?){_FLAG}?"
+    rf"(?P<within>{_UNIT})?(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)"
+    rf"(?P<power>[eE][+-]?[0-9]{{1,3}})?(?P<after>\s*{_UNIT})?"
+    rf"(?P<close>\)?)(?P<trailing>-?){_FLAG}?"
 )
 # A run of marks, or the flag that says why a value is withheld.
 _GAP = re.compile(rf"[.]+|-+|\*+|:{_FLAG}|[(\[][A-Za-z]{{1,2}}[)\]]")

@@ -18,13 +18,12 @@ def _warn_of_years(sheet: Sheet, rows: Integers) -> None:
     """Years at uneven steps cannot be told from a series that happens to rise."""
     cells = sheet.cells[rows[:_SAMPLE]]
     numeric = np.flatnonzero(cells.numeric.all(axis=0)).tolist()
-    if len(numeric) > 1 and in_years(years := cells[:, numeric[0]].floats()).all():
-        steps = np.diff(years)
-        if steps.any() and (steps.min() >= 0 or steps.max() <= 0):
-            warn(
-                f"column {numeric[0] + 1} was read as a series: if it holds years, "
-                + marked(f"pass `date_column={numeric[0]}`")
-            )
+    if len(numeric) < 2:
+        return
+    years = cells[:, numeric[0]].floats()
+    if in_years(years).all() and np.ptp(years) and direction(years):
+        advice = marked(f"if it holds years, pass `date_column={numeric[0]}`")
+        warn(f"column {numeric[0] + 1} was read as a series: " + advice)
 
 
 def ignoring_dates(sheet: Sheet, rows: Integers, timing: Timing | None, long: bool) -> Integers:

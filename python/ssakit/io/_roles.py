@@ -1,28 +1,31 @@
 """Stage 3, name the columns: which hold series, which name them, and which say nothing new."""
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any, Literal, NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ssakit._base.checks import given, show
 from ssakit._base.messages import marked
 from ssakit._base.warn import warn
-from ssakit._inputs.spacing import Integers, Times
+from ssakit._inputs.spacing import Times
 from ssakit.errors import InputError
 from ssakit.io import _headings
 from ssakit.io._cells import Cells, first_rows
 from ssakit.io._dates import MONTH, QUARTER, YEAR, date_form, fold, parse_part, read_stamps
 from ssakit.io._keys import Keys, find_keys, make_keys
 from ssakit.io._names import Name
+from ssakit.io._options import Options
 from ssakit.io._table import Table
-from ssakit.io._time_forms import number_form
+from ssakit.io._times import rank_times
 from ssakit.io._words import means
 
 # The name that SDMX, the offices' exchange format, gives to the values among its numeric codes.
 _SDMX_VALUE = "OBS_VALUE"
 _SAMPLE = 50
+# A fiscal year may differ from the date's by one, and a decimal year be rounded.
+_YEAR_OFF = 1.01
 
 
 class Roles(NamedTuple):
@@ -61,28 +64,22 @@ def _fields(times: Times) -> Iterator[Any]:
     yield from (index.isocalendar().week.to_numpy(dtype=np.int64), index.hour + 1)
 
 
-def _restating(body: Cells, headings: dict[int, str], times: Times) -> list[int]:
+def _restating(body: Cells, headings: dict[int, str], times: Times) -> Iterator[int]:
     """The columns that only say the date again: as a year, in another form, or a part of it."""
-    rows = np.unique(np.linspace(0, len(times) - 1, _SAMPLE).astype(int))
-    columns, years = list(headings), 1970 + times[rows].astype("M8[M]").astype(np.int64) / 12
-    values = body[rows][:, columns].floats()
+    spread = np.unique(np.linspace(0, len(times) - 1, _SAMPLE).astype(int))
+    rows = spread[np.argsort(times[spread])]
+    times, values = times[rows], body[rows][:, list(headings)].floats()
+    years = 1970 + times.astype("M8[M]").astype(np.int64)[:, None] / 12
     # Within a year, to take in decimal and fiscal years; then 202401, 20240131 and Unix time
-    scaled = (values / 10.0**digits for digits in (0, 2, 4))
-    near = np.any([(np.abs(own - years[:, None]) <= 1.01).all(axis=0) for own in scaled], axis=0)
-    near |= (values == times[rows].astype("M8[s]").astype(np.int64)[:, None]).all(axis=0)
-    found = []
-    for i, (column, heading) in enumerate(headings.items()):
-        if near[i]:  # A series can lie there too, but it will not be the same on the same date.
-            own = values[np.argsort(times[rows]), i]
-            dates = number_form(body[rows, column], True) and (np.diff(own) >= 0).all()
-            found += [column] * bool(
-                dates
-                or means("part of time", heading)
-                or ((np.diff(own) > 0).all() and own[0] < 3000)
-            )
-        elif means("part of time", heading):
-            found += [column] * any((values[:, i] == own).all() for own in _fields(times[rows]))
-    return found
+    years_off = [np.abs(values / scale - years).max(axis=0) for scale in (1, 100, 10_000)]
+    near = np.min(years_off, axis=0) <= _YEAR_OFF
+    near |= (values == times.astype("M8[s]").astype(np.int64)[:, None]).all(axis=0)
+    for (column, heading), own, is_near in zip(headings.items(), values.T, near, strict=True):
+        if means("part of time", heading):
+            if is_near or any((own == field).all() for field in _fields(times)):
+                yield column
+        elif is_near and (np.diff(own) >= 0).all():  # A series may lie there too, but will waver.
+            yield column
 
 
 def _describing(body: Cells, headings: dict[int, str], keys: Keys | None) -> list[int]:
@@ -105,16 +102,12 @@ def _months_across(headings: dict[int, str], numeric: list[int], guess: bool) ->
         wanted = [(precision, month) for month in range(1, 13, step)]
         if all(counts.count(part) == 1 for part in wanted):
             return [parts[part] for part in wanted]
-    unnamed = [headings[n].lstrip("0") for n in numeric[:12]] in (
-        [""] * 12,
-        [*map(str, range(1, 13))],
-    )
-    if not (guess and unnamed and len(numeric) <= 13):
+    names = [headings[column].lstrip("0") for column in numeric[:12]]
+    if not guess or len(numeric) > 13 or names not in ([""] * 12, [*map(str, range(1, 13))]):
         return []
-    further = ", and the last column was left out" * (len(numeric) > 12)
-    warn(
-        f"12 columns without names were read as the months of each year{further}: if they are series, name them"
-    )
+    further = ", and the last column was left out" if len(numeric) > 12 else ""
+    fix = "if they are series, name them"
+    warn(f"12 columns without names were read as the months of each year{further}: {fix}")
     return numeric[:12]
 
 
@@ -123,11 +116,7 @@ def _check_second_table(table: Table, body: Cells, numeric: list[int], text: lis
     own = read_stamps(body[:_SAMPLE, table.time[0]])
     for column in (n for n in text if numeric[0] < n < numeric[-1]):
         dates = read_stamps(body[:_SAMPLE, column])
-        if (
-            len(np.unique(dates)) > len(dates) / 2 + 1
-            and (dates != own).any()
-            and len(table.time) == 1
-        ):
+        if len(np.unique(dates)) > len(dates) / 2 + 1 and (dates != own).any():
             raise InputError(
                 f"columns {table.time[0] + 1} and {column + 1} hold different dates: choose "
                 + marked(f"one, as with `date_column={column}`, and its series with `column=`")
@@ -149,18 +138,12 @@ def _warn_of_text(table: Table, body: Cells, text: list[int]) -> None:
 
 
 def find_roles(
-    table: Table,
-    body: Cells,
-    times: Times | None,
-    ranks: Integers,
-    ids: tuple[int, ...] | Literal[False] | None,
-    wanted: Sequence[str | int] | None,
-    dates_named: bool,
+    table: Table, body: Cells, times: Times, ids: tuple[int, ...], options: Options
 ) -> Roles:
-    """`body` has the table's rows, `times` their dates if any, and `ranks` their order in time."""
+    """`body` has the table's rows and `times` their times. The caller named the columns `ids`."""
     numeric, text = _numeric_columns(table, body)
     turned = table.sheet.across is not None
-    numeric = [column for column in numeric if turned or column not in (ids or ())] or numeric
+    numeric = [column for column in numeric if turned or column not in ids] or numeric
     above = _headings.rows_above(table, numeric)
     heading = _headings.find_heading(table, above)
     _headings.check_widths(table, heading, numeric)
@@ -176,24 +159,22 @@ def find_roles(
             cause = " holds the dates or the only values: pass the column that names the series"
             raise InputError(given("id_column", min(both)) + cause)
         keys = make_keys(table, ids)
-    elif ids is None and not turned:
+    elif options.id_column is None and not turned:
+        ranks = rank_times(times, options.timezone or table.sheet.zone)
         keys = find_keys(table, headings, numeric, ranks)
     own = {n: headings[n] for n in numeric if not (keys and n in keys.columns)}
     if not own:
-        raise InputError(
-            marked("it has no numbers but its ids: add values, or pass `id_column=False`")
-        )
-    hidden = {
-        *_describing(body, own, keys),
-        *(() if times is None else _restating(body, own, times)),
-    }
+        fix = marked("add values, or pass `id_column=False`")
+        raise InputError("it has no numbers but its ids: " + fix)
+    dated = table.stamps is not None
+    hidden = {*_describing(body, own, keys), *(_restating(body, own, times) if dated else ())}
     hidden = hidden if len(hidden) < len(own) else set()
-    if wanted is None:
+    if options.column is None:
         _warn_of_text(table, body, [n for n in text if n not in (keys.columns if keys else ())])
-    if table.stamps is not None and not dates_named:
+    if dated and len(table.time) == 1 and options.date_column is None:
         _check_second_table(table, body, [n for n in own if n not in hidden], text)
     if table.stamps is not None and table.stamps["precision"][0] == YEAR:
-        guess = not turned and set(wanted or ()) <= {"value"}
+        guess = not turned and set(options.column or ()) <= {"value"}
         if months := _months_across(headings, list(own), guess):
             return Roles(others, [Name("value")], keys, months)
     aliases = zip(*above.values(), strict=True) if above else [()] * len(numeric)

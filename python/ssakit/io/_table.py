@@ -15,10 +15,12 @@ from ssakit.io._numbers import is_missing, parse_number
 from ssakit.io._order import ignoring_dates
 from ssakit.io._sheet import Sheet
 from ssakit.io._time_columns import Timing, find_timing
+from ssakit.io._time_forms import MOSTLY
 from ssakit.io._words import means
 
 # How many rows from the table a row with a mistyped date may stand and still belong to it.
 _NEAR = 2
+_SAMPLE = 1000
 _MISTYPED = re.compile(r"-?\d\S*|\S+ \d+[.,]\d+|-?inf", re.IGNORECASE)
 _DIGITS_AND_MARKS = re.compile(r"\d[\d\s.,;|/\"'-]{9,}")
 _FORMS = marked(
@@ -149,7 +151,7 @@ def _undated_rows(sheet: Sheet) -> Integers:
     numeric[0] &= not sheet.heading
     if not len(some := np.flatnonzero(numeric.any(axis=1))):
         raise _no_numbers(sheet, count // 2)
-    sample = numeric[some[:: len(some) // 1000 + 1]]
+    sample = numeric[some[:: len(some) // _SAMPLE + 1]]
     _, places, counts = np.unique(sample, return_index=True, return_counts=True, axis=0)
     columns = sample[places[counts == counts.max()].min()]
     totals = cells.shaped(lambda shape: means("total", shape)).any(axis=1)
@@ -179,6 +181,9 @@ def find_table(
     timing = find_timing(sheet, None if date_column is False else date_column, keys)
     if timing is None or date_column is False:
         rows = _undated_rows(sheet)
+        if timing and timing.sheet is sheet:  # Rows such as "Unit: 3" above the dates are headings.
+            words = sheet.cells[rows, timing.columns[0]].shaped(re.compile(r"\D+").fullmatch)
+            rows = rows[words.argmin() :] if words.mean() < 1 - MOSTLY else rows
         return Table(sheet, rows[0], ignoring_dates(sheet, rows, timing, bool(keys)))
     rows = _timed_rows(timing)
     table = Table(timing.sheet, rows[0], rows, timing.columns)

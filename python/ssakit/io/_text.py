@@ -65,9 +65,8 @@ def _find_separator(sample: list[str]) -> str:
     data, shapes = {}, split_digits("\0".join(sample))[0].split("\0")
     for separator in _SEPARATORS:
         rows = {shape: _cut(shape, separator)[:_CELLS] for shape in set(shapes)}
-        good = {
-            s for s, row in rows.items() if len(row) > bool(separator) and any(map(_is_data, row))
-        }
+        fewest = 2 if separator else 1
+        good = {s for s, row in rows.items() if len(row) >= fewest and any(map(_is_data, row))}
         data[separator] = [rows[shape] for shape in shapes if shape in good]
     most = max(map(len, data.values()))
     best = next(s for s in _SEPARATORS if len(data[s]) >= _NEARLY_BEST * most)
@@ -75,9 +74,8 @@ def _find_separator(sample: list[str]) -> str:
         return _commas_or_decimals([line.strip() for line in sample if line.strip()])
     # In columns of fixed width, a long number leaves only one space before it.
     odd = (cell for row in data["  "] for cell in row if not _is_data(cell))
-    return (
-        " " if best == "  " and any(all(map(parse_number, c.split() or "x")) for c in odd) else best
-    )
+    crowded = any(cell.strip() and all(map(parse_number, cell.split())) for cell in odd)
+    return " " if best == "  " and crowded else best
 
 
 def _commas_or_decimals(lines: list[str]) -> str:
@@ -108,7 +106,8 @@ def _comment(line: str, separator: str, model: str) -> list[str]:
     if len(words) < min(2, len(columns)) or len(set(places)) < len(words):
         return [line]
     placed = {place: word[0] for place, word in zip(places, words, strict=True)}
-    return ["# " * (place == 0) + placed.get(place, "") for place in range(len(columns))]
+    first, *others = (placed.get(place, "") for place in range(len(columns)))
+    return [f"# {first}", *others]
 
 
 def _quoted_rows(text: str, separator: str) -> Iterator[str]:
@@ -151,15 +150,13 @@ def read_text(text: str, separator: str | None) -> Sheet:
         raise InputError("it holds HTML, XML or JSON: save the table as CSV or xlsx")
     text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n") + "\n"
     text = text.replace("\0", "\ufffd") if separator in ("\x01", "\x02") else stored_text(text)
-    if declared := re.match(r'"?sep=(.)"?[^\S\n]*(?=\n)', text, re.IGNORECASE):
+    if declared := re.match(r'"?sep=([^"\d\n])"?[^\S\n]*(?=\n)', text, re.IGNORECASE):
         text, separator = text[declared.end() :], separator or declared[1]
-    if separator and separator in '"0123456789':
-        raise InputError(marked("a quote or a digit cannot part cells: pass another `separator=`"))
     sample = _sample(text)
     separator = _find_separator(sample) if separator is None else separator
     count, open_quote = _survey(text, separator)
     check_cells(count)
-    chunks = (chunk.replace("\n", "\0") for chunk in _chunks(text))
+    chunks: Iterator[str] = (chunk.replace("\n", "\0") for chunk in _chunks(text))
     if open_quote and separator.strip(" "):
         rows = _quoted_rows(text, separator)
         chunks = iter(lambda: "".join(itertools.islice(rows, _TOP)), "")

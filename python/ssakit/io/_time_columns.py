@@ -1,14 +1,11 @@
 """Finding the columns in which a sheet keeps its time."""
 
-import functools
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ssakit._base.checks import given
 from ssakit._inputs.spacing import Integers, on_grid
-from ssakit.errors import InputError
 from ssakit.io._cells import Cells
 from ssakit.io._dates import (
     DAY,
@@ -23,6 +20,7 @@ from ssakit.io._dates import (
     week_stamps,
 )
 from ssakit.io._sheet import Sheet
+from ssakit.io._survey import FIRST_ROWS, LEFT, TOP, Survey, column_called
 from ssakit.io._time_forms import (
     MOSTLY,
     in_years,
@@ -32,11 +30,7 @@ from ssakit.io._time_forms import (
     sort_keys,
     written_dates,
 )
-from ssakit.io._words import means
 
-# The sample: rows from the top and the bottom, and columns from the left. Headings are looked
-# for in the first rows, and in the rest of the top where there are no numbers.
-_TOP, _BOTTOM, _LEFT, FIRST_ROWS = 300, 100, 60, 60
 # Judged: the share of a column that must be dates, which leaves room for titles and notes, and
 # the share of the most distinct dates with which an earlier column wins.
 _SOME_DATES, _NEARLY_MOST = 0.3, 0.9
@@ -55,43 +49,12 @@ class Timing(NamedTuple):
     stamps: Stamps | None
 
 
-class _Survey:
-    """The sample from which the layout is told."""
-
-    def __init__(self, sheet: Sheet, keys: tuple[int, ...] = ()) -> None:
-        cells, count = sheet.cells, len(sheet.cells)
-        rows = np.r_[: min(_TOP, count), max(_TOP, count - _BOTTOM) : count]
-        numeric = cells[rows].numeric.any(axis=1)
-        self.sheet, self.rows = sheet, rows[numeric]
-        self.sample = cells[self.rows]
-        self.top = cells[rows[(rows < FIRST_ROWS) | ((rows < _TOP) & ~numeric)]]
-        self.columns = [n for n in range(min(sheet.width, _LEFT)) if n not in keys]
-        shares = self.sample[:, :_LEFT].numeric.sum(axis=0)
-        self.numeric = [n for n in self.columns if 2 * shares[n] > len(self.rows)]
-
-    def headed(self, kind: str) -> list[int]:
-        found = self.top[:, :_LEFT].shaped(functools.partial(means, kind))
-        return [n for n in np.flatnonzero(found.any(axis=0)).tolist() if n in self.columns]
-
-    def counts(self, column: int, highest: int) -> bool:
-        """Whether the column mostly holds whole numbers up to `highest`."""
-        numbers = self.sample[:, column].integers()
-        return bool(np.mean((numbers >= 0) & (numbers <= highest)) >= MOSTLY)
-
-    def part(self, kind: str, highest: int, used: tuple[int, ...]) -> int | None:
-        """The column headed as `kind`, or else the next one if it has no heading at all."""
-        after = used[-1] + 1
-        bare = len(used) > 1 and after in self.numeric[:-1] and not self.top[:, after].junk.any()
-        found = (n for n in (*self.headed(kind), *[after] * bare) if n not in used)
-        return next((n for n in found if self.counts(n, highest)), None)
-
-
 def _repeats(stamps: Stamps) -> bool:
     keys = sort_keys(stamps[stamps["precision"] > 0])
     return len(np.unique(keys)) < MOSTLY * len(keys)
 
 
-def _written(survey: _Survey) -> Timing | None:
+def _written(survey: Survey) -> Timing | None:
     """The column with the most different dates that could not be plain numbers."""
     counts = {}
     for number in survey.columns:
@@ -104,7 +67,7 @@ def _written(survey: _Survey) -> Timing | None:
     return Timing(survey.sheet, (number,), written_dates(survey.sheet.cells[:, number]))
 
 
-def _within_year(survey: _Survey, number: int, years: Integers) -> Stamps | None:
+def _within_year(survey: Survey, number: int, years: Integers) -> Stamps | None:
     """The stamps that a column of months, quarters, weeks or days makes with each row's year."""
     cells, sample = survey.sheet.cells[:, number], survey.sample[:, number]
     if number in survey.headed("week") and survey.counts(number, 53):
@@ -127,12 +90,11 @@ def _within_year(survey: _Survey, number: int, years: Integers) -> Stamps | None
     return stamps
 
 
-def _parts(survey: _Survey) -> Timing | None:
+def _parts(survey: Survey) -> Timing | None:
     """A column of years with others for the rest of the date. A year may stand only once."""
     cells = survey.sheet.cells
-    headed = [
-        n for kind in ("month", "quarter", "week", "day of year") for n in survey.headed(kind)
-    ]
+    kinds = "month", "quarter", "week", "day of year"
+    headed = [column for kind in kinds for column in survey.headed(kind)]
     for year in survey.columns:
         sample = survey.sample[:, year]
         found = sample.integers()[in_years(sample.integers())]
@@ -160,13 +122,13 @@ def _parts(survey: _Survey) -> Timing | None:
     return None
 
 
-def _with_clock(survey: _Survey, timing: Timing) -> Timing:
+def _with_clock(survey: Survey, timing: Timing) -> Timing:
     """Days that repeat, with their times from a column of the clock or of each of its units."""
     sheet, columns, days = timing
     if days is None or days["seconds"].any() or DAY not in days["precision"]:
         return timing
     stamps = days.copy()
-    clocks = survey.sample[:, :_LEFT].shaped(clock_form).sum(axis=0) > MOSTLY * len(survey.rows)
+    clocks = survey.sample[:, :LEFT].shaped(clock_form).sum(axis=0) > MOSTLY * len(survey.rows)
     for number in np.flatnonzero(clocks)[:1].tolist():
         clock = read_stamps(sheet.cells[:, number], clock_form)
         if np.diff(clock["seconds"][clock["precision"] > 0]).any() and _repeats(days):
@@ -185,7 +147,7 @@ def _with_clock(survey: _Survey, timing: Timing) -> Timing:
     return Timing(sheet, columns, stamps)
 
 
-def _numbers(survey: _Survey, number: int, headed: bool) -> Timing | None:
+def _numbers(survey: Survey, number: int, headed: bool) -> Timing | None:
     """A column of numbers that stand for dates."""
     sample, cells = survey.sample[:, number], survey.sheet.cells[:, number]
     form = number_form(sample, headed)
@@ -195,7 +157,7 @@ def _numbers(survey: _Survey, number: int, headed: bool) -> Timing | None:
     return Timing(survey.sheet, (number,), np.where(cells.numeric, form(cells), others))
 
 
-def _counter(survey: _Survey, number: int, headed: bool, loosely: bool = False) -> Timing | None:
+def _counter(survey: Survey, number: int, headed: bool, loosely: bool = False) -> Timing | None:
     """A column that only counts time. `loosely`, its counts may repeat or be mistyped."""
     cells = survey.sheet.cells[:, number]
     counts = cells[cells.numeric].floats()
@@ -210,31 +172,27 @@ def _counter(survey: _Survey, number: int, headed: bool, loosely: bool = False) 
     return Timing(survey.sheet, (number,), None) if found else None
 
 
-def _across(survey: _Survey) -> Timing | None:
+def _across(survey: Survey) -> Timing | None:
     """Dates that run along a row, or along a row of years and one of their parts."""
     sheet, cells = survey.sheet, survey.sheet.cells
     for top in range(min(FIRST_ROWS, len(cells)) if sheet.width > 2 else 0):
-        row = cells[top, :_TOP]
+        row = cells[top, :TOP]
         dated = row.shaped(date_form) | row.numeric
         # A row of rising numbers may be data, unless it has a label and nothing names its columns.
-        heads = not row.numeric[0] and not cells[:top, :_TOP].filled[:, dated].all(axis=1).any()
+        heads = not row.numeric[0] and not cells[:top, :TOP].filled[:, dated].all(axis=1).any()
         stamps = read_stamps(row)
         if heads and stamps["precision"].sum() == 0 and (form := number_form(row, False)):
             stamps = form(row)
         keys = np.diff(sort_keys(stamps[stamps["precision"] > 0]))
         one_way = runs_one_way(stamps) or (heads and abs(np.sign(keys).sum()) == len(keys))
         many = len(keys) + 1 > max(2, row.filled.sum() / 2)
-        in_two = (
-            top + 1 < len(cells)
-            and YEAR in stamps["precision"]
-            and _mostly_parts(cells[top + 1, :_TOP])
-        )
+        in_two = YEAR in stamps["precision"] and _mostly_parts(cells[top + 1 : top + 2, :TOP])
         if not (in_two or (many and one_way)):
             continue
         start = top + 1 + in_two
         below = start + np.flatnonzero(cells[start:, 1:].numeric.any(axis=1))
         if len(below):
-            turned = _Survey(sheet.turned(np.r_[top:start, below]))
+            turned = Survey(sheet.turned(np.r_[top:start, below]))
             found = _parts(turned) if in_two else _named(turned, 0, numeric=row.numeric.any())
             if found:
                 return found
@@ -245,7 +203,7 @@ def _mostly_parts(cells: Cells) -> bool:
     return bool(cells.shaped(parse_part).sum() > max(2, cells.filled.sum() / 2))
 
 
-def _named(survey: _Survey, number: int, numeric: bool = True) -> Timing:
+def _named(survey: Survey, number: int, numeric: bool = True) -> Timing:
     """The time in a given column, however it is written."""
     cells = survey.sample[:, number]
     if numeric and 2 * cells.numeric.sum() > cells.shaped(date_form).sum():
@@ -255,17 +213,18 @@ def _named(survey: _Survey, number: int, numeric: bool = True) -> Timing:
     return Timing(survey.sheet, (number,), written_dates(survey.sheet.cells[:, number]))
 
 
-def _search(survey: _Survey) -> Timing | None:
+def _search(survey: Survey) -> Timing | None:
     """The surest sign of time comes first."""
     if found := _written(survey) or _parts(survey):
         return found
+    # A lone column of numbers is the series, whatever it looks like.
     headed, several = survey.headed("time"), len(survey.numeric) > 1
-    for number in (*headed, *survey.numeric[:2]) * several:
+    for number in (*headed, *survey.numeric[:2]) if several else ():
         if found := _numbers(survey, number, number in headed):
             return found
     if found := _across(survey):
         return found
-    for number in (*headed, *survey.numeric[:1]) * several:
+    for number in (*headed, *survey.numeric[:1]) if several else ():
         if found := _counter(survey, number, number in headed):
             return found
     if headed and survey.sheet.width > 1:
@@ -273,28 +232,16 @@ def _search(survey: _Survey) -> Timing | None:
     for number in (n for n in survey.columns if n not in survey.numeric):
         cells = survey.sample[:, number]
         labels = cells[cells.shaped(lambda shape: re.search(r"\d", shape) or parse_part(shape))]
-        if 2 * len(labels) > len(cells) and len(set(labels.texts())) > 1:
-            if number not in survey.headed("id") or len(set(labels.texts())) == len(labels):
-                return _named(survey, number)  # They look like dates, and get the fitting error.
+        distinct = len(set(labels.texts()))
+        ids = number in survey.headed("id") and distinct < len(labels)
+        if 2 * len(labels) > len(cells) and distinct > 1 and not ids:
+            return _named(survey, number)  # They look like dates, and get the fitting error.
     return None
-
-
-def column_called(sheet: Sheet, option: str, name: str | int) -> int:
-    """The column at a position, or under a heading."""
-    found: Any = [name] if isinstance(name, int) and name < sheet.width else []
-    if isinstance(name, str):
-        top = sheet.cells[:_TOP]
-        found = np.nonzero(top.equal(name) | top.equal(f"# {name}"))[1]
-    if not len(found):
-        raise InputError(
-            given(option, name) + f" is unknown: pass a heading, or a position below {sheet.width}"
-        )
-    return int(found[0])
 
 
 def find_timing(sheet: Sheet, name: str | int | None, keys: tuple[int, ...]) -> Timing | None:
     """Where the time is: in the column called `name`, or in any but `keys`."""
-    survey = _Survey(sheet, keys)
+    survey = Survey(sheet, keys)
     number = None if name is None else column_called(sheet, "date_column", name)
     if not len(survey.rows):
         return None

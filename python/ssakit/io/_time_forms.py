@@ -26,6 +26,8 @@ from ssakit.io._dates import (
 
 # Judged: a column has a form if this share of it does. The rest are mistyped, and reported.
 MOSTLY = 0.8
+# Judged: dates that repeat, as in a long table, must change this often to show an order.
+_FEWEST_STEPS = 5
 _Y = r"(?P<y>\d{4})"
 _NUMBER_FORMS = (
     (YEAR, _Y),
@@ -56,9 +58,8 @@ def _run_together(precision: int, pattern: str, cells: Cells) -> Stamps:
 
 
 def _decimal_years(cells: Cells) -> Stamps:
-    valid = in_years(years := cells.floats()) & cells.shaped(
-        re.compile(r"\d{4}([.,]\d+)?").fullmatch
-    )
+    years = cells.floats()
+    valid = in_years(years) & cells.shaped(re.compile(r"\d{4}([.,]\d+)?").fullmatch)
     months, fits, _ = twelfths(np.where(valid, years, 0.02))
     return make_stamps(valid & fits, MONTH, year=months // 12, month=months % 12 + 1)
 
@@ -121,9 +122,8 @@ def _short(shape: str) -> bool:
 def sort_keys(stamps: Stamps, swapped: bool = False) -> Any:
     """Numbers in the order of the stamps; if `swapped`, with the month first where that is open."""
     swap = stamps["either_way"] & swapped
-    month, day = (
-        np.where(swap, stamps[a], stamps[b]) for a, b in (("day", "month"), ("month", "day"))
-    )
+    month = np.where(swap, stamps["day"], stamps["month"])
+    day = np.where(swap, stamps["month"], stamps["day"])
     return (stamps["year"] * 100.0 + month) * 100 + day + stamps["seconds"] / 1e5
 
 
@@ -140,4 +140,5 @@ def runs_one_way(stamps: Stamps) -> bool:
     rising, years = changes[changes != 0] > 0, np.abs(np.diff(stamps["year"]))[changes != 0]
     usual = max((rising & (years <= 1)).sum(), (~rising & (years <= 1)).sum())
     same = len(years) > 2 and not np.ptp(np.where(rising, years, -1 - years))
-    return bool(2 * len(years) >= len(stamps) and (usual >= MOSTLY * len(years) or same))
+    enough = len(years) >= min(_FEWEST_STEPS, len(stamps) / 2)
+    return bool(enough and (usual >= MOSTLY * len(years) or same))

@@ -11,7 +11,7 @@ from ssakit._inputs.axis import TimeAxis
 from ssakit._inputs.spacing import Integers, Nearest, Times, find_spacings, nearest_spacing
 from ssakit._inputs.timetable import MOST_HOLIDAYS
 from ssakit.errors import InputError, TooLargeError
-from ssakit.io._keys import pairs, spans
+from ssakit.io._cells import pairs
 from ssakit.io._sheet import MOST_CELLS
 from ssakit.io._table import Table
 from ssakit.io._time_forms import MOSTLY
@@ -35,30 +35,43 @@ class Points(NamedTuple):
     def take(self, kept: Any) -> "Points":
         return Points(*(own[kept] for own in self))
 
+    def of(self, series: Integers) -> "Points":
+        """Those of some series, which are numbered anew."""
+        kept = self.take(np.isin(self.places, series))
+        return kept._replace(places=np.searchsorted(series, kept.places))
+
+
+def _id_advice(table: Table, rows: list[int], keys: tuple[int, ...], many: bool) -> str:
+    """The column that may part two rows of one date: a word, or among `many` repeats a count."""
+    one, other = (table.sheet.cells[table.rows[row]] for row in rows)
+    differ = np.array(one.texts(), object) != np.array(other.texts(), object)
+    whole = (one.integers() >= 0) & (other.integers() >= 0)
+    whole[np.flatnonzero(np.r_[True, one.numeric[1:]])[-1] :] = False  # The last number is a value.
+    likely = np.r_[np.flatnonzero(differ & one.junk), np.flatnonzero(differ & whole & many)]
+    if not len(likely) or table.sheet.across is not None:
+        return (
+            marked("; if some columns name the series, pass them as `id_column=`") if many else ""
+        )
+    column = int(likely[0])
+    option = given("id_column", [*keys, column] if keys else column)
+    return f"; if cell {column + 1} names the series, pass " + option
+
 
 def _check_distinct(table: Table, points: Points, zone: str | None, keys: tuple[int, ...]) -> None:
     """Refuse two rows of a series with one date."""
-    ranks = np.unique(points.times, return_inverse=True)[1]
-    if (ranks.max() + 1 == len(ranks)) or (same := pairs(points.places, ranks)).max() + 1 == len(
-        ranks
-    ):
+    distinct, ranks = np.unique(points.times, return_inverse=True)
+    if len(distinct) == len(ranks):
         return
+    same = pairs(points.places, ranks)
     again = np.flatnonzero(np.diff(np.maximum.accumulate(same), prepend=-1) == 0)
+    if not len(again):
+        return
     one, other = points.rows[np.argmax(same == same[again[0]])], points.rows[again[0]]
     advice = "" if zone else clock_advice(np.unique(points.times[again]))
-    cells = table.sheet.cells[table.rows[[one, other]]]
-    differ = np.not_equal(*np.reshape(np.array(cells.texts(), object), (2, -1))) & cells.junk.all(
-        axis=0
-    )
-    if not advice and differ.any() and table.sheet.across is None:
-        columns = [*keys, int(differ.argmax())]
-        option = given("id_column", columns if keys else columns[0])
-        advice = f"; if cell {columns[-1] + 1} names the series, pass " + option
-    elif not advice and len(again) > 1:
-        advice = marked("; if some columns name the series, pass them as `id_column=`")
     raise InputError(
         f"{table.where(one)} and {table.where(other)} are both dated {show(table.label(other))}: "
-        "keep one row for each date" + advice
+        "keep one row for each date"
+        + (advice or _id_advice(table, [one, other], keys, len(again) > 1))
     )
 
 
@@ -80,12 +93,10 @@ def _in_use(points: Points) -> Points:
 
 
 def _out_of_order(points: Points) -> int | None:
-    """A row that stands apart from those above and below it, in a table that is otherwise sorted."""
+    """A row that stands apart from its neighbours, in a table that is otherwise sorted."""
     order = np.argsort(points.places, kind="stable")
-    steps, inside = (
-        np.diff(points.times[order].astype(np.int64)),
-        np.diff(points.places[order]) == 0,
-    )
+    steps = np.diff(points.times[order].astype(np.int64))
+    inside = np.diff(points.places[order]) == 0
     turns = (np.sign(steps[1:]) != np.sign(steps[:-1])) & inside[1:] & inside[:-1]
     if not turns.any() or turns.mean() > 1 - MOSTLY:
         return None
@@ -95,10 +106,13 @@ def _out_of_order(points: Points) -> int | None:
 
 def _absent(points: Points, ranks: Integers, nearest: Nearest) -> Integers:
     """How many rows each step lacks. Between series that do not overlap, none is due."""
-    first, last = spans(points.places, ranks)
-    count = len(nearest.places)
-    open_series = np.bincount(first, minlength=count) - np.bincount(last, minlength=count)
-    return (np.diff(nearest.places) - 1) * (open_series.cumsum()[:-1] > 0)
+    count, series = len(nearest.places), points.places.max() + 1
+    first, last = np.full(series, count - 1), np.zeros(series, np.int64)
+    np.minimum.at(first, points.places, ranks)
+    np.maximum.at(last, points.places, ranks)
+    begun = np.bincount(first[first < last], minlength=count)
+    ended = np.bincount(last[first < last], minlength=count)
+    return np.where((begun - ended).cumsum()[:-1] > 0, np.diff(nearest.places) - 1, 0)
 
 
 def _uneven(
@@ -110,10 +124,9 @@ def _uneven(
         return points.rows[np.argmax(ranks == rank)]
 
     absent, stray = _absent(points, ranks, nearest), nearest.stray
-    as_they_stand = table.sheet.across is None and not points.places.any()
-    fix = "correct it" + marked(
-        ", or pass `date_column=False` to take the rows as they stand" * as_they_stand
-    )
+    fix = "correct it"
+    if table.sheet.across is None and not points.places.any():
+        fix += marked(", or pass `date_column=False` to take the rows as they stand")
     start = "its dates are not evenly spaced: "
     if stray.any():
         return InputError(f"{start}{table.dated(row_at(stray.argmax()))} is out of step: " + fix)
@@ -179,7 +192,8 @@ def lay_out(
     distinct, ranks = np.unique(points.times, return_inverse=True)
     axis = TimeAxis("datetime" if distinct.dtype.kind == "M" else "integer", distinct, zone=zone)
     times, places = _even_times(table, points, ranks, axis, allow_gaps)
-    _check_size(len(times), series * points.values.shape[1] * bool(keys))
+    if keys:
+        _check_size(len(times), series * points.values.shape[1])
     values = np.full((len(times), series, points.values.shape[1]), np.nan)
     values[places[ranks], points.places] = points.values
     return times, values

@@ -7,14 +7,16 @@ import numpy as np
 
 from ssakit._base.checks import given
 from ssakit._base.messages import marked
-from ssakit._inputs.spacing import Integers, Mask, Times, find_spacings, nearest_spacing
+from ssakit._inputs.spacing import Integers, Mask, Times, find_spacings, nearest_spacing, on_grid
 from ssakit.errors import InputError
+from ssakit.io._cells import pairs
 from ssakit.io._dates import Stamps
-from ssakit.io._keys import pairs
 from ssakit.io._table import Table
 from ssakit.io._time_forms import direction
 
 _YEARS_AHEAD = 10
+# Counts of time that are not even are told apart to this many decimals.
+_DECIMALS = 6
 # Judged: a reading of the dates is ruled out if it lacks this many times the rows of another.
 _FAR_MORE_ABSENT = 3
 # Zones to suggest, one for each of the commonest rules of summer time.
@@ -46,25 +48,37 @@ def _reading(stamps: Stamps, order: str) -> Times | int:
     return times
 
 
-def _absent(times: Times) -> float:
+def _absent(times: Times) -> int:
     """How many rows are absent under the spacing that fits best."""
-    distinct = np.unique(times)
-    spacing = (
-        len(distinct) < 2 or find_spacings(distinct, distinct, np.array([0, len(distinct)]))[0]
-    )
-    if spacing and not getattr(spacing, "slots", ()):
+    if len(distinct := np.unique(times)) < 2:
         return 0
-    return float(
-        max(abs(np.ptp(nearest_spacing(distinct, distinct).places) + 1 - len(distinct)), 1)
-    )
+    (spacing,) = find_spacings(distinct, distinct, np.array([0, len(distinct)]))
+    if spacing and not spacing.slots:
+        return 0
+    due = int(np.ptp(nearest_spacing(distinct, distinct).places)) + 1
+    return max(abs(due - len(distinct)), 1)
 
 
-def read_times(table: Table, stamps: Stamps, dayfirst: bool | None) -> Times:
+def _counts(table: Table) -> Integers:
+    """The times of a table without dates, as whole numbers."""
+    if not table.time:
+        return np.arange(len(table.rows))
+    counts = table.sheet.cells[table.rows, table.time[0]].floats()
+    distinct, ranks = np.unique(counts, return_inverse=True)
+    if on_grid(distinct):
+        return ranks
+    scale = 10**_DECIMALS if (counts % 1).any() else 1
+    return np.asarray(np.rint(counts * scale).clip(-(2**61), 2**61), np.int64)
+
+
+def read_times(table: Table, dayfirst: bool | None) -> Times:
     """Each row's time, in UTC if it has an offset. Even spacing tells the day from the month."""
+    if (stamps := table.stamps) is None:
+        return _counts(table)
     unclear = stamps["year"][stamps["either_way"]]
     orders = ["dmy" if dayfirst else "mdy"]
     if dayfirst is None and len(unclear):
-        orders = ["dmy", "mdy", "ymd"][: 2 + int(unclear.max() <= 31)]
+        orders = ["dmy", "mdy", "ymd"] if unclear.max() <= 31 else ["dmy", "mdy"]
     readings = [_reading(stamps, order) for order in orders]
     valid = [times for times in readings if not isinstance(times, int)]
     if not valid:
@@ -74,9 +88,7 @@ def read_times(table: Table, stamps: Stamps, dayfirst: bool | None) -> Times:
     if all(np.array_equal(times, valid[0]) for times in valid[1:]):
         return valid[0]
     absent = [_absent(times) for times in valid]
-    best = [
-        own for own, n in zip(valid, absent, strict=True) if n <= _FAR_MORE_ABSENT * min(absent)
-    ]
+    best = [own for i, own in enumerate(valid) if absent[i] <= _FAR_MORE_ABSENT * min(absent)]
     if len(best) > 1 and orders[-1] == "ymd" and best[-1] is readings[-1]:
         best.pop()  # Few write the year first in two digits.
     if (differ := best[0] != best[-1]).any():
@@ -101,11 +113,9 @@ def passes(local: Times, zone: str) -> tuple[Times, Times]:
 
 def changing_zone(local: Times) -> str | None:
     """A zone whose clock repeats or skips all of these times."""
-    if (
-        local.dtype.kind != "M"
-        or not len(local)
-        or len(np.unique(local.astype("M8[M]"))) * 3600 < len(local)
-    ):
+    if local.dtype.kind != "M" or not len(local):
+        return None
+    if len(local) > 3600 * len(np.unique(local.astype("M8[M]"))):  # more than an hour a month
         return None
     # The first of them rules out most zones at little cost.
     fitting = (zone for zone in _ZONES if np.not_equal(*passes(local[:1], zone)).all())
@@ -114,12 +124,9 @@ def changing_zone(local: Times) -> str | None:
 
 def clock_advice(local: Times) -> str:
     """Advice to add to an error about these times, if a change of the clock explains them."""
-    zone = changing_zone(local)
-    return (
-        ""
-        if zone is None
-        else "; the clock changes then, so pass its zone, such as " + given("timezone", zone)
-    )
+    if (zone := changing_zone(local)) is None:
+        return ""
+    return "; the clock changes then, so pass its zone, such as " + given("timezone", zone)
 
 
 def rank_times(times: Times, zone: str | None) -> Integers:
@@ -127,7 +134,7 @@ def rank_times(times: Times, zone: str | None) -> Integers:
     distinct, ranks, counts = np.unique(times, return_inverse=True, return_counts=True)
     twice = np.flatnonzero(counts == 2)
     if zone and len(twice) and times.dtype.kind == "M":
-        changing = np.not_equal(*passes(distinct[twice], zone)).all()
+        changing = bool(np.not_equal(*passes(distinct[twice], zone)).all())
     else:
         changing = changing_zone(distinct[twice]) is not None
     return np.argsort(np.argsort(times)) if changing and counts.max() == 2 else ranks

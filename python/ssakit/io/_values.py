@@ -12,7 +12,7 @@ from ssakit._base.samples import Array
 from ssakit._base.warn import warn
 from ssakit.errors import InputError
 from ssakit.io._cells import Cells
-from ssakit.io._numbers import parse_number
+from ssakit.io._numbers import Number, parse_number
 from ssakit.io._table import Table
 
 # That office prints a dash for an exact zero, and brackets around an uncertain value.
@@ -20,7 +20,7 @@ _DESTATIS = re.compile(
     "Statistisches Bundesamt|Destatis|Statistical Office, Wiesbaden|^GENESIS-Tab"
 )
 # For a separator and the mark in 1.234 or 1,234: the decimal mark that spreadsheets write with it.
-_USUAL_MARK: dict[tuple[str | None, str], str] = {(",", "."): ".", (",", ","): ".", (";", ","): ","}
+_USUAL_MARK = {(",", "."): ".", (",", ","): ".", (";", ","): ","}
 # What programs write for a missing value: nines, and the fill values of netCDF and of rasters.
 _NINES = [float("9" * whole + "." + "9" * rest) for whole in range(1, 10) for rest in range(5)][2:]
 _CODES = np.outer([1, -1], [*_NINES, 999.25, 8888, 32768, 1e20, 1e30, 1e36, 9.96921e36]).ravel()
@@ -31,19 +31,21 @@ _CODE_IN_NOTE = re.compile(r"(?<![\w.])(?:-\d+|99+)(?:\.\d+)?(?!\w)")
 _MOST_NOTES = 300
 
 
+def _is_plain(number: Number) -> bool:
+    """Whether it is just a number, and the same with either decimal mark that fits it."""
+    return len({number.point, number.comma} - {None}) == 1 and not (
+        number.below or number.bracketed
+    )
+
+
 def without_marks(cells: Cells, missing: Collection[str]) -> Cells:
     """The cells without those that the caller marks as missing. -999 also stands for -999.0."""
     for mark in missing:
         cells = cells.without(cells.equal(mark))
         number = parse_number(mark)
-        if number and not number.below and number.point in (number.comma or number.point, None):
-            plain = cells.numbered(
-                lambda own: own.point == (own.comma or own.point) or not own.point
-            )
+        if number and _is_plain(number):
             same = cells.floats() == float(number.point or number.comma or "")
-            cells = cells.without(
-                same & plain & ~cells.numbered(lambda own: own.below or own.bracketed)
-            )
+            cells = cells.without(same & cells.numbered(_is_plain))
     return cells
 
 
@@ -54,10 +56,8 @@ def _notes(table: Table) -> list[str]:
     return [" ".join(cells[row, :20].texts()) for row in rows]
 
 
-def _guess_mark(
-    table: Table, cells: Cells, column: int, file_marks: bool
-) -> tuple[str, str | None]:
-    """The decimal mark of a column that has only such as 1.234, and a warning if that is a guess."""
+def _guess_mark(table: Table, cells: Cells, file_marks: bool) -> tuple[str, str | None]:
+    """The decimal mark of a column with only such as 1.234, and a warning if that is a guess."""
     point, comma = np.abs(cells.floats(".")), np.abs(cells.floats(","))
     doubtful = cells.numbered(lambda number: number.point != number.comma)
     row = np.argmax(doubtful)
@@ -69,7 +69,7 @@ def _guess_mark(
     hundreds = len(plain) and plain.min() >= 100 and plain.max() < 1000
     if not file_marks and hundreds and np.minimum(point, comma)[doubtful].max() < 10:
         return other, None
-    usual = _USUAL_MARK.get((table.sheet.separator, written))
+    usual = _USUAL_MARK.get((table.sheet.separator or "", written))
     if usual is None and written == "." and table.sheet.separator != ";" and not len(plain):
         usual = "."
     if file_marks or usual is None:
@@ -97,7 +97,7 @@ def _commas(table: Table, body: Cells, chosen: list[int], numeric: list[int]) ->
     if in_file[0] != in_file[1]:
         return np.where(shown, has_comma, in_file[1])[chosen]
     doubtful = body.numbered(lambda number: number.point != number.comma).any(axis=0) & ~shown
-    guesses = {n: _guess_mark(table, body[:, n], n, in_file[0]) for n in chosen if doubtful[n]}
+    guesses = {n: _guess_mark(table, body[:, n], in_file[0]) for n in chosen if doubtful[n]}
     for doubt in {mark: doubt for mark, doubt in reversed(guesses.values()) if doubt}.values():
         warn(doubt)
     return np.array([guesses[n][0] == "," if n in guesses else has_comma[n] for n in chosen])
@@ -119,15 +119,10 @@ def _warn_of_codes(
             sure = code in declared or (code in _SURE_CODES and code < low)
             if (sure or (far and len(rest))) and code not in told:
                 told.add(code)
-                date = f" for {table.label(row)}" * bool(table.time)
-                warn(
-                    f"{table.where(row, chosen[i])}: {cells.text(row, i)} was read as a value{date}: "
-                    + (
-                        "pass "
-                        + given("missing", cells.text(row, i))
-                        + " if it marks a missing one"
-                    )
-                )
+                cell, date = cells.text(row, i), f" for {table.label(row)}" if table.time else ""
+                advice = given("missing", cell) + " if it marks a missing one"
+                where = table.where(row, chosen[i])
+                warn(f"{where}: {cell} was read as a value{date}: pass " + advice)
 
 
 def read_values(
@@ -148,15 +143,12 @@ def read_values(
     if (junk := cells.junk).any():
         advice = given("missing", first(junk)[1]) + " if it marks a missing value"
         refuse(junk, "is no number: correct it, or pass " + advice)
-    commas = (
-        np.full(len(chosen), decimal == ",") if decimal else _commas(table, body, chosen, numeric)
-    )
     if decimal:
-        other = cells.numbered(lambda number: number[decimal == ","] is None)
-        refuse(
-            other,
-            marked(f"is no number with `decimal={decimal!r}`: correct the cell, or that option"),
-        )
+        commas = np.full(len(chosen), decimal == ",")
+        fault = marked(f"is no number with `decimal={decimal!r}`: correct the cell, or that option")
+        refuse(cells.numbered(lambda number: number[decimal == ","] is None), fault)
+    else:
+        commas = _commas(table, body, chosen, numeric)
     values = cells.floats("," if commas.all() else ".")
     if commas.any() and not commas.all():
         values[:, commas] = cells[:, commas].floats(",")
@@ -165,9 +157,7 @@ def read_values(
     for unit in {number.unit for number in cells.lexicon.numbers if number and number.unit}:
         same = cells.numbered(lambda number: number.unit == unit)  # noqa: B023
         leads = same[with_unit.argmax(axis=0), np.arange(len(chosen))]
-        refuse(
-            leads & with_unit & ~same, f"is in another unit than the {unit} above it: use one unit"
-        )
+        refuse(leads & with_unit & ~same, f"is in another unit than {unit} above it: use one")
     if any(map(_DESTATIS.search, notes)):
         values[cells.equal("-")] = 0
     elif (bracketed := cells.numbered(lambda number: number.bracketed)).any():
@@ -178,9 +168,6 @@ def read_values(
         values[below] /= 2
         where, cell = first(below)
         advice = given("missing", cell) + " to leave such values out"
-        warn(
-            f"{where} was read as half of that bound, as were {below.sum() - 1} more: pass "
-            + advice
-        )
+        warn(f"{where} was read as half of that, as were {below.sum() - 1} more: pass " + advice)
     _warn_of_codes(table, cells, values, chosen, notes)
     return values

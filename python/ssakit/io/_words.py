@@ -24,8 +24,9 @@ _WORDS = {
     + "|".join(_TIME[kind] for kind in ("year", "month", "quarter", "day", "date"))
     + "|week)",
     "part of time": "|".join(_TIME.values()) + "|weekday|dow|day[ _]?of[ _]?week",
-    "id": "id|.*[ _.](?:id|code|key|no|nbr)|(?:id|series|ticker|symbol|geo|country|entity|region|state"
-    "|city|location|station|site|store|shop|dept|item|sku|product|variable|indicator|name)(?:[ _]?id|s)?",
+    "id": "id|.*[ _.](?:id|code|key|no|nbr)|(?:id|series|ticker|symbol|geo|country|entity|region"
+    "|state|city|location|station|site|store|shop|dept|item|sku|product|variable|indicator|name)"
+    "(?:[ _]?id|s)?",
     "name": "title|libelle|label|name|series|series name|description|titel",
     "unit": "(?:units?|einheit|unite)(?: multiplier)?:?",
     "total": "(?:grand |sub)?(?:total|sum|average|mean|insgesamt|gesamt|moyenne).*",
