@@ -13,7 +13,7 @@ from ssakit._causality.causality import causality as test_causality
 from ssakit._causality.indicators import leading_indicators
 from ssakit._causality.table import causality_table as test_every_pair
 from ssakit._cli.data import Data, Series, complete, together
-from ssakit._cli.forecasts import auto_model, pooled_forecasts, separate_forecasts
+from ssakit._cli.forecasts import auto_model, forecasts
 from ssakit._cli.narrowing import narrow
 from ssakit._cli.output import Columns, Report, cells, say, stack
 from ssakit._cli.parser import UsageError
@@ -105,24 +105,23 @@ def _given(args: Namespace, names: str) -> dict[str, Any]:
 def forecast(data: Data, args: Namespace) -> Report:
     steps, fixed = checks.integer("horizon", args.horizon), _is_fixed(args)
     _require_auto(args, not fixed, "leave out --window and --rank")
-    outcomes = (pooled_forecasts if args.pool else separate_forecasts)(data, steps, args)
-    results = [result for result, _ in outcomes]
+    outcomes = forecasts(data, steps, args)
+    targets = [series for series in data.targets if series.name in outcomes]
+    results = [result for result, _ in outcomes.values()]
     blocks: list[Block] = []
-    for series, (result, notes) in zip(data.targets, outcomes, strict=True):
+    for series, (result, notes) in zip(targets, outcomes.values(), strict=True):
         blocks += ["", *_forecast_blocks(series, result), *(f"Note: {n}" for n in notes)]
 
     def picture() -> Any:
         alone = len(results) == 1
         axes = panels(None, len(results), 2, (8, 3.8) if alone else (6.5, 2.8))
-        for ax, series, result in zip(axes, data.targets, results, strict=True):
+        for ax, series, result in zip(axes, targets, results, strict=True):
             plot.forecast(result, series.columns, ax=ax)
             set_title(ax, f"{series.full_name if alone else series.name}\n{result.description}")
         return axes
 
-    tables = {
-        s.name: result._rows().columns for s, result in zip(data.targets, results, strict=True)
-    }
-    return Report(blocks[1:], {"forecast": stack(tables)}, picture)
+    tables = {name: result._rows().columns for name, (result, _) in outcomes.items()}
+    return Report(blocks[1:], {"forecast": stack(tables, len(data.targets) > 1)}, picture)
 
 
 def _main_groups(ssa: SSA, period: int) -> dict[str, list[int]]:

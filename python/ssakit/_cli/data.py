@@ -4,6 +4,7 @@ import re
 from argparse import Namespace
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +16,11 @@ from ssakit._cli.parser import UsageError
 from ssakit._inputs import Array, Labels, read_one, resolve_period
 from ssakit._inputs.frames import free_name
 from ssakit._inputs.indexes import instants_of
-from ssakit._inputs.spacing import Times
+from ssakit._inputs.spacing import Integers, Times
 from ssakit._inputs.timetable import MOST_HOLIDAYS
 from ssakit._inputs.zones import to_local, zone_name
 from ssakit.errors import InputError
-from ssakit.io._dates import MONTHS_IN, WEEK, read_stamps
+from ssakit.io._dates import MONTHS_IN, WEEK, fold, read_stamps
 from ssakit.io._names import Name, find_names
 from ssakit.io._reader import read_file
 from ssakit.io._sheet import stored_sheet, stored_text
@@ -54,7 +55,7 @@ class Series:
         dates = {} if self.dates is None else {time: self.dates}
         return zoned({**dates, self.name: self.values}, time, self.zone)
 
-    @property
+    @cached_property
     def labels(self) -> Labels:
         return read_one(self.columns, allow_missing=True)[1]
 
@@ -74,6 +75,13 @@ class Data:
     supports: list[Series]
     given: list[Series]
     regressors: list[Series]
+
+    @property
+    def long(self) -> bool:
+        """Whether the targets are several series of long tables, with times of one kind."""
+        kinds = {(series.dates is None, series.zone) for series in self.targets}
+        keyed = all(series.label.key for series in self.targets)
+        return keyed and len(self.targets) > 1 and len(kinds) == 1
 
     def only_target(self) -> Series:
         if len(self.targets) > 1:
@@ -148,6 +156,7 @@ def _read(args: Namespace, wanted: list[str | int]) -> list[Series]:
     ]
 
 
+@lru_cache(maxsize=2)
 def _bound(flag: str, text: str) -> tuple[np.datetime64, np.datetime64]:
     """The start of the period that `text` names, and of the next."""
     try:
@@ -162,8 +171,8 @@ def _bound(flag: str, text: str) -> tuple[np.datetime64, np.datetime64]:
     return start, start + np.timedelta64(7 if stamp["precision"] == WEEK else 1, "D")
 
 
-def _cut(series: Series, args: Namespace) -> Series:
-    """The series from --start to --end, and from its first value to its last."""
+def _span(series: Series, args: Namespace) -> Integers:
+    """The rows from --start to --end that have a value."""
     kept = ~np.isnan(series.values)
     if args.start or args.end:
         if series.dates is None:
@@ -173,10 +182,21 @@ def _cut(series: Series, args: Namespace) -> Series:
             kept &= days >= _bound("--start", args.start)[0]
         if args.end:
             kept &= days < _bound("--end", args.end)[1]
-    rows = np.flatnonzero(kept)
-    if not len(rows):
-        raise InputError(f"{series.name!r} has no values in that span: widen --start and --end")
-    return series.rows(slice(rows[0], rows[-1] + 1))
+    return np.flatnonzero(kept)
+
+
+def _cut(several: list[Series], args: Namespace) -> list[Series]:
+    """Each from its first value in the span to its last. An id of a long table may have none."""
+    spans, cut = [_span(series, args) for series in several], []
+    spare = args.command == "forecast" and any(map(len, spans))
+    for series, rows in zip(several, spans, strict=True):
+        if len(rows):
+            cut.append(series.rows(slice(rows[0], rows[-1] + 1)))
+        elif spare and series.label.key:
+            warn(f"series {series.name!r} has no values to forecast from, and was left out")
+        else:
+            raise InputError(f"{series.name!r} has no values in that span: widen --start and --end")
+    return cut
 
 
 def complete(series: Series, args: Namespace) -> Series:
@@ -236,6 +256,11 @@ def load(args: Namespace) -> Data:
             f"causality takes two series, and the data hold {listed}: "
             + ("add a second FILE" if len(found) < 2 else "choose them with --column X --support Y")
         )
-    cut = [[_cut(found[i], args) for i in own] for own in (chosen, helping, known)]
+    headings = {fold(found[i].label.heading or "") for i in chosen}
+    if narrow and [*headings] == [fold(name) for name in args.column]:
+        for i in chosen:  # One column of a long table is named by its ids, also beside --exog.
+            key = found[i].label.key or ""
+            found[i] = replace(found[i], name=key, full_name=key) if exog else found[i]
+    cut = [_cut([found[i] for i in own], args) for own in (chosen, helping, known)]
     # Regressors reach past --end, into the steps that are forecast.
     return Data(cut[0], cut[1], cut[2], [found[i] for i in regressors])

@@ -1,7 +1,9 @@
-"""The forecasts of `ssakit forecast`: of each series alone, or of all in a pool."""
+"""The forecasts of `ssakit forecast`: of each series in turn, or of all at once."""
 
+import warnings
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -11,7 +13,8 @@ from ssakit._auto.model import AutoSSA
 from ssakit._backtest import forecast_many
 from ssakit._base.messages import message_of
 from ssakit._base.progress import progress_bar
-from ssakit._cli.data import Data, Series, complete
+from ssakit._base.warn import own_filters, warn
+from ssakit._cli.data import Data, Series, complete, zoned
 from ssakit._cli.parser import UsageError
 from ssakit._cli.regressors import regressors
 from ssakit._decomposition.ssa import SSA
@@ -47,60 +50,79 @@ def _by_autossa(data: Data, series: Series, steps: int, args: Namespace) -> Outc
     return fit.forecast(steps, exog=future, level=args.level), fit.fallbacks
 
 
-def separate_forecasts(data: Data, steps: int, args: Namespace) -> list[Outcome]:
-    outcomes = []
+@contextmanager
+def _naming(series: Series) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"series {series.name!r}: " + message_of(error)) from error
+
+
+def _in_turn(data: Data, steps: int, args: Namespace) -> dict[str, Outcome]:
+    outcomes = {}
     with progress_bar("forecast", args.progress) as draw:
         for series in data.targets:
-            try:
+            with _naming(series) if len(data.targets) > 1 else nullcontext():
                 if args.window is None:
-                    outcomes.append(_by_autossa(data, series, steps, args))
+                    outcomes[series.name] = _by_autossa(data, series, steps, args)
                 else:
-                    outcomes.append(_by_ssa(series, steps, args))
-            except InputError as error:
-                if len(data.targets) == 1:
-                    raise
-                raise InputError(f"series {series.name!r}: " + message_of(error)) from error
+                    outcomes[series.name] = _by_ssa(series, steps, args)
             if draw:
                 draw(len(outcomes) / len(data.targets))
     return outcomes
 
 
-def pooled_forecasts(data: Data, steps: int, args: Namespace) -> list[Outcome]:
+def _at_once(data: Data, steps: int, args: Namespace) -> dict[str, Outcome]:
     targets = [complete(series, args) if args.fill else series for series in data.targets]
     if len(targets) < 2:
         raise UsageError("--pool needs several series: choose more, or leave it out")
     if len({series.dates is None for series in targets}) > 1:
         raise InputError("--pool needs dates for every series or for none: add the missing ones")
-    taken = [series.name for series in data.regressors]
-    key, time, value = (free_name(name, taken) for name in ("series", "time", "value"))
+    exog = []
+    for series in targets:
+        with _naming(series):
+            exog.append(regressors(data, series, args, steps))
+    key, time, value = (free_name(name, exog[0]) for name in ("series", "time", "value"))
 
-    def long(tables: list[dict[str, Array]], ahead: int) -> dict[str, Any]:
+    def long(tables: list[dict[str, Array]], ahead: int) -> Any:
         for series, table in zip(targets, tables, strict=True):
             times = series.labels.times().extended(ahead).values
             times = times + series.first if series.dates is None else times
             table |= {key: np.full(len(times), series.name, object), time: times}
-        return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+        columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+        return zoned(columns, time, targets[0].zone)
 
-    exog = [regressors(data, series, args, steps) for series in targets]
-    many = forecast_many(
-        long([{value: series.values} for series in targets], 0),
-        steps,
-        model=auto_model(args),
-        exog=long(exog, steps) if data.regressors else None,
-        pool=True,
-        level=args.level,
-        id_column=key,
-        time_column=time,
-        value_column=value,
-        n_jobs=args.n_jobs,
-        progress=args.progress,
-    )
+    with own_filters():
+        warnings.filterwarnings("ignore", r".* series have no forecast")  # Each is named below.
+        many = forecast_many(
+            long([{value: series.values} for series in targets], 0),
+            steps,
+            model=auto_model(args),
+            exog=long(exog, steps) if data.regressors else None,
+            pool=args.pool,
+            level=args.level,
+            id_column=key,
+            time_column=time,
+            value_column=value,
+            n_jobs=args.n_jobs,
+            progress=args.progress,
+        )
     for name, cause in many.failures.items():
-        raise InputError(f"series {name!r}: " + cause)
-    return [
-        (
-            replace(many[series.name], description="AutoSSA with a pool", _labels=series.labels),
+        if not (data.long and len(many.ids)):
+            raise InputError(f"series {name!r}: " + cause)
+        warn(f"series {name!r} has no forecast: " + cause)
+    description = "AutoSSA with a pool" if args.pool else "AutoSSA"
+    return {
+        series.name: (
+            replace(many[series.name], description=description, _labels=series.labels),
             many.fallbacks.get(series.name, ()),
         )
         for series in targets
-    ]
+        if series.name not in many.failures
+    }
+
+
+def forecasts(data: Data, steps: int, args: Namespace) -> dict[str, Outcome]:
+    """By name. A series of a long table that AutoSSA cannot forecast is left out with a warning."""
+    together = args.pool or (data.long and args.window is None)
+    return (_at_once if together else _in_turn)(data, steps, args)

@@ -12,6 +12,7 @@ import uuid
 from argparse import Namespace
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from datetime import timezone
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from ssakit._cli.data import Data
 from ssakit._cli.parser import UsageError
 from ssakit._cli.wording import as_flags
 from ssakit._inputs import TimeAxis
+from ssakit._inputs.zones import find_zone
 from ssakit._results.display import Block, as_text
 
 Columns = Mapping[str, Any]
@@ -79,14 +81,22 @@ def cells(column: Any) -> list[Any]:
         return [item.item() if isinstance(item, np.generic) else item for item in column]
     if not column.dated:
         return list(column.values.tolist())
+    if column.zone:  # Without its offset, the hour that a clock repeats would stand twice.
+        clock, instants = find_zone(column.zone), column.values.astype("M8[s]").tolist()
+        return [
+            time.replace(tzinfo=timezone.utc).astimezone(clock).isoformat() for time in instants
+        ]
     whole_days = (column.values == column.values.astype("M8[D]")).all()
     return list(column.values.astype("M8[D]" if whole_days else "M8[s]").astype(str).tolist())
 
 
-def stack(tables: Mapping[str, Columns]) -> Columns:
-    """The tables of several series one below the other, with a column of their names."""
+def stack(tables: Mapping[str, Columns], named: bool = False) -> Columns:
+    """The tables of several series one below the other, with a column of their names.
+
+    A single table has that column only if it is to be `named`.
+    """
     first = next(iter(tables.values()))
-    if len(tables) == 1:
+    if len(tables) == 1 and not named:
         return first
     stacked: dict[str, list[Any]] = {name: [] for name in ("series", *first)}
     for series, table in tables.items():

@@ -84,12 +84,15 @@ def find_keys(
     cells, repeats = table.sheet.cells, ranks.max() + 1 < len(ranks)
     sure = [column for column, heading in headings.items() if means("id", heading)]
     # Numbers name series only under such a heading, or if they are whole and stand before the time.
+    if not repeats:  # A "state" or an "indicator" may as well be a series.
+        sure = [n for n in sure if n not in numeric or means("code", headings[n])]
     before = (n for n in numeric[:-1] if repeats and n < table.time[0])
     whole = [n for n in before if (cells[table.rows, n].integers() >= 0).all()]
     candidates = {}
     for column in [n for n in headings if n in sure or n not in numeric] + whole:
         places = _places(table, column)
-        if 1 < places.max() + 1 <= len(ranks) / 2 and not means("part of time", headings[column]):
+        timely = column in table.ignored or means("part of time", headings[column])
+        if 1 < places.max() + 1 <= len(ranks) / 2 and not timely:
             candidates[column] = places
     if repeats:
         chosen = _overlapping(candidates, ranks, sure)

@@ -18,6 +18,7 @@ from ssakit.io._keys import Keys, find_keys, make_keys
 from ssakit.io._names import Name
 from ssakit.io._options import Options
 from ssakit.io._table import Table
+from ssakit.io._time_forms import MOSTLY, direction
 from ssakit.io._times import rank_times
 from ssakit.io._words import means
 
@@ -58,10 +59,11 @@ def _fields(times: Times) -> Iterator[Any]:
     import pandas as pd
 
     index = pd.DatetimeIndex(times)
-    for name in ("month", "quarter", "day", "dayofyear", "hour", "minute"):
-        yield getattr(index, name)
-    yield from (index.dayofweek, index.dayofweek + 1, (index.dayofweek + 1) % 7)
-    yield from (index.isocalendar().week.to_numpy(dtype=np.int64), index.hour + 1)
+    for name in ("month", "quarter", "day", "day_of_year", "hour", "minute"):
+        yield getattr(index, name).to_numpy()
+    weekday, hour = index.day_of_week.to_numpy(), index.hour.to_numpy()
+    yield from (weekday, weekday + 1, (weekday + 1) % 7, hour + 1)
+    yield index.isocalendar().week.to_numpy(dtype=np.int64)
 
 
 def _restating(body: Cells, headings: dict[int, str], times: Times) -> Iterator[int]:
@@ -71,14 +73,16 @@ def _restating(body: Cells, headings: dict[int, str], times: Times) -> Iterator[
     times, values = times[rows], body[rows][:, list(headings)].floats()
     years = 1970 + times.astype("M8[M]").astype(np.int64)[:, None] / 12
     # Within a year, to take in decimal and fiscal years; then 202401, 20240131 and Unix time
-    years_off = [np.abs(values / scale - years).max(axis=0) for scale in (1, 100, 10_000)]
-    near = np.min(years_off, axis=0) <= _YEAR_OFF
-    near |= (values == times.astype("M8[s]").astype(np.int64)[:, None]).all(axis=0)
-    for (column, heading), own, is_near in zip(headings.items(), values.T, near, strict=True):
+    near = [np.abs(values / scale - years) <= _YEAR_OFF for scale in (1, 100, 10_000)]
+    near.append(values == times.astype("M8[s]").astype(np.int64)[:, None])
+    shares = np.mean(near, axis=1).max(axis=0)
+    for (column, heading), own, share in zip(headings.items(), values.T, shares, strict=True):
         if means("part of time", heading):
-            if is_near or any((own == field).all() for field in _fields(times)):
+            # Rain in "mm" is often 0, as the minute may always be.
+            fields = [one for one in _fields(times) if np.ptp(one) or len(heading) > len("min")]
+            if max([share, *(np.mean(own == field) for field in fields)]) >= MOSTLY:
                 yield column
-        elif is_near and (np.diff(own) >= 0).all():  # A series may lie there too, but will waver.
+        elif share >= MOSTLY and direction(own) > 0:  # A series may lie there too, but it wavers.
             yield column
 
 
@@ -87,11 +91,12 @@ def _describing(body: Cells, headings: dict[int, str], keys: Keys | None) -> lis
     if _SDMX_VALUE in headings.values():
         return [column for column, heading in headings.items() if heading != _SDMX_VALUE]
     named = [column for column, heading in headings.items() if fold(heading) == "value"]
-    codes = [column for column, heading in headings.items() if named or means("id", heading)]
+    ids = [n for n, heading in headings.items() if means("id" if keys else "code", heading)]
+    codes = headings if named else ids
     first = first_rows(keys.places)[keys.places] if keys else 0
     steady = [n for n in codes if ((own := body[:, n].distinct()[0]) == own[first]).all()]
     only_value = named == [column for column in headings if column not in steady]
-    return [column for column in steady if only_value or means("id", headings[column])]
+    return [column for column in steady if only_value or column in ids]
 
 
 def _months_across(headings: dict[int, str], numeric: list[int], guess: bool) -> list[int]:

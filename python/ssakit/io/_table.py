@@ -32,6 +32,7 @@ class Table(NamedTuple):
     """The rows of data in a sheet, and the columns that give their time.
 
     Nothing from row `first` on is a heading. `stamps` are None where the rows have no dates.
+    `ignored` are the columns that would give the time, had the caller not turned that down.
     """
 
     sheet: Sheet
@@ -39,6 +40,7 @@ class Table(NamedTuple):
     rows: Integers
     time: tuple[int, ...] = ()
     stamps: Stamps | None = None
+    ignored: tuple[int, ...] = ()
 
     def where(self, row: Any, column: int | None = None) -> str:
         return self.sheet.where(self.rows[row], column)
@@ -181,10 +183,12 @@ def find_table(
     timing = find_timing(sheet, None if date_column is False else date_column, keys)
     if timing is None or date_column is False:
         rows = _undated_rows(sheet)
-        if timing and timing.sheet is sheet:  # Rows such as "Unit: 3" above the dates are headings.
-            words = sheet.cells[rows, timing.columns[0]].shaped(re.compile(r"\D+").fullmatch)
+        ignored = timing.columns if timing and timing.sheet is sheet else ()
+        if ignored:  # Rows such as "Decimals: 3" above the dates are headings.
+            words = sheet.cells[rows, ignored[0]].shaped(re.compile(r"\D+").fullmatch)
             rows = rows[words.argmin() :] if words.mean() < 1 - MOSTLY else rows
-        return Table(sheet, rows[0], ignoring_dates(sheet, rows, timing, bool(keys)))
+        ordered = ignoring_dates(sheet, rows, timing, bool(keys))
+        return Table(sheet, rows[0], ordered, ignored=ignored)
     rows = _timed_rows(timing)
     table = Table(timing.sheet, rows[0], rows, timing.columns)
     if timing.stamps is None:

@@ -23,6 +23,8 @@ _SPACED = {" ": re.compile(r'"[^"]*"|\S+'), "  ": re.compile(r'"[^"]*"|\S+(?: \S
 _TOP, _BOTTOM, _CHARACTERS, _CELLS = 200, 50, 2000, 30
 # Judged: a likelier separator wins if it finds data in this share of the lines that the best does.
 _NEARLY_BEST = 0.6
+# Judged: a line counts once more for this many digits, so that a wide table outweighs its titles.
+_MANY_DIGITS = 30
 _CHUNK = 2**18
 
 
@@ -62,14 +64,15 @@ def _sample(text: str) -> list[str]:
 
 def _find_separator(sample: list[str]) -> str:
     """The first separator that cuts about as many lines into numbers and dates as any does."""
-    data, shapes = {}, split_digits("\0".join(sample))[0].split("\0")
+    data, scores, shapes = {}, {}, split_digits("\0".join(sample))[0].split("\0")
     for separator in _SEPARATORS:
         rows = {shape: _cut(shape, separator)[:_CELLS] for shape in set(shapes)}
         fewest = 2 if separator else 1
-        good = {s for s, row in rows.items() if len(row) >= fewest and any(map(_is_data, row))}
-        data[separator] = [rows[shape] for shape in shapes if shape in good]
-    most = max(map(len, data.values()))
-    best = next(s for s in _SEPARATORS if len(data[s]) >= _NEARLY_BEST * most)
+        fits = {s for s, row in rows.items() if len(row) >= fewest and any(map(_is_data, row))}
+        good = [shape for shape in shapes if shape in fits]
+        data[separator] = [rows[shape] for shape in good]
+        scores[separator] = sum(1 + shape.count("1") // _MANY_DIGITS for shape in good)
+    best = next(s for s in _SEPARATORS if scores[s] >= _NEARLY_BEST * max(scores.values()))
     if best == "," and len(data[""]) >= _NEARLY_BEST * len(data[","]):
         return _commas_or_decimals([line.strip() for line in sample if line.strip()])
     # In columns of fixed width, a long number leaves only one space before it.

@@ -17,6 +17,11 @@ _TIME = {
     "date": "date|dates|datum|fecha|time|zeit|zeitraum|period|periode|periodo|ds|t|datetime"
     "|timestamp|yyyymm|yyyymmdd|(?:observation|obs|time|ref)[ _](?:date|period)",
 }
+_CODE = "id|.*[ _.](?:id|code|key|no|nbr)"
+_ID = (
+    "id|series|ticker|symbol|geo|country|entity|region|state|city|location|station|site|store|shop"
+    "|dept|item|sku|product|variable|indicator|name"
+)
 _WORDS = {
     **_TIME,
     # Short words such as "mm" and "min" mean time only beside a year or a date.
@@ -24,9 +29,8 @@ _WORDS = {
     + "|".join(_TIME[kind] for kind in ("year", "month", "quarter", "day", "date"))
     + "|week)",
     "part of time": "|".join(_TIME.values()) + "|weekday|dow|day[ _]?of[ _]?week",
-    "id": "id|.*[ _.](?:id|code|key|no|nbr)|(?:id|series|ticker|symbol|geo|country|entity|region"
-    "|state|city|location|station|site|store|shop|dept|item|sku|product|variable|indicator|name)"
-    "(?:[ _]?id|s)?",
+    "code": _CODE,
+    "id": f"{_CODE}|(?:{_ID})(?:id|s)?",
     "name": "title|libelle|label|name|series|series name|description|titel",
     "unit": "(?:units?|einheit|unite)(?: multiplier)?:?",
     "total": "(?:grand |sub)?(?:total|sum|average|mean|insgesamt|gesamt|moyenne).*",
