@@ -181,6 +181,9 @@ def find_table(
 ) -> Table:
     """The table in a sheet. The columns `keys` are known to name series."""
     timing = find_timing(sheet, None if date_column is False else date_column, keys)
+    if timing is None and keys and date_column is None:
+        every = find_timing(sheet, None, ())  # Dates passed as the ids get their own error.
+        timing = every if every and every.stamps is not None else None
     if timing is None or date_column is False:
         rows = _undated_rows(sheet)
         ignored = timing.columns if timing and timing.sheet is sheet else ()

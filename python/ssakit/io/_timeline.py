@@ -143,7 +143,7 @@ def _uneven(
     shown = TimeAxis(axis.kind, due, zone=axis.zone).text(0) if axis.dated else "a step"
     return InputError(
         f"{start}it has no row for {shown} ({absent.sum()} absent in all), between "
-        f"{table.where(before)} and {table.where(after)}: add the rows, or "
+        f"{table.where(before)} and {table.where(after)}: add them, or "
         + marked("pass `allow_gaps=True` to read them as missing values")
         + ("" if axis.zone else clock_advice(due))
     )
