@@ -167,7 +167,7 @@ class Cells:
         """Each cell's place among the distinct ones in order of appearance, and where those are."""
         numbers = np.zeros(len(self), dtype=np.int64)
         strings: dict[bytes, int] = {}
-        for _, own, digits in self.groups():
+        for _, own, digits in self.without(self.lexicon.lengths[self.codes] == 0).groups():
             if digits.shape[1] <= _EXACT_DIGITS:
                 numbers[own] = whole_numbers(digits)
             else:

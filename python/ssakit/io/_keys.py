@@ -49,7 +49,7 @@ def make_keys(table: Table, columns: tuple[int, ...]) -> Keys:
     return Keys(columns, places, numbered(names, range(len(names))))
 
 
-def _overlapping(candidates: Mapping[int, Integers], ranks: Integers, sure: list[int]) -> list[int]:
+def _overlapping(candidates: Mapping[int, Integers], ranks: Integers, sure: set[int]) -> list[int]:
     """The fewest columns that leave each series one row for a date, or come nearest to it."""
 
     def split(columns: list[int]) -> tuple[int, int]:
@@ -82,14 +82,14 @@ def find_keys(
 ) -> Keys | None:
     """None unless the table is long. `ranks` orders the rows in time; equal times share one."""
     cells, repeats = table.sheet.cells, ranks.max() + 1 < len(ranks)
-    sure = [column for column, heading in headings.items() if means("id", heading)]
-    # Numbers name series only under such a heading, or if they are whole and stand before the time.
-    if not repeats:  # A "state" or an "indicator" may as well be a series.
-        sure = [n for n in sure if n not in numeric or means("code", headings[n])]
+    # Unless dates repeat, numbers under "state" or "indicator" may as well be a series.
+    text, kind = headings.keys() - numeric, "id" if repeats else "code"
+    sure = {n for n, heading in headings.items() if means("id" if n in text else kind, heading)}
+    # Other numbers name series only if they are whole and stand before the time.
     before = (n for n in numeric[:-1] if repeats and n < table.time[0])
     whole = [n for n in before if (cells[table.rows, n].integers() >= 0).all()]
     candidates = {}
-    for column in [n for n in headings if n in sure or n not in numeric] + whole:
+    for column in sorted(sure | text) + whole:
         places = _places(table, column)
         timely = column in table.ignored or means("part of time", headings[column])
         if 1 < places.max() + 1 <= len(ranks) / 2 and not timely:

@@ -39,7 +39,7 @@ def _points(
     import pandas as pd
 
     rows = np.arange(len(table.rows))
-    places = roles.keys.places if roles.keys else np.zeros_like(rows)
+    places = roles.keys.places if roles.keys else np.zeros(len(rows), np.int64)
     if roles.keys and not table.time:  # Each series counts its own rows.
         times = pd.Series(rows).groupby(places).cumcount().to_numpy()
     chosen = roles.months or [roles.columns[i] for i in columns]

@@ -15,7 +15,7 @@ from ssakit.io._cells import pairs
 from ssakit.io._sheet import MOST_CELLS
 from ssakit.io._table import Table
 from ssakit.io._time_forms import MOSTLY
-from ssakit.io._times import clock_advice
+from ssakit.io._times import clock_advice, ranked
 
 # Judged: `allow_gaps` fills as many rows as there are and this many more, so that a mistyped year
 # cannot bury the data in gaps.
@@ -59,7 +59,7 @@ def _id_advice(table: Table, rows: list[int], keys: tuple[int, ...], many: bool)
 
 def _check_distinct(table: Table, points: Points, zone: str | None, keys: tuple[int, ...]) -> None:
     """Refuse two rows of a series with one date."""
-    distinct, ranks = np.unique(points.times, return_inverse=True)
+    distinct, ranks = ranked(points.times)
     if len(distinct) == len(ranks):
         return
     same = pairs(points.places, ranks)
@@ -189,7 +189,9 @@ def lay_out(
     """The times, oldest first, and the values as (times, series, columns)."""
     _check_distinct(table, points, zone, keys)
     series, points = int(points.places.max()) + 1, _in_use(points)
-    distinct, ranks = np.unique(points.times, return_inverse=True)
+    if not (table.time or keys):
+        return points.times, points.values[:, None]
+    distinct, ranks = ranked(points.times)
     axis = TimeAxis("datetime" if distinct.dtype.kind == "M" else "integer", distinct, zone=zone)
     times, places = _even_times(table, points, ranks, axis, allow_gaps)
     if keys:

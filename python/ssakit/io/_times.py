@@ -48,6 +48,13 @@ def _reading(stamps: Stamps, order: str) -> Times | int:
     return times
 
 
+def ranked(times: Times) -> tuple[Times, Integers]:
+    """The distinct times in order, and each row's place among them. Most files need no sorting."""
+    if (times[1:] > times[:-1]).all():
+        return times, np.arange(len(times))
+    return np.unique(times, return_inverse=True)
+
+
 def _absent(times: Times) -> int:
     """How many rows are absent under the spacing that fits best."""
     if len(distinct := np.unique(times)) < 2:
@@ -64,7 +71,7 @@ def _counts(table: Table) -> Integers:
     if not table.time:
         return np.arange(len(table.rows))
     counts = table.sheet.cells[table.rows, table.time[0]].floats()
-    distinct, ranks = np.unique(counts, return_inverse=True)
+    distinct, ranks = ranked(counts)
     if on_grid(distinct):
         return ranks
     scale = 10**_DECIMALS if (counts % 1).any() else 1
@@ -131,8 +138,10 @@ def clock_advice(local: Times) -> str:
 
 def rank_times(times: Times, zone: str | None) -> Integers:
     """Each row's place in time. An hour that the clock repeats does not count as a repeat."""
-    distinct, ranks, counts = np.unique(times, return_inverse=True, return_counts=True)
-    twice = np.flatnonzero(counts == 2)
+    distinct, ranks = ranked(times)
+    if len(distinct) == len(times):
+        return ranks
+    twice = np.flatnonzero((counts := np.bincount(ranks)) == 2)
     if zone and len(twice) and times.dtype.kind == "M":
         changing = bool(np.not_equal(*passes(distinct[twice], zone)).all())
     else:
@@ -154,7 +163,7 @@ def to_instants(table: Table, times: Times, zoned: Mask, places: Integers, zone:
     if not len(rows := np.flatnonzero(first != last)):
         return first
     way = direction(times[np.argsort(places, kind="stable")])
-    same: Any = pd.Index(pairs(places[rows], np.unique(times[rows], return_inverse=True)[1]))
+    same: Any = pd.Index(pairs(places[rows], ranked(times[rows])[1]))
     second = rows[same.duplicated("first" if way > 0 else "last")]
     if len(second) and not way:
         raise InputError(
