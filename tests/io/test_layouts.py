@@ -69,6 +69,10 @@ def test_a_name_may_stand_only_where_it_changes():
     assert_pivots(quietly(table.assign(unique_id=table.unique_id.drop_duplicates())), table)
 
 
+def test_a_total_below_a_long_table_is_skipped():
+    assert_pivots(quietly(long().to_csv(index=False) + "Total,,2468\n"), long())
+
+
 def test_a_row_entered_twice_is_not_another_series():
     table = long().assign(flag="final")
     _, (said,) = read(pd.concat([table, table[3:4].assign(flag="revised")]))
@@ -108,6 +112,26 @@ def test_dates_spread_over_columns(freq, parts):
     frame = quietly(table.assign(y=np.arange(300) / 2))
     assert frame.index.equals(index)
     assert frame.to_dict("list") == {"y": list(np.arange(300) / 2)}
+
+
+def test_a_column_of_years_gives_way_to_the_dates_beside_it():
+    rows = (f"{month:%Y%m%d},2021,{month.month}.5" for month in MONTHS)
+    assert quietly("\n".join([",year,y", *rows])).index.equals(MONTHS)
+
+
+def test_an_interval_is_dated_by_its_start():
+    rows = (f"01.02.2023 0{i}:00 - 01.02.2023 0{i + 1}:00,{i}.5" for i in range(5))
+    frame = quietly("\n".join(["MTU,y", *rows]), dayfirst=True)
+    assert frame.index.equals(pd.date_range("2023-02-01", periods=5, freq="h"))
+
+
+def test_numbers_that_describe_a_table_are_no_part_of_it():
+    above = "latitude,longitude\n52.52,13.42\n\ntime,y\n2021-01,1.5\n2021-02,2.5#\n"
+    assert quietly(above).to_dict("list") == {"y": [1.5, 2.5]}
+    beside = "Land,Lat,2021-01,2021-02,2021-03\nA,3.5,1,2,3\nA,7.5,2,3,4\nB,9.5,4,5,6\n"
+    assert list(quietly(beside)) == ["A 3.5", "A 7.5", "B 9.5"]
+    codes = long().rename(columns={"y": "Value"}).assign(scale=3, fiscal=2021)
+    assert list(quietly(codes)) == ["A", "B"]
 
 
 def test_years_and_quarters_in_two_rows():

@@ -100,6 +100,7 @@ _PART = re.compile(
 _TRIMMINGS = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? | de(?= )"
     r"| ?(?:\*+|[(\[][a-z][)\]]|\[(?:note \d+|yr\d{4})\])$|(?<=\d) [pre]$"
+    r"|(?<=:\d\d) - \d[-\d./ ]+:[\d:]+$"  # the end of an interval
 )
 
 

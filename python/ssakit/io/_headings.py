@@ -53,8 +53,9 @@ def find_heading(table: Table, above: Above) -> int | None:
     for kind in ("time", "name"):
         if named := [row for row in rows if means(kind, label[row])]:
             return max(reversed(named), key=lambda row: len(set(above[row])))
-    if sheet.across is not None:  # The first column of the file that tells its rows apart
-        return max(rows, key=lambda row: len(set(above[row])))
+    if sheet.across is not None:  # The first column that tells the rows apart; no measurement
+        words = [row for row in rows if row not in numbers or "." not in "".join(above[row])]
+        return max(words or rows, key=lambda row: len(set(above[row])))
     # A row of codes, such as a count of decimals, gives way to one of words that it follows.
     while rows[-1] in numbers and rows[-1] - 1 in rows and filled[rows[-1] - 1] >= filled[rows[-1]]:
         rows.pop()
@@ -100,7 +101,10 @@ def column_names(table: Table, above: Above, heading: int | None, columns: list[
         return numbered([""] * len(columns), columns)
     levels = {heading: above[heading]}
     if len({*levels[heading], ""}) <= len(columns) and any(above.get(heading + 1, ())):
-        levels = {heading: _merged(above[heading]), heading + 1: above[heading + 1]}
+        own, below = above[heading], above[heading + 1]
+        # Beside a row, an empty cell is seldom a merged one.
+        plain = table.sheet.across is not None and len(set(joined(own, below))) == len(columns)
+        levels = {heading: own if plain else _merged(own), heading + 1: below}
 
     def count(rows: dict[int, list[str]]) -> int:
         return len(set(zip(*rows.values(), strict=True)))

@@ -11,7 +11,7 @@ MISSING_MARKS = frozenset(
 _LONGEST = 64
 _UNIT = r"(?:[$€£¥₹%]|US\$|R\$|EUR|USD|GBP|CHF)"
 # The marks for provisional, revised, estimated and the like, as offices print them after a value.
-_FLAG = r"(?:\s+[bcdefnprsuz]{1,3}|\s*[(\[][A-Za-z]{1,2}[)\]]|\s*\*+|\s*[a-z]{0,3}@[A-Z])"
+_FLAG = r"(?:\s+[bcdefnprsuz]{1,3}|\s*[(\[][A-Za-z]{1,2}[)\]]|\s*[*#]+|\s*[a-z]{0,3}@[A-Z])"
 _DRESSED = re.compile(
     rf"(?P<below><?) ?(?P<sign>[+-]?)\s*(?P<before>{_UNIT})?\s*(?P<open>\(?)(?P<inner>[+-]?)"
     rf"(?P<within>{_UNIT})?(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)"

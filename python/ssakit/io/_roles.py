@@ -172,7 +172,8 @@ def find_roles(
         fix = marked("add values, or pass `id_column=False`")
         raise InputError("it has no numbers but its ids: " + fix)
     dated = table.stamps is not None
-    hidden = {*_describing(body, own, keys), *(_restating(body, own, times) if dated else ())}
+    hidden = set(_restating(body, own, times) if dated else ())
+    hidden.update(_describing(body, {n: own[n] for n in own if n not in hidden}, keys))
     hidden = hidden if len(hidden) < len(own) else set()
     if options.column is None:
         _warn_of_text(table, body, [n for n in text if n not in (keys.columns if keys else ())])

@@ -80,7 +80,9 @@ def _is_misdated(every: Table, row: int, numeric: bool, first: int, last: int) -
         if row > first and parse_number(label) and len(above) == 1 and date_form(above.text(0)):
             return True  # A line break has parted a value from its date.
         return first - 1 <= row <= last + 1 and _runs_together(label)
-    if any(means("total", cell) for cell in cells[row, list(every.time)].texts()):
+    # Below a long table, the word may stand among the ids.
+    words = cells[row] if row > last and not label else cells[row, list(every.time)]
+    if words.shaped(lambda cell: means("total", cell)).any():
         return False
     if first < row < last:
         return True
@@ -108,7 +110,9 @@ def _timed_rows(timing: Timing) -> Integers:
     belongs = (sheet.widths >= sheet.widths[data[0]]) & (sheet.cells.filled & others).any(axis=1)
     belongs[data[0] : data[-1] + 1] = True
     rows = np.flatnonzero(belongs & np.isin(precision, np.unique(precision[data])))
-    start = max(rows[0] - _NEAR, 0)
+    # Numbers above the heading of the dates describe the table.
+    headed = rows[0] > 0 and means("time", sheet.cells.text(rows[0] - 1, time[0]))
+    start = rows[0] - 1 if headed else max(rows[0] - _NEAR, 0)
     for row in (start + np.flatnonzero(precision[start : rows[-1] + _NEAR + 1] == 0)).tolist():
         if _is_misdated(every, row, numeric[row], rows[0], rows[-1]):
             raise InputError(f"{every.dated(row)} is no date: " + _FORMS)

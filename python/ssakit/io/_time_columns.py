@@ -1,5 +1,6 @@
 """Finding the columns in which a sheet keeps its time."""
 
+import functools
 import re
 from typing import NamedTuple
 
@@ -157,6 +158,15 @@ def _numbers(survey: Survey, number: int, headed: bool) -> Timing | None:
     return Timing(survey.sheet, (number,), np.where(cells.numeric, form(cells), others))
 
 
+def _finer(one: Timing, other: Timing) -> Timing:
+    """The first, unless that is only the year of the other."""
+    assert one.stamps is not None
+    assert other.stamps is not None
+    years = one.stamps["precision"] == YEAR
+    same = (one.stamps["year"] == other.stamps["year"]) & (other.stamps["precision"] < YEAR)
+    return other if same[years].sum() > MOSTLY * years.sum() else one
+
+
 def _counter(survey: Survey, number: int, headed: bool, loosely: bool = False) -> Timing | None:
     """A column that only counts time. `loosely`, its counts may repeat or be mistyped."""
     cells = survey.sheet.cells[:, number]
@@ -219,9 +229,9 @@ def _search(survey: Survey) -> Timing | None:
         return found
     # A lone column of numbers is the series, whatever it looks like.
     headed, several = survey.headed("time"), len(survey.numeric) > 1
-    for number in (*headed, *survey.numeric[:2]) if several else ():
-        if found := _numbers(survey, number, number in headed):
-            return found
+    numbers = dict.fromkeys((*headed, *survey.numeric[:2])) if several else {}
+    if dated := [found for n in numbers if (found := _numbers(survey, n, n in headed))]:
+        return functools.reduce(_finer, dated)
     if found := _across(survey):
         return found
     for number in (*headed, *survey.numeric[:1]) if several else ():
