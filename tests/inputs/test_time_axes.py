@@ -197,6 +197,13 @@ def test_custom_business_days_of_format_1_still_continue():
     assert list(mean.index) == list(pd.date_range("2024", periods=33, freq=freq)[24:])
 
 
+def test_stored_timetables_and_offsets_of_format_2_still_continue():
+    stored = pickle.loads(Path(__file__).with_name("calendars_format_2.pickle").read_bytes())
+    for case, ssa in stored.items():
+        assert list(ssa.forecast(50, rank=2).mean.index) == list(TIMETABLES[case][0][-50:])
+    assert list(stored) == ["trading days", "office hours"]
+
+
 @pytest.mark.parametrize(
     "dtype", [pa.date32(), pa.date64(), pa.timestamp("us"), pa.timestamp("s", "UTC")]
 )

@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -70,6 +71,12 @@ def test_the_calendars_of_climate_models(calendar, freq, period):
     assert list(many.to_frame()["ds"]) == 3 * list(times[120:])
     with pytest.raises(InputError, match=f"no row for {times[50].strftime('%Y-%m')}"):
         ssakit.MSSA(y.drop_isel(time=50), 24)
+
+
+def test_a_stored_model_of_a_dataarray_still_forecasts():
+    """It pins format 3 of the labels and format 2 of their time axis."""
+    mssa = pickle.loads(Path(__file__).with_name("stations_format_3.pickle").read_bytes())
+    assert_same(mssa.forecast(12, rank=3).mean, stations()[:, 120:])
 
 
 def test_time_is_found_by_its_coordinate():
