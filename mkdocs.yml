@@ -34,6 +34,7 @@ nav:
       - plots.md
       - command-line.md
       - files.md
+      - time-axes.md
       - conventions.md
       - limits.md
       - architecture.md
