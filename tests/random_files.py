@@ -189,10 +189,11 @@ def advised(message):
 
 
 def differing_rows(found, expected):
-    """At how many times two frames differ; all of them if they do not have the same series."""
+    """How many dated rows one frame has that the other lacks; all if their series differ."""
     if sorted(found) != sorted(expected) or found.index.dtype.kind != "M":
         return len(expected)
     if (found.index.tz is None) != (expected.index.tz is None):
         return len(expected)
     found, expected = found.align(expected)
-    return int((found.ne(expected) & (found.notna() | expected.notna())).any(axis=1).sum())
+    differ = (found.ne(expected) & (found.notna() | expected.notna())).any(axis=1)
+    return max(int((differ & own.notna().any(axis=1)).sum()) for own in (found, expected))

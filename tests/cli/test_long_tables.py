@@ -44,6 +44,13 @@ def test_an_id_without_values_does_not_stop_the_others(run, table):
     assert "'food' has no values" in outcome.err
 
 
+def test_nor_does_one_with_a_single_row(run, table):
+    pd.concat([table, table[:1].assign(unique_id="new")]).to_csv("long.csv", index=False)
+    outcome = run("forecast long.csv --format csv")
+    assert set(rows(outcome).series) == set(table.unique_id)
+    assert "'new' has no forecast" in outcome.err
+
+
 def test_nor_does_one_that_autossa_refuses(run, table):
     table.assign(y=table.y * np.where(table.unique_id == "food", -1, 1)).to_csv("long.csv")
     outcome = run("forecast long.csv --bounds 0 inf --format csv")

@@ -176,6 +176,12 @@ def test_a_time_that_the_clock_skips_is_named():
     assert "line 4: '2023-03-26 02:00:00' is a time that the clock skips" in said
 
 
+def test_a_mistyped_date_does_not_pass_for_a_holiday():
+    days = pd.bdate_range("2021-03-01", periods=30).strftime("%F").tolist()
+    days[20] = "2021-04-12"
+    assert "line 22: '2021-04-12' is out of order" in read(long(ids="A", times=days))[1][0]
+
+
 def test_a_zone_without_dates_is_not_ignored_in_silence():
     assert "has no effect" in read("y\n1.5\n2.5\n4\n", timezone="UTC")[1][0]
 

@@ -86,7 +86,8 @@ def _at_once(data: Data, steps: int, args: Namespace) -> dict[str, Outcome]:
 
     def long(tables: list[dict[str, Array]], ahead: int) -> Any:
         for series, table in zip(targets, tables, strict=True):
-            times = series.labels.times().extended(ahead).values
+            axis = series.labels.times()
+            times = (axis.extended(ahead) if ahead else axis).values
             times = times + series.first if series.dates is None else times
             table |= {key: np.full(len(times), series.name, object), time: times}
         columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}

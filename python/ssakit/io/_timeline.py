@@ -7,6 +7,7 @@ import numpy as np
 from ssakit._base.checks import given, show
 from ssakit._base.messages import marked
 from ssakit._base.samples import Array
+from ssakit._base.warn import warn
 from ssakit._inputs.axis import TimeAxis
 from ssakit._inputs.spacing import Integers, Nearest, Times, find_spacings, nearest_spacing
 from ssakit._inputs.timetable import MOST_HOLIDAYS
@@ -169,6 +170,8 @@ def _even_times(
         filled = holidays or (allow_gaps and absent.sum() <= len(times) + _SPARE_GAPS)
         if filled and not nearest.stray.any():
             _check_size(count, 1)
+            if absent.any() and (row := _out_of_order(points)) is not None:
+                warn(f"{table.dated(row)} is out of order among absent dates: check that date")
             every = np.r_[times[:1], axis.after(nearest.spacing, times[:1], count - 1)[0]]
             every[nearest.places] = times
             return every, nearest.places
