@@ -36,7 +36,9 @@ def as_long(frame):
 @pytest.mark.parametrize("style", [*STYLES, "long"])
 def test_against_pandas(benchmark, tmp_path, style):
     (written, told), path = STYLES.get(style, STYLES["two decimals"]), tmp_path / "series.csv"
-    (as_long(walks(ROWS)) if style == "long" else walks(ROWS)).to_csv(path, **written)
+    # Changes have every sign and size, so their rows have the most shapes.
+    frame = walks(ROWS).diff().bfill() if style == "17 digits" else walks(ROWS)
+    (as_long(frame) if style == "long" else frame).to_csv(path, **written)
 
     def by_pandas():
         return pd.read_csv(path, index_col="date", parse_dates=True, **told)
@@ -46,7 +48,9 @@ def test_against_pandas(benchmark, tmp_path, style):
         expected = expected.pivot(columns="unique_id", values="y")
     found = read_series(path)
     assert found.index.equals(expected.index)
-    np.testing.assert_allclose(found, expected, rtol=1e-12)  # pandas rounds the last digits.
+    np.testing.assert_allclose(
+        found, expected, atol=1e-12, rtol=0
+    )  # pandas is off in the last digits.
     times = race(benchmark, {"ssakit": lambda: read_series(path), "pandas": by_pandas}, rounds=7)
     ratio = times["ssakit"] / times["pandas"]
     report(f"read_series, 3 series of {ROWS:,} hours, {style}", times | {"ssakit / pandas": ratio})
@@ -57,6 +61,9 @@ AT_THE_LIMIT = {
     "17 digits": lambda: walks(650_000, freq="min").to_csv(),
     "long": lambda: as_long(walks(1500, 1000)).to_csv(float_format="%.2f"),
     "1,000 series": lambda: (walks(9900, 1000) + 400).to_csv(float_format="%.0f"),
+    "160,000 ids": lambda: as_long(walks(20, 160_000, "YS") % 9).to_csv(
+        float_format="%.0f", date_format="%Y"
+    ),
     "one column": lambda: "y\n" + "12.5\n9.25\n" * 4_999_000,
 }
 

@@ -79,7 +79,9 @@ def _numbers(rng, shape):
     scale, digits, gap = 10 ** rng.randint(0, 6), rng.choice([1, 2, 4]), rng.choice(GAPS)
     gap = gap.replace("99.99", f"99{decimal}99") if scale < 100 or gap[-1:] != "9" else ""
     values = [round(rng.uniform(-0.2, 1) * scale, digits) for _ in range(np.prod(shape))]
-    values = np.reshape(values, shape)
+    # A true -99.9 gets the warning of a code, and the user here takes all such advice.
+    values = np.reshape([v + bool(re.fullmatch(r"-9[9.]+0?", str(v))) for v in values], shape)
+    values = values.round(digits)
     for _ in range(rng.randint(0, 2)):
         values[rng.randint(1, shape[0] - 2), rng.randrange(shape[1])] = np.nan
     rows = [[gap if v != v else f"{v:,.{digits}f}".translate(marks) for v in r] for r in values]

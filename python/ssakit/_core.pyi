@@ -27,6 +27,8 @@ __all__ = [
     "smooth_differences",
     "smooth_trend",
     "smoothing_window",
+    "spell_numbers",
+    "split_digits",
     "test_links",
 ]
 
@@ -230,3 +232,7 @@ def adjust(values: _Floats, period: int) -> tuple[_Floats, int]: ...
 def mean_breaks(
     y: _Floats, shortest: int, most_breaks: int
 ) -> tuple[list[float], list[list[int]]]: ...
+def split_digits(text: bytes) -> tuple[list[str], NDArray[np.uintp], bytes]: ...
+def spell_numbers(
+    patterns: Sequence[str], places: NDArray[np.int32], starts: NDArray[np.int32], digits: bytes
+) -> _Floats: ...

@@ -2,7 +2,7 @@
 
 The *shape* of a cell is its text with 1 for each digit, except for a 0 that leads a run of digits:
 "-11.11 p" for "-23.50 p". Millions of cells have few shapes. So a pattern is tried once for each
-shape, NumPy does the rest from the digits, and yet every cell is checked.
+shape, the rest is done from the digits in bulk, and yet every cell is checked.
 """
 
 import functools
@@ -14,43 +14,29 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ssakit import _core
 from ssakit._base.samples import Array
 from ssakit._inputs.spacing import Integers, Mask
 from ssakit.io._numbers import Number
 
 # Bounds the scratch arrays of one pass.
 _CELLS_AT_ONCE = 2**20
-# Up to this many digits are an exact float, so that one division rounds correctly.
-_EXACT_DIGITS = 15
+# So many digits fit an integer.
+_MOST_DIGITS = 18
 
 
-def split_digits(text: str) -> tuple[str, bytes]:
-    """The shape of a text, and its digits."""
-    raw = np.frombuffer(text.encode("utf-8", "replace"), np.uint8)
-    digit = raw - np.uint8(ord("0")) < 10
-    leading_zero = raw == ord("0")
-    leading_zero[1:] &= ~digit[:-1]
-    shape = raw - (raw - np.uint8(ord("1"))) * digit - leading_zero
-    return shape.tobytes().decode(), raw[digit].tobytes()
+def split_digits(rows: str) -> tuple[list[str], NDArray[np.uintp], bytes]:
+    """The distinct shapes of texts that each end in NUL, each one's place there, and the digits."""
+    return _core.split_digits(rows.encode("utf-8", "replace"))
 
 
 def whole_numbers(digits: NDArray[np.uint8]) -> Integers:
-    """The number that each row of up to 18 digits spells."""
+    """The number that each row of digits spells."""
     numbers = np.zeros(len(digits), dtype=np.int64)
     for column in digits.T:
         numbers *= 10
         numbers += column - np.uint8(ord("0"))
     return numbers
-
-
-def _floats(written: str, digits: NDArray[np.uint8]) -> Any:
-    """The numbers that `written` stands for with each row of digits in place of its own."""
-    if "e" not in written and digits.shape[1] <= _EXACT_DIGITS:
-        scale = 10.0 ** len(written.partition(".")[2])
-        return whole_numbers(digits) / (-scale if written[0] == "-" else scale)
-    texts = np.tile(np.frombuffer(written.encode(), np.uint8), (len(digits), 1))
-    texts[:, [character.isdecimal() for character in written]] = digits
-    return list(map(float, texts.view(f"S{len(written)}").ravel().tolist()))
 
 
 @functools.lru_cache(maxsize=1024)
@@ -112,20 +98,22 @@ class Cells:
     def text(self, *index: Any) -> str:
         return self[index].texts()[0]
 
-    def _where(self, test: Callable[[int], Any]) -> Any:
-        table = np.zeros(len(self.lexicon.shapes), dtype=bool)
-        table[self.codes] = True
+    def _each_shape(self, judge: Callable[[int], Any], dtype: Any = bool) -> Any:
+        """For each cell, what `judge` says of its shape's code. It is asked once for each."""
+        table = np.zeros(len(self.lexicon.shapes), dtype)
+        table[self.codes] = 1
         present = np.flatnonzero(table)
-        table[present] = [bool(test(code)) for code in present.tolist()]
+        table[present] = [judge(code) for code in present.tolist()]
         return table[self.codes]
 
     def shaped(self, test: Callable[[str], Any]) -> Any:
         """Which cells have a shape that passes `test`."""
-        return self._where(lambda code: test(self.lexicon.shapes[code]))
+        return self._each_shape(lambda code: bool(test(self.lexicon.shapes[code])))
 
     def numbered(self, test: Callable[[Number], Any]) -> Any:
         """Which cells are numbers whose shape passes `test`."""
-        return self._where(lambda code: (number := self.lexicon.numbers[code]) and test(number))
+        numbers = self.lexicon.numbers
+        return self._each_shape(lambda code: bool((own := numbers[code]) and test(own)))
 
     def groups(self) -> Iterator[tuple[int, Integers, NDArray[np.uint8]]]:
         """A shape's code, the flat positions of its cells, and a row of digits for each."""
@@ -142,11 +130,15 @@ class Cells:
 
     def floats(self, decimal: str = ".") -> Array:
         """The numbers, with the other decimal mark where they need it, and NaN for the rest."""
-        values = np.full(self.codes.size, np.nan)
-        for code, own, digits in self.groups():
-            if number := self.lexicon.numbers[code]:
-                first, second = number[:2] if decimal == "." else number[1::-1]
-                values[own] = _floats(first or second or "", digits)
+        patterns = {"": 0}
+
+        def place(code: int) -> int:
+            point, comma = (self.lexicon.numbers[code] or (None, None))[:2]
+            pattern = (point or comma) if decimal == "." else (comma or point)
+            return patterns.setdefault(pattern or "", len(patterns))
+
+        places, starts = self._each_shape(place, np.int32).ravel(), self.starts.ravel()
+        values = _core.spell_numbers(list(patterns), places, starts, self.lexicon.digits)
         return values.reshape(self.codes.shape)
 
     def integers(self) -> Integers:
@@ -155,7 +147,7 @@ class Cells:
         return np.nan_to_num(values, nan=-1).astype(np.int64)
 
     def equal(self, text: str) -> Any:
-        shape, digits = split_digits(text)
+        (shape,), _, digits = split_digits(text.replace("\0", "\ufffd") + "\0")
         found = self.shaped(shape.__eq__)
         same = np.zeros(found.sum(), dtype=bool)
         for _, own, rows in self[found].groups():
@@ -168,7 +160,7 @@ class Cells:
         numbers = np.zeros(len(self), dtype=np.int64)
         strings: dict[bytes, int] = {}
         for _, own, digits in self.without(self.lexicon.lengths[self.codes] == 0).groups():
-            if digits.shape[1] <= _EXACT_DIGITS:
+            if digits.shape[1] <= _MOST_DIGITS:
                 numbers[own] = whole_numbers(digits)
             else:
                 numbers[own] = [strings.setdefault(bytes(row), len(strings)) for row in digits]

@@ -119,8 +119,8 @@ def build_sheet(
     known, kinds, digits = _Known(learn), array("i"), []
     for chunk in chunks:
         wide = not chunk.isascii() and _WIDE_DIGIT.search(chunk)
-        shape, own = split_digits(chunk.translate(_FULL_WIDTH) if wide else chunk)
-        kinds.extend(map(known.__getitem__, shape.split("\0")[:-1]))
+        distinct, order, own = split_digits(chunk.translate(_FULL_WIDTH) if wide else chunk)
+        kinds.frombytes(np.array([known[row] for row in distinct], np.intc)[order].tobytes())
         check_cells(len(kinds))
         digits.append(own)
     if len(shapes) == 1:

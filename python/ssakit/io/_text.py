@@ -25,14 +25,15 @@ _TOP, _BOTTOM, _CHARACTERS, _CELLS = 200, 50, 2000, 30
 _NEARLY_BEST = 0.6
 # Judged: a line counts once more for this many digits, so that a wide table outweighs its titles.
 _MANY_DIGITS = 30
-_CHUNK = 2**18
+# The characters that are looked at in one go: for a few lines, and for all. They bound the memory.
+_CHUNK, _BULK = 2**18, 2**21
 
 
-def _chunks(text: str) -> Iterator[str]:
-    """Whole lines, few enough at a time to stay in the processor's cache."""
+def _chunks(text: str, size: int = _CHUNK) -> Iterator[str]:
+    """Whole lines, about `size` characters at a time."""
     start = 0
     while start < len(text):
-        yield text[start : (start := text.index("\n", min(start + _CHUNK, len(text) - 1)) + 1)]
+        yield text[start : (start := text.index("\n", min(start + size, len(text) - 1)) + 1)]
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -44,6 +45,8 @@ def _cut(line: str, separator: str) -> list[str]:
     if separator in _SPACED:
         cells = _SPACED[separator].findall(line)
         return [re.sub('^"(.*)"$', r"\1", cell) for cell in cells] if '"' in line else cells
+    if separator and '"' not in line and len(line) < _CHARACTERS:  # the same, but quicker
+        return line.split(separator) if line else []
     if separator:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     return [line.strip().strip('"')] if line.strip() else []
@@ -64,9 +67,10 @@ def _sample(text: str) -> list[str]:
 
 def _find_separator(sample: list[str]) -> str:
     """The first separator that cuts about as many lines into numbers and dates as any does."""
-    data, scores, shapes = {}, {}, split_digits("\0".join(sample))[0].split("\0")
+    distinct, order, _ = split_digits("\0".join(sample) + "\0")
+    data, scores, shapes = {}, {}, [distinct[place] for place in order]
     for separator in _SEPARATORS:
-        rows = {shape: _cut(shape, separator)[:_CELLS] for shape in set(shapes)}
+        rows = {shape: _cut(shape, separator)[:_CELLS] for shape in distinct}
         fewest = 2 if separator else 1
         fits = {s for s, row in rows.items() if len(row) >= fewest and any(map(_is_data, row))}
         good = [shape for shape in shapes if shape in fits]
@@ -145,13 +149,14 @@ def _survey(text: str, separator: str) -> tuple[int, bool]:
 def read_text(text: str, separator: str | None) -> Sheet:
     """The cells of delimited text."""
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if text.count("\0") > 1 + len(text) / 1000:
+    if "\0" in text and text.count("\0") > 1 + len(text) / 1000:
         raise InputError(
             marked("it is not text: save the table as CSV or xlsx, or pass `encoding=`")
         )
     if re.match(r"\s*(<[?!a-zA-Z]|\{\s*\"|\[\s*[\[{])", text[:200]):
         raise InputError("it holds HTML, XML or JSON: save the table as CSV or xlsx")
-    text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n") + "\n"
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    text = text if text.endswith("\n") else text + "\n"
     text = text.replace("\0", "\ufffd") if separator in ("\x01", "\x02") else stored_text(text)
     if declared := re.match(r'"?sep=([^"\d\n])"?[^\S\n]*(?=\n)', text, re.IGNORECASE):
         text, separator = text[declared.end() :], separator or declared[1]
@@ -159,7 +164,7 @@ def read_text(text: str, separator: str | None) -> Sheet:
     separator = _find_separator(sample) if separator is None else separator
     count, open_quote = _survey(text, separator)
     check_cells(count)
-    chunks: Iterator[str] = (chunk.replace("\n", "\0") for chunk in _chunks(text))
+    chunks: Iterator[str] = (chunk.replace("\n", "\0") for chunk in _chunks(text, _BULK))
     if open_quote and separator.strip(" "):
         rows = _quoted_rows(text, separator)
         chunks = iter(lambda: "".join(itertools.islice(rows, _TOP)), "")

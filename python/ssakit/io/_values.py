@@ -109,7 +109,8 @@ def _warn_of_codes(
     """Mention numbers that the notes call missing, or that look so and lie far from the rest."""
     lines = filter(_NOTE.search, notes)
     declared = [float(code) for line in lines for code in _CODE_IN_NOTE.findall(line)]
-    coded, told = np.isin(values, [*_CODES, *declared]), set()
+    marks, told = np.unique([*_CODES, *declared]), set()
+    coded = marks[np.searchsorted(marks[:-1], values)] == values
     for i in np.flatnonzero(coded.any(axis=0)).tolist():
         rest = values[~coded[:, i] & ~np.isnan(values[:, i]), i]
         low, high = (rest.min(), rest.max()) if len(rest) else (np.inf, -np.inf)

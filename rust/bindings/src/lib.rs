@@ -10,6 +10,7 @@ mod filters;
 mod plain;
 mod run;
 mod search;
+mod text;
 
 #[pyo3::pymodule]
 mod _core {
@@ -24,6 +25,7 @@ mod _core {
             smooth_differences, smooth_trend, smoothing_window,
         },
         search::{GridSearch, loss_of},
+        text::{spell_numbers, split_digits},
     };
 
     #[pymodule_export]
