@@ -20,7 +20,7 @@ from ssakit._inputs.spacing import Integers, Mask
 from ssakit.io._numbers import Number
 
 # Bounds the scratch arrays of one pass.
-_CELLS_AT_ONCE = 2**20
+CELLS_AT_ONCE = 2**20
 # So many digits fit an integer.
 _MOST_DIGITS = 18
 
@@ -120,8 +120,8 @@ class Cells:
         codes, starts = self.codes.ravel(), self.starts.ravel()
         digits = np.frombuffer(self.lexicon.digits, np.uint8)
         small = np.min_scalar_type(len(self.lexicon.shapes))  # NumPy sorts these by radix.
-        for first in range(0, len(codes), _CELLS_AT_ONCE):
-            block = codes[first : first + _CELLS_AT_ONCE].astype(small)
+        for first in range(0, len(codes), CELLS_AT_ONCE):
+            block = codes[first : first + CELLS_AT_ONCE].astype(small)
             order = first + block.argsort(kind="stable")
             for own in np.split(order, np.flatnonzero(np.diff(codes[order])) + 1):
                 length = int(self.lexicon.lengths[code := int(codes[own[0]])])

@@ -11,7 +11,7 @@ from ssakit._base.messages import marked
 from ssakit._base.samples import Array
 from ssakit._base.warn import warn
 from ssakit.errors import InputError
-from ssakit.io._cells import Cells
+from ssakit.io._cells import CELLS_AT_ONCE, Cells
 from ssakit.io._numbers import Number, parse_number
 from ssakit.io._table import Table
 
@@ -109,8 +109,10 @@ def _warn_of_codes(
     """Mention numbers that the notes call missing, or that look so and lie far from the rest."""
     lines = filter(_NOTE.search, notes)
     declared = [float(code) for line in lines for code in _CODE_IN_NOTE.findall(line)]
+    # `np.isin` is several times slower, and blocks bound the memory.
     marks, told = np.unique([*_CODES, *declared]), set()
-    coded = marks[np.searchsorted(marks[:-1], values)] == values
+    blocks = np.array_split(values, 1 + values.size // CELLS_AT_ONCE)
+    coded = np.concatenate([marks[np.searchsorted(marks[:-1], own)] == own for own in blocks])
     for i in np.flatnonzero(coded.any(axis=0)).tolist():
         rest = values[~coded[:, i] & ~np.isnan(values[:, i]), i]
         low, high = (rest.min(), rest.max()) if len(rest) else (np.inf, -np.inf)

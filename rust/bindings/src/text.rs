@@ -60,11 +60,12 @@ pub fn spell_numbers<'py>(
     digits: &[u8],
 ) -> PyResult<Column<'py>> {
     let (places, starts, mut text) = (places.as_array(), starts.as_array(), String::new());
-    let numbers = places.iter().zip(starts).map(|(&place, &start)| {
-        let pattern = patterns.get(usize::try_from(place).ok()?)?;
-        spell(pattern, digits.get(usize::try_from(start).ok()?..)?, &mut text)
-    });
-    let numbers: Option<Vec<f64>> = numbers.collect();
-    let numbers = numbers.ok_or_else(|| PyValueError::new_err("a cell does not fit its shape"))?;
+    let mut numbers = Vec::with_capacity(places.len());
+    for (&place, &start) in places.iter().zip(starts) {
+        let pattern = usize::try_from(place).ok().and_then(|place| patterns.get(place));
+        let own = usize::try_from(start).ok().and_then(|start| digits.get(start..));
+        let number = pattern.zip(own).and_then(|(pattern, own)| spell(pattern, own, &mut text));
+        numbers.push(number.ok_or_else(|| PyValueError::new_err("a cell does not fit its shape"))?);
+    }
     Ok(numbers.into_pyarray(py))
 }
