@@ -70,6 +70,25 @@ def test_each_id_has_its_own_regressor(run, table):
         np.testing.assert_allclose(found["mean"][found.series == name], expected, rtol=1e-12)
 
 
+@pytest.mark.parametrize("freqs", [("W-SUN", "W-WED"), ("MS", "QS"), ("D", "7D")])
+def test_each_id_keeps_its_own_dates(run, freqs):
+    dates = {freq: pd.date_range("2020", periods=32, freq=freq) for freq in freqs}
+    dates[freqs[0]] = pd.date_range("2020", dates[freqs[1]][-1], freq=freqs[0])
+    tables = (
+        pd.DataFrame({"id": freq, "ds": own[:-1], "y": np.arange(len(own) - 1) + 0.5})
+        for freq, own in dates.items()
+    )
+    pd.concat(tables).to_csv("long.csv", index=False)
+    found = rows(run("forecast long.csv --horizon 1 --format csv"))
+    assert list(found.date) == [f"{own[-1]:%Y-%m-%d}" for own in dates.values()]
+    np.testing.assert_allclose(found["mean"], [len(own) - 0.5 for own in dates.values()])
+
+
+def test_a_number_is_an_id_before_it_is_a_position(run, table):
+    table.assign(unique_id=table.unique_id.factorize()[0] + 1).to_csv("long.csv", index=False)
+    assert run("forecast long.csv --column 1").out.startswith("Forecast of 1\n")
+
+
 def test_the_flags_for_ids(run, table):
     table.assign(unique_id=table.unique_id.factorize()[0], unit="t").rename(
         columns={"unique_id": "plant"}

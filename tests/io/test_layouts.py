@@ -64,6 +64,13 @@ def test_a_changing_word_is_a_doubt_that_either_option_settles():
     assert [list(quietly(table, **option)) for option in advised(said)] == [["old", "new"], ["y"]]
 
 
+@pytest.mark.parametrize(("key", "order"), [("country", "country"), ("unique_id", "ds")])
+def test_series_whose_dates_alternate_are_not_joined(key, order):
+    days = pd.date_range("2021", periods=16)
+    table = pd.concat([long(key, "A", days[::2]), long(key, "B", days[1::2])])
+    assert_pivots(quietly(table.sort_values(order, kind="stable")), table)
+
+
 def test_a_name_may_stand_only_where_it_changes():
     table = long()
     assert_pivots(quietly(table.assign(unique_id=table.unique_id.drop_duplicates())), table)

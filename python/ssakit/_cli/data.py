@@ -26,6 +26,8 @@ from ssakit.io._reader import read_file
 from ssakit.io._sheet import stored_sheet, stored_text
 
 _LONGEST_NAME = 32
+# Judged: fewer values may be evenly apart by chance.
+_FEWEST_FOR_A_STEP = 6
 _UNNAMED = Name("")
 _EXAMPLE_TARGET, _EXAMPLE_SUPPORT = "fabricated_metal", "basic_metals"
 _READING = (
@@ -122,6 +124,15 @@ def _shorten(name: str) -> str:
     if _LONGEST_NAME / 4 <= len(head) <= _LONGEST_NAME:
         return head
     return name[: _LONGEST_NAME - 2].rsplit(" ", 1)[0][: _LONGEST_NAME - 3] + "..."
+
+
+def _own_step(series: Series) -> Series:
+    """An id of a long table without the rows that only the other ids' dates gave it."""
+    rows = np.flatnonzero(~np.isnan(series.values))
+    if series.label.key is None or series.dates is None or len(rows) < _FEWEST_FOR_A_STEP:
+        return series
+    step = int(np.gcd.reduce(np.diff(rows)))
+    return series.rows(slice(rows[0] % step, None, step))
 
 
 def _read(args: Namespace, wanted: list[str | int]) -> list[Series]:
@@ -234,11 +245,16 @@ def load(args: Namespace) -> Data:
     by_name = all(isinstance(name, str) for name in named)
     narrow = by_name and bool(targets) and len(args.files) == 1 and (bool(supports) or not pair)
     found = _read(args, named if narrow else [])
+    found = list(map(_own_step, found)) if args.command == "forecast" else found
     names = [series.label._replace(title=series.full_name, hidden=False) for series in found]
-    helping, known = find_names(supports, names), find_names(given, names)
-    regressors = find_names(exog, names)
+    ids = {name.key for name in names}
+
+    def find(wanted: list[str | int]) -> list[int]:  # An id goes before a position.
+        return find_names([str(one) if str(one) in ids else one for one in wanted], names)
+
+    helping, known, regressors = find(supports), find(given), find(exog)
     free = [i for i in range(len(names)) if i not in (*helping, *known, *regressors)]
-    chosen = find_names(targets, names) if targets else free
+    chosen = find(targets) if targets else free
     if known and (not chosen or set(known) & {*chosen, *helping}):
         raise UsageError("a series cannot be both tested and given: pass --given another one")
     if regressors and (not chosen or set(regressors) & set(chosen)):

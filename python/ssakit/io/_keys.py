@@ -97,11 +97,13 @@ def find_keys(
     if repeats:
         chosen = _overlapping(candidates, ranks, sure)
         return make_keys(table, tuple(chosen)) if chosen else None
-    # Series that follow one another look like one series with a changing flag.
+    # Series that share no date look like one series with a changing flag.
     for column, places in candidates.items():
         named = cells[_named_rows(table, column), column].filled.all()
-        runs = np.count_nonzero(np.diff(places[np.argsort(ranks)])) == places.max()
-        if column in sure and named and (runs or table.stamps is None):
+        orders = places, places[np.argsort(ranks)]  # that of the file, and that of time
+        runs = any(np.count_nonzero(np.diff(own)) == places.max() for own in orders)
+        surely = runs or table.stamps is None or means("series id", headings[column])
+        if column in sure and named and surely:
             return make_keys(table, (column,))
         if named and runs and column < numeric[-1] and np.bincount(places).min() >= _SHORTEST_RUN:
             row = first_rows(places)[1]

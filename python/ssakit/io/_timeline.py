@@ -50,9 +50,8 @@ def _id_advice(table: Table, rows: list[int], keys: tuple[int, ...], many: bool)
     whole[np.flatnonzero(np.r_[True, one.numeric[1:]])[-1] :] = False  # The last number is a value.
     likely = np.r_[np.flatnonzero(differ & one.junk), np.flatnonzero(differ & whole & many)]
     if not len(likely) or table.sheet.across is not None:
-        return (
-            marked("; if some columns name the series, pass them as `id_column=`") if many else ""
-        )
+        advice = marked("; if some columns name the series, pass them as `id_column=`")
+        return advice if many else ""
     column = int(likely[0])
     option = given("id_column", [*keys, column] if keys else column)
     return f"; if cell {column + 1} names the series, pass " + option
@@ -126,7 +125,9 @@ def _uneven(
 
     absent, stray = _absent(points, ranks, nearest), nearest.stray
     fix = "correct it"
-    if table.sheet.across is None and not points.places.any():
+    if points.places.any():
+        fix += marked(", or choose series that share their dates with `column=`")
+    elif table.sheet.across is None:
         fix += marked(", or pass `date_column=False` to take the rows as they stand")
     start = "its dates are not evenly spaced: "
     if stray.any():

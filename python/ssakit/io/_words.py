@@ -29,6 +29,7 @@ _WORDS = {
     + "|".join(_TIME[kind] for kind in ("year", "month", "quarter", "day", "date"))
     + "|week)",
     "part of time": "|".join(_TIME.values()) + "|weekday|dow|day[ _]?of[ _]?week",
+    "series id": "(?:unique|series|item)[ _]?id",
     "code": _CODE,
     "id": f"{_CODE}|(?:{_ID})(?:id|s)?",
     "name": "title|libelle|label|name|series|series name|description|titel",
