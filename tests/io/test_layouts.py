@@ -141,6 +141,14 @@ def test_numbers_that_describe_a_table_are_no_part_of_it():
     assert list(quietly(codes)) == ["A", "B"]
 
 
+@pytest.mark.parametrize(("freq", "count", "parts"), [("M", 31, "days"), ("D", 24, "hours")])
+def test_columns_that_may_be_days_or_hours_are_doubted(freq, count, parts):
+    table = pd.DataFrame(np.full((5, count), 0.5), columns=range(1, count + 1))
+    table.insert(0, "date", pd.period_range("2021-01", periods=5, freq=freq))
+    assert f"if they are {parts}" in read(table)[1][0]
+    assert quietly(table, column="7").shape == (5, 1)
+
+
 def test_years_and_quarters_in_two_rows():
     frame = quietly(",2021,,,,2022,\n,Q1,Q2,Q3,Q4,Q1,Q2\nGDP,1.5,2.5,3.5,4.5,5.5,6.5\n")
     assert frame.index.equals(pd.date_range("2021", periods=6, freq="QS"))

@@ -13,7 +13,7 @@ from ssakit._inputs.spacing import Times
 from ssakit.errors import InputError
 from ssakit.io import _headings
 from ssakit.io._cells import Cells, first_rows
-from ssakit.io._dates import MONTH, QUARTER, YEAR, date_form, fold, parse_part, read_stamps
+from ssakit.io._dates import DAY, MONTH, QUARTER, YEAR, date_form, fold, parse_part, read_stamps
 from ssakit.io._keys import Keys, find_keys, make_keys
 from ssakit.io._names import Name
 from ssakit.io._options import Options
@@ -116,6 +116,16 @@ def _months_across(headings: dict[int, str], numeric: list[int], guess: bool) ->
     return numeric[:12]
 
 
+def _warn_of_parts(headings: list[str], precision: int) -> None:
+    """Mention columns that may be the days of each row's month, or the hours of its day."""
+    count, parts = {MONTH: (31, "days"), DAY: (24, "hours")}.get(precision, (0, ""))
+    found = (re.fullmatch(r"\D{0,4}(\d\d?)(?::00)?", heading) for heading in headings)
+    numbers = [int(match[1]) for match in found if match]
+    if count and numbers in ([*range(count)], [*range(1, count + 1)]):
+        fix = f"if they are {parts}, give each value a row of its own"
+        warn(f"{count} columns with numbers for names were read as series: {fix}")
+
+
 def _check_second_table(table: Table, body: Cells, numeric: list[int], text: list[int]) -> None:
     """Refuse a second table beside the first, whose values would get the wrong dates."""
     own = read_stamps(body[:_SAMPLE, table.time[0]])
@@ -175,11 +185,13 @@ def find_roles(
     hidden = set(_restating(body, own, times) if dated else ())
     hidden.update(_describing(body, {n: own[n] for n in own if n not in hidden}, keys))
     hidden = hidden if len(hidden) < len(own) else set()
-    if options.column is None:
-        _warn_of_text(table, body, [n for n in text if n not in (keys.columns if keys else ())])
     if dated and len(table.time) == 1 and options.date_column is None:
         _check_second_table(table, body, [n for n in own if n not in hidden], text)
-    if table.stamps is not None and table.stamps["precision"][0] == YEAR:
+    precision = 0 if table.stamps is None else int(table.stamps["precision"][0])
+    if options.column is None:
+        _warn_of_text(table, body, [n for n in text if n not in (keys.columns if keys else ())])
+        _warn_of_parts(list(own.values()), precision)
+    if precision == YEAR:
         guess = not turned and set(options.column or ()) <= {"value"}
         if months := _months_across(headings, list(own), guess):
             return Roles(others, [Name("value")], keys, months)
