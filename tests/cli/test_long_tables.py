@@ -22,7 +22,9 @@ def table(jobs):
 
 
 def rows(outcome):
-    return pd.read_csv(io.StringIO(outcome.out), float_precision="round_trip")
+    return pd.read_csv(
+        io.StringIO(outcome.out), converters=dict.fromkeys(("mean", "lower", "upper"), float)
+    )
 
 
 def test_a_long_table_is_one_call_of_forecast_many(run, table, monkeypatch):

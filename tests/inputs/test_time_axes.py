@@ -103,8 +103,8 @@ def test_a_step_that_nanoseconds_cannot_hold(start, unit):
 
 def shop_hours():
     hours = pd.date_range("2024-03-04", periods=24 * 70, freq="h", tz="Europe/Berlin")
-    closing = np.where(hours.dayofweek == 5, 13, 18)
-    return hours[(hours.dayofweek < 6) & (hours.hour >= 9) & (hours.hour < closing)]
+    closing = np.where(hours.day_of_week == 5, 13, 18)
+    return hours[(hours.day_of_week < 6) & (hours.hour >= 9) & (hours.hour < closing)]
 
 
 TIMETABLES = {
@@ -183,8 +183,9 @@ def test_every_day_of_the_week_leaves_no_room_for_holidays():
 def test_an_index_s_own_freq_gives_the_next_dates(freq):
     index = pd.date_range("2024-01-01", periods=60, freq=freq)
     y = series(index[:30])
-    pd.testing.assert_index_equal(stored_labels(y).past(y.to_numpy()).index, y.index)
-    pd.testing.assert_index_equal(ahead(y, 30), index[30:])
+    # pandas tells an offset made from a NumPy calendar from one with the same days and holidays.
+    pd.testing.assert_index_equal(bare(stored_labels(y).past(y.to_numpy()).index), bare(y.index))
+    pd.testing.assert_index_equal(bare(ahead(y, 30)), bare(index[30:]))
     many = ssakit.forecast_many(y.to_frame(), 30, model=Naive())
     assert list(many.to_frame()["ds"]) == list(index[30:])
     assert b"pandas._libs" not in pickle.dumps(stored_labels(y))
