@@ -121,7 +121,8 @@ def forecast(data: Data, args: Namespace) -> Report:
         return axes
 
     tables = {name: result._rows().columns for name, (result, _) in outcomes.items()}
-    return Report(blocks[1:], {"forecast": stack(tables, len(data.targets) > 1)}, picture)
+    table = stack(tables) if len(data.targets) > 1 else tables[targets[0].name]
+    return Report(blocks[1:], {"forecast": table}, picture)
 
 
 def _main_groups(ssa: SSA, period: int) -> dict[str, list[int]]:

@@ -273,10 +273,10 @@ def load(args: Namespace) -> Data:
             + ("add a second FILE" if len(found) < 2 else "choose them with --column X --support Y")
         )
     headings = {fold(found[i].label.heading or "") for i in chosen}
-    if narrow and [*headings] == [fold(name) for name in args.column]:
+    if exog and narrow and [*headings] == [fold(name) for name in args.column]:
         for i in chosen:  # One column of a long table is named by its ids, also beside --exog.
             key = found[i].label.key or ""
-            found[i] = replace(found[i], name=key, full_name=key) if exog else found[i]
+            found[i] = replace(found[i], name=key, full_name=key)
     cut = [_cut([found[i] for i in own], args) for own in (chosen, helping, known)]
     # Regressors reach past --end, into the steps that are forecast.
     return Data(cut[0], cut[1], cut[2], [found[i] for i in regressors])

@@ -90,14 +90,9 @@ def cells(column: Any) -> list[Any]:
     return list(column.values.astype("M8[D]" if whole_days else "M8[s]").astype(str).tolist())
 
 
-def stack(tables: Mapping[str, Columns], named: bool = False) -> Columns:
-    """The tables of several series one below the other, with a column of their names.
-
-    A single table has that column only if it is to be `named`.
-    """
+def stack(tables: Mapping[str, Columns]) -> Columns:
+    """The tables of several series one below the other, with a column of their names."""
     first = next(iter(tables.values()))
-    if len(tables) == 1 and not named:
-        return first
     stacked: dict[str, list[Any]] = {name: [] for name in ("series", *first)}
     for series, table in tables.items():
         for name, column in zip(first, table.values(), strict=True):

@@ -14,7 +14,7 @@ from ssakit._inputs.spacing import (
     Integers,
     Spacing,
     Times,
-    find_spacings,
+    find_spacing,
     nearest_spacing,
     on_grid,
     twelfths,
@@ -83,7 +83,7 @@ def settle(
     if reverse:
         values, local = values[::-1].copy(), local[::-1]
         axis = replace(axis, values=values, freq=axis.freq if axis.kind == "period" else None)
-    (spacing,) = find_spacings(values, local, np.array([0, len(values)]), first_rule)
+    spacing = find_spacing(values, local, first_rule)
     if spacing is None:
         raise InputError(f"{name} " + unevenness(axis, local))
     axis = replace(axis, step=spacing.plain)

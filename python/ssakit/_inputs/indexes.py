@@ -14,7 +14,7 @@ from ssakit._inputs.axis import TimeAxis
 from ssakit._inputs.columns import narwhals_column
 from ssakit._inputs.evenness import checked, settle
 from ssakit._inputs.offsets import to_recipe
-from ssakit._inputs.spacing import Times, find_spacings
+from ssakit._inputs.spacing import Times, find_spacing
 from ssakit._inputs.zones import zone_name
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d:\d\d(:\d\d)?)?)?")
@@ -122,9 +122,7 @@ def read_index(index: Any, name: str) -> tuple[TimeAxis, bool]:
     if recipe is None or (len(axis) > 1 and axis.values[1] < axis.values[0]):
         return settle(axis, local, name)
     # The spacing only tells the season here. A few business hours would pass for any hours.
-    spacing = None
-    if len(axis) > 1:
-        (spacing,) = find_spacings(axis.values, local, np.array([0, len(axis)]))
+    spacing = find_spacing(axis.values, local) if len(axis) > 1 else None
     step = spacing.plain if spacing and ("month" in spacing.rule or not own_calendar) else None
     return replace(axis, step=step, freq=offset.freqstr, recipe=recipe), False
 

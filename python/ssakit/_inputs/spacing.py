@@ -244,6 +244,11 @@ def find_spacings(
     return found
 
 
+def find_spacing(instants: Times, local: Times, first: str | None = None) -> Spacing | None:
+    """`find_spacings` for a single run."""
+    return find_spacings(instants, local, np.array([0, len(instants)]), first)[0]
+
+
 def _rate(instants: Times) -> Spacing | None:
     """The spacing of times such as 1/360 of a second apart, which their unit had to round."""
     if not on_grid(ticks := number_of("tick", instants), _rounding_ticks(instants)):

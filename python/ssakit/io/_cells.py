@@ -155,8 +155,8 @@ class Cells:
         found[found] = same
         return found
 
-    def distinct(self) -> tuple[Integers, Integers]:
-        """Each cell's place among the distinct ones in order of appearance, and where those are."""
+    def distinct(self) -> Integers:
+        """Each cell's place among the distinct ones, in order of appearance."""
         numbers = np.zeros(len(self), dtype=np.int64)
         strings: dict[bytes, int] = {}
         for _, own, digits in self.without(self.lexicon.lengths[self.codes] == 0).groups():
@@ -164,8 +164,7 @@ class Cells:
                 numbers[own] = whole_numbers(digits)
             else:
                 numbers[own] = [strings.setdefault(bytes(row), len(strings)) for row in digits]
-        places = pairs(numbers, self.codes)
-        return places, first_rows(places)
+        return pairs(numbers, self.codes)
 
 
 def pairs(first: Any, *others: Any) -> Integers:

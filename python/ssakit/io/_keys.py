@@ -1,5 +1,6 @@
 """The columns that tell apart the series of a long table."""
 
+import functools
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -36,7 +37,7 @@ def _named_rows(table: Table, column: int) -> Integers:
 
 
 def _places(table: Table, column: int) -> Integers:
-    return table.sheet.cells[_named_rows(table, column), column].distinct()[0]
+    return table.sheet.cells[_named_rows(table, column), column].distinct()
 
 
 def make_keys(table: Table, columns: tuple[int, ...]) -> Keys:
@@ -52,18 +53,19 @@ def make_keys(table: Table, columns: tuple[int, ...]) -> Keys:
 def _overlapping(candidates: Mapping[int, Integers], ranks: Integers, sure: set[int]) -> list[int]:
     """The fewest columns that leave each series one row for a date, or come nearest to it."""
 
-    def split(columns: list[int]) -> tuple[int, int]:
+    @functools.cache
+    def split(*columns: int) -> tuple[int, int]:
         """How many series there are, and how many rows that repeat a date."""
         places = pairs(np.zeros_like(ranks), *(candidates[column] for column in columns))
         return places.max() + 1, len(ranks) - 1 - pairs(places, ranks).max()
 
     def helps(columns: list[int], column: int) -> bool:
-        (series, repeats), (more, fewer) = split(columns), split([*columns, column])
+        (series, repeats), (more, fewer) = split(*columns), split(*columns, column)
         # A flag on a row that was entered twice removes one repeat for each series that it adds.
         return repeats - fewer > (0 if column in sure else more - series)
 
     for column in candidates:
-        if not split([column])[1] and helps([], column):
+        if not split(column)[1] and helps([], column):
             return [column]
     chosen: list[int] = []
     for column in candidates:
@@ -71,7 +73,7 @@ def _overlapping(candidates: Mapping[int, Integers], ranks: Integers, sure: set[
             chosen.append(column)
     for column in list(chosen):
         rest = [other for other in chosen if other != column]
-        (series, repeats), (all_series, fewest) = split(rest), split(chosen)
+        (series, repeats), (all_series, fewest) = split(*rest), split(*chosen)
         if repeats == fewest and (series == all_series or column not in sure):
             chosen = rest
     return sorted(chosen)
@@ -90,9 +92,10 @@ def find_keys(
     whole = [n for n in before if (cells[table.rows, n].integers() >= 0).all()]
     candidates = {}
     for column in sorted(sure | text) + whole:
+        if column in table.ignored or means("part of time", headings[column]):
+            continue
         places = _places(table, column)
-        timely = column in table.ignored or means("part of time", headings[column])
-        if 1 < places.max() + 1 <= len(ranks) / 2 and not timely:
+        if 1 < places.max() + 1 <= len(ranks) / 2:
             candidates[column] = places
     if repeats:
         chosen = _overlapping(candidates, ranks, sure)

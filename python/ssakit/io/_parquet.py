@@ -10,14 +10,21 @@ from ssakit._base.checks import show
 from ssakit._base.optional import require
 from ssakit._inputs.zones import zone_name
 from ssakit.errors import InputError, SSAError
-from ssakit.io._sheet import EXACT, Sheet, check_cells, check_unpacked, stored_sheet, stored_text
+from ssakit.io._sheet import (
+    Sheet,
+    check_cells,
+    check_unpacked,
+    stored_number,
+    stored_sheet,
+    stored_text,
+)
 
 _CELLS_AT_ONCE = 2**18
 
 
 def _text(value: Any) -> str:
     if isinstance(value, float | int) and math.isfinite(value):
-        return EXACT + repr(value + 0).removesuffix(".0")
+        return stored_number(value + 0)  # True becomes 1.
     if type(value).__name__ == "Decimal" and value.is_finite():
         return _text(float(value))
     return stored_text(str(value))

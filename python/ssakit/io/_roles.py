@@ -94,7 +94,7 @@ def _describing(body: Cells, headings: dict[int, str], keys: Keys | None) -> lis
     ids = [n for n, heading in headings.items() if means("id" if keys else "code", heading)]
     codes = headings if named else ids
     first = first_rows(keys.places)[keys.places] if keys else 0
-    steady = [n for n in codes if ((own := body[:, n].distinct()[0]) == own[first]).all()]
+    steady = [n for n in codes if ((own := body[:, n].distinct()) == own[first]).all()]
     only_value = named == [column for column in headings if column not in steady]
     return [column for column in steady if only_value or column in ids]
 

@@ -20,7 +20,7 @@ MOST_BYTES = 50_000_000
 MOST_CELLS = 10_000_000
 _MOST_UNPACKED = 4 * MOST_BYTES
 # It leads a number that the file stored as a number, so that no mark in it is in doubt.
-EXACT = "\x01"
+_EXACT = "\x01"
 _ROWS_A_CHUNK = 256
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _WIDE_DIGIT = re.compile("[\uff10-\uff19]")
@@ -95,8 +95,8 @@ class _Known(dict[str, int]):
 
 
 def _lexicon(marked: Collection[str], digits: bytes) -> Lexicon:
-    shapes = [shape.removeprefix(EXACT) for shape in marked]
-    numbers = [Number(s[1:], s[1:]) if s.startswith(EXACT) else parse_number(s) for s in marked]
+    shapes = [shape.removeprefix(_EXACT) for shape in marked]
+    numbers = [Number(s[1:], s[1:]) if s.startswith(_EXACT) else parse_number(s) for s in marked]
     lengths = np.array([shape.count("0") + shape.count("1") for shape in shapes], np.int32)
     numeric, missing = np.array([list(map(bool, numbers)), list(map(is_missing, shapes))])
     return Lexicon(shapes, numbers, lengths, numeric, missing, digits)
@@ -107,7 +107,7 @@ def build_sheet(
 ) -> Sheet:
     """The sheet of rows that each end in NUL. Rows of one shape are `cut` into cells only once."""
     shapes, flat, widths, heights = {"": 0}, array("i"), array("i"), array("i")
-    codes = _Known(lambda s: shapes.setdefault(s if s[:1] == EXACT else clean(s), len(shapes)))
+    codes = _Known(lambda s: shapes.setdefault(s if s[:1] == _EXACT else clean(s), len(shapes)))
 
     def learn(row: str) -> int:
         flat.extend(map(codes.__getitem__, cells := cut(row)))
@@ -150,6 +150,11 @@ def stored_sheet(rows: Iterable[Iterable[str]]) -> Sheet:
     return replace(sheet, unit="row", widths=np.full_like(sheet.widths, sheet.width))
 
 
+def stored_number(number: float) -> str:
+    """The cell of a finite number that the file stored as one."""
+    return _EXACT + repr(number).removesuffix(".0")
+
+
 def stored_text(text: str) -> str:
     """Text without the characters that have a meaning here."""
-    return text.replace("\0", "\ufffd").replace(EXACT, "").replace("\x02", "")
+    return text.replace("\0", "\ufffd").replace(_EXACT, "").replace("\x02", "")

@@ -98,7 +98,8 @@ def _parts(survey: Survey) -> Timing | None:
     headed = [column for kind in kinds for column in survey.headed(kind)]
     for year in survey.columns:
         sample = survey.sample[:, year]
-        found = sample.integers()[in_years(sample.integers())]
+        numbers = sample.integers()
+        found = numbers[in_years(numbers)]
         if 2 * len(found) <= sample.filled.sum() or 2 * len(set(found.tolist())) > len(sample):
             continue
         own = read_stamps(cells[:, year])

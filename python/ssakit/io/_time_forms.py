@@ -9,7 +9,7 @@ import numpy as np
 
 from ssakit._inputs.evenness import YEARS
 from ssakit._inputs.spacing import Mask, twelfths
-from ssakit.io._cells import Cells
+from ssakit.io._cells import Cells, first_rows
 from ssakit.io._dates import (
     DAY,
     MONTH,
@@ -87,8 +87,8 @@ def number_form(sample: Cells, headed: bool) -> Callable[[Cells], Stamps] | None
 
 def read_parts(cells: Cells, prefix: str = "") -> Stamps:
     """Months, quarters and halves without their year. `prefix` says what a bare number is."""
-    places, rows = cells.distinct()
-    texts = (prefix * text.isdecimal() + text for text in cells[rows].texts())
+    places = cells.distinct()
+    texts = (prefix * text.isdecimal() + text for text in cells[first_rows(places)].texts())
     precision, month = np.array([parse_part(text) or (0, 0) for text in texts])[places].T
     return make_stamps(precision > 0, precision, month=month)
 

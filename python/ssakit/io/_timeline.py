@@ -9,10 +9,10 @@ from ssakit._base.messages import marked
 from ssakit._base.samples import Array
 from ssakit._base.warn import warn
 from ssakit._inputs.axis import TimeAxis
-from ssakit._inputs.spacing import Integers, Nearest, Times, find_spacings, nearest_spacing
+from ssakit._inputs.spacing import Integers, Nearest, Times, find_spacing, nearest_spacing
 from ssakit._inputs.timetable import MOST_HOLIDAYS
 from ssakit.errors import InputError, TooLargeError
-from ssakit.io._cells import pairs
+from ssakit.io._cells import first_rows, pairs
 from ssakit.io._sheet import MOST_CELLS
 from ssakit.io._table import Table
 from ssakit.io._time_forms import MOSTLY
@@ -63,7 +63,7 @@ def _check_distinct(table: Table, points: Points, zone: str | None, keys: tuple[
     if len(distinct) == len(ranks):
         return
     same = pairs(points.places, ranks)
-    again = np.flatnonzero(np.diff(np.maximum.accumulate(same), prepend=-1) == 0)
+    again = np.delete(np.arange(len(same)), first_rows(same))
     if not len(again):
         return
     one, other = points.rows[np.argmax(same == same[again[0]])], points.rows[again[0]]
@@ -158,9 +158,9 @@ def _even_times(
     import pandas as pd
 
     times = local = axis.values
-    if axis.zone not in (None, "UTC"):
+    if axis.zone not in (None, "UTC"):  # `to_local` does without pandas, but is far slower.
         local = pd.DatetimeIndex(times, tz="UTC").tz_convert(axis.zone).tz_localize(None).to_numpy()
-    (spacing,) = find_spacings(times, local, np.array([0, len(times)]))
+    spacing = find_spacing(times, local)
     if len(times) < 2 or (spacing and not spacing.slots):
         return times, np.arange(len(times))
     for weekly in (False, True):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ssakit._base.checks import given
 from ssakit._base.messages import marked
-from ssakit._inputs.spacing import Integers, Mask, Times, find_spacings, nearest_spacing, on_grid
+from ssakit._inputs.spacing import Integers, Mask, Times, find_spacing, nearest_spacing, on_grid
 from ssakit.errors import InputError
 from ssakit.io._cells import pairs
 from ssakit.io._dates import Stamps
@@ -59,7 +59,7 @@ def _absent(times: Times) -> int:
     """How many rows are absent under the spacing that fits best."""
     if len(distinct := np.unique(times)) < 2:
         return 0
-    (spacing,) = find_spacings(distinct, distinct, np.array([0, len(distinct)]))
+    spacing = find_spacing(distinct, distinct)
     if spacing and not spacing.slots:
         return 0
     due = int(np.ptp(nearest_spacing(distinct, distinct).places)) + 1

@@ -11,7 +11,7 @@ from ssakit._base.checks import given, integer, show
 from ssakit._base.optional import require
 from ssakit._base.warn import own_filters
 from ssakit.errors import InputError, SSAError, TooLargeError
-from ssakit.io._sheet import EXACT, Sheet, check_unpacked, stored_sheet, stored_text
+from ssakit.io._sheet import Sheet, check_unpacked, stored_number, stored_sheet, stored_text
 
 # Judged: a sheet of notes has a few rows with numbers too.
 _FEWEST_ROWS = 8
@@ -23,7 +23,7 @@ def _text(value: Any) -> str:
         rounded = value + datetime.timedelta(milliseconds=5)
         return rounded.isoformat(sep=" ", timespec="seconds").removesuffix(" 00:00:00")
     if type(value) in (int, float) and math.isfinite(value):
-        return EXACT + repr(value).removesuffix(".0")
+        return stored_number(value)
     return "" if value is None else stored_text(str(value))
 
 
