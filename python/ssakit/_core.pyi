@@ -8,6 +8,7 @@ __all__ = [
     "Fit",
     "GridSearch",
     "Pairs",
+    "Stream",
     "__version__",
     "adjust",
     "auto_fit",
@@ -18,12 +19,16 @@ __all__ = [
     "auto_update",
     "auto_validate",
     "change_points",
+    "check_stream",
     "estimate_cointegration",
     "estimate_drift",
     "infer_period",
     "iterate_low_rank",
     "loss_of",
     "mean_breaks",
+    "reconstruct_epochs",
+    "rolling_reconstruct",
+    "screen",
     "smooth_differences",
     "smooth_trend",
     "smoothing_window",
@@ -135,6 +140,9 @@ def iterate_low_rank(
     arguments: tuple[int, int, str, float, int],
     threads: int,
 ) -> tuple[list[_Floats], float | None]: ...
+def reconstruct_epochs(
+    epochs: _Floats, length: int, window: int, rank: int, threads: int
+) -> _Floats: ...
 def smooth_trend(series: _Floats, window: int | None, differences: int) -> _Floats: ...
 def smoothing_window(series: _Floats, differences: int, threads: int) -> int: ...
 def smooth_differences(series: _Floats, period: int, rank: int) -> _Floats: ...
@@ -185,6 +193,40 @@ def auto_learn_pool(
 ) -> dict[str, Any]: ...
 def auto_require_room(series: int, steps: int) -> None: ...
 def infer_period(values: _Floats) -> int: ...
+
+# Live data
+
+_StreamSettings: TypeAlias = tuple[int, int, float, bool]
+
+def check_stream(settings: _StreamSettings) -> None: ...
+
+@final
+class Stream:
+    @staticmethod
+    def start(settings: _StreamSettings, series: int) -> Stream: ...
+    @staticmethod
+    def resume(settings: _StreamSettings, state: dict[str, Any]) -> Stream: ...
+    def state(self) -> dict[str, Any]: ...
+    def singular_values(self) -> _Floats: ...
+    def left(self) -> _Floats: ...
+    def ranges(self) -> list[_Floats]: ...
+    def update(self, rows: _Floats) -> _Floats: ...
+    def forecast(self, steps: int, vector: bool) -> _Floats: ...
+
+def rolling_reconstruct(
+    series: Sequence[_Floats],
+    window: int,
+    components: Sequence[int],
+    forget: float,
+    progress: Callable[[float], None] | None,
+) -> list[_Floats]: ...
+def screen(
+    series: _Floats,
+    window: int | None,
+    rank: int | None,
+    seasons: Sequence[float],
+    progress: Callable[[float], None] | None,
+) -> tuple[_Floats, _Floats, list[int]]: ...
 
 # Causality and breaks
 

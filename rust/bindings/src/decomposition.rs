@@ -3,24 +3,20 @@
 use std::sync::Arc;
 
 use faer::{MatRef, c64};
-use numpy::ndarray::{Array2, ArrayView2, ShapeBuilder};
+use numpy::ndarray::{ArrayView2, ShapeBuilder};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use ssakit_core::decomposition::{
-    Bootstrap, Decomposition, Embedding, Method, MonteCarlo, Options, PerSeries, Request, Settings,
-    Triples,
+    Bootstrap, Decomposition, Embedding, Method, MonteCarlo, Options, Request, Settings, Triples,
 };
 use ssakit_core::{Job, Result};
 
-use crate::arrays::{Column, Matrix, Vector, from_mat, from_vecs, to_mat, to_vec, to_vecs};
+use crate::arrays::{
+    Column, Matrix, Table, Vector, from_mat, from_vecs, table, to_mat, to_vec, to_vecs,
+};
 use crate::errors::{parse, to_python};
-use crate::run;
+use crate::run::{self, BRIEF_OPERATIONS, BRIEF_SECONDS};
 
-/// Work up to these sizes is done before another thread would pay off.
-const BRIEF_SECONDS: f64 = 5e-3;
-const BRIEF_OPERATIONS: f64 = 3e7;
-
-type Table<'py> = Bound<'py, PyArray2<f64>>;
 /// The weights of the steps, and how many of them were estimated.
 type Weights<'py> = Option<(Table<'py>, usize)>;
 /// The bootstrap's mean, lower and upper values, and its failed replicates.
@@ -62,10 +58,6 @@ fn embed(series: &[Vector<'_>], arguments: FitArguments) -> PyResult<Embedding> 
     let options = Options { components, solver, kind, center };
     let settings = Settings { window, layout: parse(&layout)?, standardize, options };
     Embedding::new(&to_vecs(series), settings).map_err(to_python)
-}
-
-fn table<'py>(py: Python<'py>, series: &PerSeries) -> Table<'py> {
-    Array2::from_shape_fn((series[0].len(), series.len()), |(t, i)| series[i][t]).into_pyarray(py)
 }
 
 #[pyclass(frozen, module = "ssakit._core")]

@@ -40,6 +40,23 @@ pub fn iterate_low_rank<'py>(
     Ok((from_vecs(py, limit.series), limit.unsettled))
 }
 
+/// `epochs` holds series of `length` points end to end, and so does the result.
+#[pyfunction]
+pub fn reconstruct_epochs<'py>(
+    py: Python<'py>,
+    epochs: Vector<'py>,
+    length: usize,
+    window: usize,
+    rank: usize,
+    threads: usize,
+) -> PyResult<Column<'py>> {
+    let mut epochs = to_vec(&epochs);
+    let work = move |job: &Job| {
+        filters::reconstruct_epochs(&mut epochs, length, window, rank, job).map(|()| epochs)
+    };
+    Ok(run::long(py, threads, None, work)?.into_pyarray(py))
+}
+
 /// Runs work that is linear in the length of the series, or nearly.
 fn light<T: Send + 'static>(
     py: Python<'_>,

@@ -7,6 +7,7 @@ mod causality;
 mod decomposition;
 mod errors;
 mod filters;
+mod live;
 mod plain;
 mod run;
 mod search;
@@ -22,8 +23,9 @@ mod _core {
         decomposition::Fit,
         filters::{
             change_points, estimate_cointegration, estimate_drift, iterate_low_rank, mean_breaks,
-            smooth_differences, smooth_trend, smoothing_window,
+            reconstruct_epochs, smooth_differences, smooth_trend, smoothing_window,
         },
+        live::{Stream, check_stream, rolling_reconstruct, screen},
         search::{GridSearch, loss_of},
         text::{spell_numbers, split_digits},
     };

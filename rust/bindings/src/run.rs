@@ -11,6 +11,10 @@ use ssakit_core::{Job, Result};
 
 use crate::errors::to_python;
 
+/// Work up to these sizes is done before another thread would pay off.
+pub const BRIEF_SECONDS: f64 = 5e-3;
+pub const BRIEF_OPERATIONS: f64 = 3e7;
+
 const POLL: Duration = Duration::from_millis(50);
 /// How long an interrupted call waits for its workers to notice.
 const GRACE: Duration = Duration::from_millis(300);

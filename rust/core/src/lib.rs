@@ -66,6 +66,7 @@ pub mod search;
 
 pub mod causality;
 pub mod filters;
+pub mod live;
 
 pub mod auto;
 

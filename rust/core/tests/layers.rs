@@ -10,7 +10,7 @@ const LAYERS: [&[&str]; 7] = [
     &["trajectory"],
     &["svd"],
     &["decomposition", "search"],
-    &["filters", "causality"],
+    &["filters", "causality", "live"],
     &["auto"],
 ];
 

@@ -31,7 +31,7 @@ mod forecast;
 mod grouping;
 pub(crate) mod periodogram;
 mod perturbation;
-mod recurrence;
+pub(crate) mod recurrence;
 mod roots;
 mod significance;
 mod spectrum;

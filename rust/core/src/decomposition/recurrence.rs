@@ -16,7 +16,7 @@ use crate::trajectory::{Block, PerSeries};
 const STEEP: f64 = 30.0;
 
 #[derive(Debug, Clone)]
-pub(super) struct Recurrence {
+pub(crate) struct Recurrence {
     /// One stack. In the horizontal layout its one block serves all the series.
     blocks: Vec<Block>,
     /// Column b gives block b's next value. The rows of the blocks' last entries are zero.

@@ -1,5 +1,5 @@
 //! Series in, series or dates out: gap filling, low-rank approximation, smoothing, estimates under
-//! a unit root, change points and breaks in the mean.
+//! a unit root, change points, breaks in the mean, and the reconstruction of many short series.
 //!
 //! ```
 //! use ssakit_core::filters::{Iteration, best_partitions};
@@ -20,12 +20,14 @@
 
 mod breaks;
 mod changes;
+mod epochs;
 mod low_rank;
 mod smoother;
 mod unit_root;
 
 pub use breaks::{Partition, best_partitions};
 pub use changes::{ChangeRequest, Detection, change_points};
+pub use epochs::reconstruct_epochs;
 pub use low_rank::{Iteration, Limit};
 pub use smoother::{balanced_window, default_window, smooth_differences, smooth_trend};
 pub use unit_root::{cointegration, drift};

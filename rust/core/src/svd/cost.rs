@@ -25,6 +25,12 @@ pub fn square_svd(size: usize) -> f64 {
     2e-6 + 3e-8 * size * size + 6.5e-10 * size * size * size
 }
 
+/// One rank-one update of all the left vectors.
+pub fn update(size: usize) -> f64 {
+    let size = size as f64;
+    1e-6 + size * size * (5e-9 + 6e-11 * size)
+}
+
 /// The dense route, up to the vectors on the short side.
 pub fn dense(short: usize, long: usize) -> f64 {
     square_svd(short) + long as f64 * short as f64 * (1.7e-9 + 1.1e-10 * short as f64)

@@ -2,7 +2,7 @@
 //!
 //! `plan` chooses between the dense solver and `lanczos` by a model of their `cost`, and `solve`
 //! runs it. `basis` updates an SVD by a column, `tracking` does so for the leading vectors alone,
-//! and `gram` is a shortcut for the bootstrap.
+//! and `gram` is a shortcut for many small fits.
 
 mod basis;
 pub(crate) mod cost;
@@ -18,7 +18,7 @@ mod tracking;
 mod triangle;
 mod triples;
 
-pub use basis::{left_svd, project};
+pub use basis::{GrowingSvd, left_svd, project};
 pub use dense::left_basis;
 pub use operator::multiply;
 pub use options::{Center, Kind, Options, Solver};

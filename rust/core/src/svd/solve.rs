@@ -142,7 +142,7 @@ fn make_unit(vector: &mut [f64], floor: f64) -> f64 {
 }
 
 /// The sign of the largest entry. Symmetric vectors have two, so the first of near-ties decides.
-fn sign(vector: &[f64]) -> f64 {
+pub(super) fn sign(vector: &[f64]) -> f64 {
     let largest = vector.iter().fold(0.0_f64, |most, v| most.max(v.abs()));
     vector.iter().find(|v| v.abs() >= (1.0 - 1e-6) * largest).map_or(1.0, |v| v.signum())
 }

@@ -43,6 +43,17 @@ pub fn average(
     blocks.iter().map(average_block).collect()
 }
 
+/// The series whose lag vectors are, on average, those of `series` projected on orthonormal `basis`.
+pub fn project(series: &[f64], basis: &Mat<f64>, job: &Job) -> Result<Vec<f64>> {
+    let block = Block { rows: 0..basis.nrows(), columns: 0..series.len() + 1 - basis.nrows() };
+    let mut coordinates = Mat::zeros(block.columns.len(), basis.ncols());
+    for j in 0..basis.ncols() {
+        direct::correlate(series, [basis.col_as_slice(j)], [coordinates.col_as_slice_mut(j)]);
+    }
+    let terms: Vec<_> = (0..basis.ncols()).map(|j| (j, 1.0)).collect();
+    Ok(average(&[block], basis, &coordinates, &terms, job)?.swap_remove(0))
+}
+
 fn direct_sums(terms: &[Term], length: usize, job: &Job) -> Result<Vec<f64>> {
     let margin = terms.first().map_or(0, |(_, [short, _])| short.len() - 1);
     let mut sums = vec![0.0; length];

@@ -11,7 +11,7 @@ pub const LANES: usize = 8;
 
 /// An instruction set, and the registers in which it holds eight numbers.
 pub trait Isa: Simd {
-    type Registers: bytemuck::Pod + AsRef<[Self::f64s]> + AsMut<[Self::f64s]>;
+    type Registers: bytemuck::Pod + Send + Sync + AsRef<[Self::f64s]> + AsMut<[Self::f64s]>;
     /// How many `Lanes` fit in the register file.
     const CAPACITY: usize;
 

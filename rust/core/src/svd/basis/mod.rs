@@ -4,10 +4,12 @@
 //! columns falls into two halves, so its SVD is theirs, updated by that column (`fresh`).
 
 mod fresh;
+mod growing;
 mod secular;
 mod update;
 
 pub use fresh::left_svd;
+pub use growing::GrowingSvd;
 pub use update::{Basis, project};
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use crate::kernels::scale::power_of_two;
 use crate::kernels::simd::{Isa, LANES, Matrix, Product, dot_lanes, kernel, strips};
 
 pub struct Basis<S: Isa> {
-    isa: S,
+    pub(super) isa: S,
     /// Square and orthogonal, whatever the rank.
     pub vectors: Matrix<S>,
     /// In descending order, one for each vector.

@@ -1,11 +1,13 @@
-//! A quick route to the leading triples of a bootstrap replicate, through X X'.
+//! A quick route to the leading triples of a small matrix, through X X'.
 //!
 //! Squaring costs digits: the vectors err by about epsilon (first value / last value)^2. That is
-//! allowed only here, and only while it stays near 1e-8, far below the bootstrap's sampling error.
-//! Anything else goes to the ordinary solvers.
+//! allowed only where thousands of fits are made, and only while it stays small. Anything else
+//! goes to the ordinary solvers.
 
 mod eigenpairs;
 mod tridiagonal;
+
+use faer::Mat;
 
 use self::tridiagonal::Tridiagonal;
 use super::operator::multiply;
@@ -16,23 +18,32 @@ use crate::kernels::simd::{self, LANES, with_isa};
 use crate::runtime::{Job, Result};
 use crate::trajectory::{Side, Trajectory};
 
-/// The least ratio of the last eigenvalue to the sum of them all.
+/// For a bootstrap replicate, whose vectors then err by about 1e-8, far below the sampling error.
 const LEAST_RATIO: f64 = 1e-8;
 /// Up to this size the matrix stays in the cache, and its reduction beats the Lanczos solver.
 const LARGEST_SIZE: usize = 200;
 
-/// The leading `count` singular triples, unless this route is too slow or too inexact for them.
-pub fn leading(x: &Trajectory, count: usize, job: &Job) -> Result<Option<Triples>> {
-    let short = if x.rows() <= x.columns() { Side::Left } else { Side::Right };
+/// The leading `count` vectors of the shorter side, unless this route is too slow for them, or the
+/// last has less than `least_ratio` of the squared norm.
+pub fn vectors(x: &Trajectory, count: usize, least_ratio: f64, job: &Job) -> Option<Mat<f64>> {
     let size = x.rows().min(x.columns());
     if size > LARGEST_SIZE || count > size {
-        return Ok(None);
+        return None;
     }
-    let found = with_isa!(isa => {
-        let reduced = Tridiagonal::new(isa, gram(x, short, size), size);
-        eigenpairs::leading(isa, &reduced, count, LEAST_RATIO, job)
-    });
-    let Some(vectors) = found else { return Ok(None) };
+    with_isa!(isa => {
+        let reduced = Tridiagonal::new(isa, gram(x, short_side(x), size), size);
+        eigenpairs::leading(isa, &reduced, count, least_ratio, job)
+    })
+}
+
+fn short_side(x: &Trajectory) -> Side {
+    if x.rows() <= x.columns() { Side::Left } else { Side::Right }
+}
+
+/// The triples of those `vectors`.
+pub fn leading(x: &Trajectory, count: usize, job: &Job) -> Result<Option<Triples>> {
+    let Some(vectors) = vectors(x, count, LEAST_RATIO, job) else { return Ok(None) };
+    let short = short_side(x);
     let mut images = multiply(x, short.other(), &vectors, job)?;
     let unit = |image: &mut [f64]| {
         x.scale() * orthogonal::normalize(&[] as &[&mut [f64]], image, 0.0, job)
@@ -76,7 +87,6 @@ fn gram(x: &Trajectory, short: Side, size: usize) -> Vec<f64> {
 
 #[cfg(test)]
 mod tests {
-    use faer::Mat;
     use rand::{RngExt, SeedableRng};
 
     use super::*;
