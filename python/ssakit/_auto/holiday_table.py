@@ -56,7 +56,8 @@ def _holidays_of(code: str, year: int) -> tuple[tuple[Any, str], ...]:
 
 def _country(code: str, year: int | None) -> Any:
     package = require("holidays", "a calendar of public holidays", "calendar")
-    country, _, region = code.partition("-")
+    # The package calls its attribute of that name, and the code may come from a stored text.
+    country, _, region = check_code(code).partition("-")
     try:
         # The names would otherwise follow the locale.
         return package.country_holidays(country, region or None, years=year, language="en_US")

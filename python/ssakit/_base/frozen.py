@@ -49,15 +49,20 @@ class Stored:
     def __getstate__(self) -> dict[str, Any]:
         return {"version": self._FORMAT, "fields": self._stored_fields()}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        name, stored = type(self).__name__, state["version"]
-        if stored < 1:
-            raise InputError(f"this {name} has format {stored}, which no release wrote")
-        if stored > self._FORMAT:
+    @classmethod
+    def _require_format(cls, stored: object) -> None:
+        if not isinstance(stored, int) or stored < 1:
             raise InputError(
-                f"this {name} was stored in format {stored}, and this release reads up to format "
-                f"{self._FORMAT}: upgrade ssakit"
+                f"this {cls.__name__} has format {stored!r:.20}, which no release wrote"
             )
+        if stored > cls._FORMAT:
+            raise InputError(
+                f"this {cls.__name__} was stored in format {stored}, and this release reads up to "
+                f"format {cls._FORMAT}: upgrade ssakit"
+            )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._require_format(stored := state["version"])
         fields = state["fields"]
         for version in range(stored, self._FORMAT):
             fields = self._migrate(version, fields)

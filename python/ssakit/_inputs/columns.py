@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ssakit._base.checks import choice
+from ssakit._base.optional import require
 from ssakit.errors import InputError
 
 _FRAME_LIBRARIES = ("pandas", "polars", "pyarrow", "xarray")
@@ -16,6 +18,11 @@ def library_of(data: Any) -> str:
         if (package := base.__module__.partition(".")[0]) in _FRAME_LIBRARIES:
             return package
     return "numpy"
+
+
+def import_library(name: str) -> Any:
+    """The library of a container. The name may come from a stored text, so no other is imported."""
+    return require(choice("library", name, _FRAME_LIBRARIES), "a result of this kind")
 
 
 def native(data: Any) -> Any:

@@ -10,12 +10,12 @@ import numpy as np
 from ssakit._base.optional import require
 from ssakit._base.samples import Array
 from ssakit._inputs.axis import TimeAxis
+from ssakit._inputs.columns import import_library
 from ssakit._inputs.cubes import build_cube, plain_cube
 from ssakit._inputs.indexes import to_narwhals, to_numpy, to_pandas
 
 # The libraries in which a single series carries its times.
 INDEXED = ("pandas", "xarray")
-_PURPOSE = "a result of this kind"
 
 
 def build_series(library: str, values: Array, name: Any, axis: TimeAxis | None) -> Any:
@@ -24,7 +24,7 @@ def build_series(library: str, values: Array, name: Any, axis: TimeAxis | None) 
         return values
     if library == "xarray":
         return build_cube(plain_cube(axis, name), values, axis)
-    module = require(library, _PURPOSE)
+    module = import_library(library)
     if library == "pandas":
         return module.Series(values, index=None if axis is None else to_pandas(axis), name=name)
     if library == "polars":
@@ -37,7 +37,7 @@ def build_frame(library: str, values: Array, names: Sequence[Any], axis: TimeAxi
     if library == "xarray":
         return build_cube(plain_cube(axis, None, names), values, axis)
     if library == "pandas":
-        pandas = require(library, _PURPOSE)
+        pandas = import_library(library)
         index = None if axis is None else to_pandas(axis)
         return pandas.DataFrame(values, index=index, columns=pandas.Index(list(names)))
     keys = list(names) if library == "numpy" else [str(name) for name in names]
@@ -58,7 +58,7 @@ def free_name(name: str, taken: Container[Any]) -> str:
 def _narwhals_frame(columns: Mapping[str, Any], library: str) -> Any:
     import narwhals as nw
 
-    require(library, _PURPOSE)
+    import_library(library)
 
     def native(name: str, column: Any) -> Any:
         if isinstance(column, TimeAxis):

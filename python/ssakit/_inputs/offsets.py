@@ -5,7 +5,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ssakit._base.checks import show
 from ssakit._base.optional import require
+from ssakit.errors import InputError
 
 # The offset's class in `pandas.offsets`, and the arguments that build it again.
 Recipe: TypeAlias = tuple[str, tuple[tuple[str, Any], ...]]
@@ -45,4 +47,8 @@ def from_recipe(recipe: Recipe) -> Any:
         arguments["holidays"] = list(arguments["holidays"])
     if "offset" in arguments:
         arguments["offset"] = pandas.Timedelta(arguments["offset"]).to_pytimedelta()
-    return getattr(pandas.offsets, name)(**arguments)
+    # The name may come from a stored text, so nothing but an offset is called.
+    offset = vars(pandas.offsets).get(name)
+    if not (isinstance(offset, type) and issubclass(offset, pandas.offsets.BaseOffset)):
+        raise InputError(f"the stored dates step by {show(name)}, which pandas lacks: fit again")
+    return offset(**arguments)

@@ -1,0 +1,1 @@
+"""Stored objects as JSON text, which loads without running code."""
