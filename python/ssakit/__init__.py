@@ -36,12 +36,17 @@ from ssakit._filters.unit_root import (
 )
 from ssakit._grid.result import GridChoice, GridResult
 from ssakit._grid.search import grid_search
+from ssakit._json.text import from_json, to_json
+from ssakit._live.anomalies import Anomalies, anomalies
+from ssakit._live.rolling import rolling_reconstruct
+from ssakit._live.stream import OnlineSSA
 from ssakit._protocol.model import ModelFit
 from ssakit._results.forecast import Forecast
 
 __all__ = [
     "MSSA",
     "SSA",
+    "Anomalies",
     "AutoSSA",
     "AutoSSACell",
     "AutoSSAFit",
@@ -58,11 +63,13 @@ __all__ = [
     "MSSAModel",
     "ManyForecasts",
     "ModelFit",
+    "OnlineSSA",
     "Roots",
     "SSAModel",
     "SequentialSSA",
     "Significance",
     "__version__",
+    "anomalies",
     "backtest",
     "baselines",
     "cadzow",
@@ -77,12 +84,15 @@ __all__ = [
     "evaluate",
     "fill_gaps",
     "forecast_many",
+    "from_json",
     "grid_search",
     "leading_indicators",
+    "rolling_reconstruct",
     "sequential_ssa",
     "smooth_differences",
     "smooth_trend",
     "smoothing_window",
+    "to_json",
 ]
 
 for _package in ("ssakit", "ssakit.baselines", "ssakit.diagnostics", "ssakit.evaluate"):

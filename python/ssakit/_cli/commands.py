@@ -23,6 +23,7 @@ from ssakit._decomposition.forecasters import SSAModel
 from ssakit._decomposition.ssa import SSA
 from ssakit._grid.problem import Problem
 from ssakit._grid.search import grid_search
+from ssakit._live.anomalies import anomalies as find_anomalies
 from ssakit._results.display import DATA_DIGITS, Block, Figure, Listing
 from ssakit._results.forecast import Forecast
 from ssakit.plot._canvas import panels, set_title
@@ -252,6 +253,25 @@ def indicators(data: Data, args: Namespace) -> Report:
     return Report(
         study._blocks(), {"indicators": study._rows().columns}, lambda: plot.indicators(study)
     )
+
+
+def anomalies(data: Data, args: Namespace) -> Report:
+    options = _given(args, "window rank level progress")
+    targets = [complete(series, args) if args.fill else series for series in data.targets]
+    found = {series.name: find_anomalies(series.columns, **options) for series in targets}
+    blocks: list[Block] = []
+    for series, result in zip(targets, found.values(), strict=True):
+        blocks += ["", series.full_name, *result._blocks()]
+
+    def picture() -> Any:
+        axes = panels(None, 2 * len(found), 1, (8, 2.3))
+        for pair, result in zip(axes.reshape(-1, 2), found.values(), strict=True):
+            plot.anomalies(result, ax=pair)
+        return axes
+
+    tables = {name: result._rows().columns for name, result in found.items()}
+    table = stack(tables) if len(found) > 1 else tables[targets[0].name]
+    return Report(blocks[1:], {"scores": table}, picture)
 
 
 def describe(data: Data, args: Namespace) -> Report:

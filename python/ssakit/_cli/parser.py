@@ -26,6 +26,7 @@ _EXAMPLES = {
     ),
     "causality-table": ("--example --plot links.png", "sectors.csv --given gdp -o links.csv"),
     "indicators": ("--example --windows 12 24 36", "sectors.csv --leads 0 -12 --plot matrix.png"),
+    "anomalies": ("--example --plot alarms.png", "sensors.csv --level 0.9999 -o scores.csv"),
     "describe": ("--example", "sales.csv --format json"),
 }
 
@@ -227,6 +228,18 @@ _COMMANDS: dict[str, tuple[str, dict[str, dict[str, Any]]]] = {
             "--layout": _words("how MSSA joins the series", "horizontal", "vertical"),
             **_PERIOD,
             **_SEED,
+        },
+    ),
+    "anomalies": (
+        "find the points that lie far from their forecast",
+        {
+            "--level": {
+                "type": float,
+                "default": 0.999,
+                "metavar": "X",
+                "help": "the share of ordinary points that raise no alarm (default: 0.999)",
+            },
+            **_WINDOW,
         },
     ),
     "describe": ("growth, normality, linearity, unit roots and breaks", {**_PERIOD, **_SEED}),

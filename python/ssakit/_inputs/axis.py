@@ -137,7 +137,7 @@ class TimeAxis(Frozen):
         if self.kind == "number" and len(self) > 1:
             stride = (self.values[-1] - self.values[0]) / (len(self) - 1)
             return replace(self, values=self.values[-1] + stride * np.arange(1, steps + 1))
-        if self.freq:
+        if self.freq and self.kind != "period":
             pandas = require("pandas", "continuing a pandas index")
             last = pandas.Timestamp(self.values[-1], tz="UTC").tz_convert(self.zone)
             ahead = pandas.date_range(last, periods=steps + 1, freq=self.offset())[1:]

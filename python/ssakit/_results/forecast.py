@@ -246,10 +246,12 @@ def warn_if_explosive(
     forecast: Array,
     series: Sequence[Array],
     advice: str = "try a lower rank, a longer window or the vector method",
+    points: int | None = None,
 ) -> None:
     """Warn if a column of `forecast` runs far outside the range of its series, which may have gaps.
 
     The allowance grows once the forecast is longer than the data, so a straight line never warns.
+    `points` is the length of the data, where `series` holds only their extremes.
     """
     columns = forecast.reshape(len(forecast), -1)
     for index, past in enumerate(series):
@@ -257,7 +259,7 @@ def warn_if_explosive(
         if _stays_near_the_end(column, past):
             continue
         low, high = float(np.fmin.reduce(past)), float(np.fmax.reduce(past))
-        margin = _margin(low, high) * max(1, len(column) / len(past))
+        margin = _margin(low, high) * max(1, len(column) / (points or len(past)))
         inside = np.isfinite(column) & (low - margin <= column) & (column <= high + margin)
         if inside.all():
             continue

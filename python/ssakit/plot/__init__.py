@@ -5,6 +5,7 @@ panels take and return an array of axes. None shows or saves anything.
 """
 
 from ssakit import _moved
+from ssakit.plot._anomalies import anomalies
 from ssakit.plot._causality import causality_table, indicators, placebos
 from ssakit.plot._components import (
     eigenvectors,
@@ -19,6 +20,7 @@ from ssakit.plot._series import change_points, forecast, reconstruction
 from ssakit.plot._significance import significance
 
 __all__ = [
+    "anomalies",
     "causality_table",
     "change_points",
     "eigenvectors",
