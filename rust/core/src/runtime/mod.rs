@@ -4,6 +4,7 @@ pub mod budget;
 mod choice;
 mod error;
 mod job;
+mod memory;
 pub mod parallel;
 
 pub(crate) use choice::choice;
