@@ -35,9 +35,12 @@ __all__ = [
     "spell_numbers",
     "split_digits",
     "test_links",
+    "usable_cores",
 ]
 
 __version__: str
+
+def usable_cores() -> int | None: ...
 
 # Decomposition
 

@@ -61,6 +61,7 @@ def test_the_advice_keeps_within_what_was_asked():
 
 def test_threads_share_the_windows_but_not_one_window(monkeypatch):
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(4), raising=False)
+    monkeypatch.setattr("ssakit._base.checks._within_quota", lambda cores: cores)
 
     def time(**options):
         return times(notice(ssakit.grid_search, DAILY, method="vector", **options))[0]

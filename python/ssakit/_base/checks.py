@@ -5,12 +5,14 @@ import numbers
 import operator
 import os
 import reprlib
+import time
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
 
+from ssakit import _core
 from ssakit._base.messages import Message, advising, argument, marked
 from ssakit.errors import InputError, InputTypeError
 
@@ -20,6 +22,8 @@ Text = TypeVar("Text", bound=str)
 LARGEST_INTEGER = 2**40
 _LONGEST_LIST = 1_000_000
 _FLAGS = (bool, np.bool_)
+# For each size of affinity, the cores that the CPU quota leaves, and when to read it again.
+_quotas: dict[int, tuple[int, float]] = {}
 
 
 def show(value: object) -> str:
@@ -122,12 +126,22 @@ def threads(n_jobs: Any) -> int:
     """The threads that `n_jobs` stands for: None and -1 mean all the cores this process may use."""
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    if n_jobs is None:
-        return cores
-    count = integer("n_jobs", n_jobs, -1, context="(None or -1 uses every core)")
+    count = -1
+    if n_jobs is not None:
+        count = integer("n_jobs", n_jobs, -1, context="(None or -1 uses every core)")
+    if count == -1:
+        return _within_quota(cores) if affinity else cores
     if count == 0:
         raise InputError(
             marked("`n_jobs=0` is out of range: pass a positive count, or None for every core")
         )
     # More threads than this only cost memory.
-    return cores if count == -1 else min(count, 4 * cores)
+    return min(count, 4 * cores)
+
+
+def _within_quota(cores: int) -> int:
+    """`cores` cut to the CPU quota. Reading that outlasts a small fit, so it is kept a second."""
+    now, known = time.monotonic(), _quotas.get(cores)
+    if known is None or now >= known[1]:
+        known = _quotas[cores] = min(cores, _core.usable_cores() or cores), now + 1
+    return known[0]

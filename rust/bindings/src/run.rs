@@ -22,6 +22,12 @@ const GRACE: Duration = Duration::from_millis(300);
 type Outcome = Box<dyn Any + Send>;
 type Work = Box<dyn FnOnce(&Job) -> Result<Outcome> + Send>;
 
+/// The cores that the affinity and the CPU quota leave this thread, if known. It reads files.
+#[pyfunction]
+pub fn usable_cores() -> Option<usize> {
+    std::thread::available_parallelism().ok().map(usize::from)
+}
+
 /// Runs work of at most a few milliseconds on the calling thread, which saves starting another.
 pub fn brief<T: Send>(py: Python<'_>, work: impl FnOnce(&Job) -> Result<T> + Send) -> PyResult<T> {
     py.detach(|| guarded(work, &Job::new(1)))
