@@ -25,6 +25,7 @@ from ssakit.errors import InputError
 Calendar: TypeAlias = dict[str, Any]
 Columns: TypeAlias = Iterator[tuple[str, Any]]
 
+_DAY, _MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 # Cost: how many years beyond the series a fit stores.
 _YEARS_AHEAD = 30
 # Cost: only the most frequent holidays get columns of their own.
@@ -40,7 +41,7 @@ _AROUND = {
     "day after": (1, 1),
     "days after": (2, 6),
 }
-_MARGIN = 7
+_MARGIN = 7 * _DAY
 
 
 def make(code: str, times: TimeAxis) -> Calendar:
@@ -102,8 +103,8 @@ def _columns(calendar: Calendar, times: TimeAxis) -> Columns:
         yield from _months(calendar, times, days)
         return
     stride = calendar["stride"]
-    start = days[0] - stride
-    every_day = np.arange(start, days[-1] + 2 * stride + 1)
+    start = days[0] - stride * _DAY
+    every_day = np.arange(start, days[-1] + (2 * stride + 1) * _DAY, _DAY)
     rows = (days - start).astype(np.int64)
     hour = (local - days) // np.timedelta64(1, "h")
     for name, shared, by_day in _holidays(calendar, every_day):
@@ -130,23 +131,24 @@ def _months(calendar: Calendar, times: TimeAxis, days: Times) -> Columns:
     # A quarter may be dated by its last day, or by its last month.
     closing = times.spacing.anchor == MONTH_END or times.spacing.rule == "business-month-end"
     closing |= (months[0].astype(np.int64) + 1) % stride == 0
-    months = months - closing * (stride - 1)
-    start, stop = months.astype("M8[D]"), (months + stride).astype("M8[D]")
+    months = months - closing * (stride - 1) * _MONTH
+    start, stop = months.astype("M8[D]"), (months + stride * _MONTH).astype("M8[D]")
 
     def share(first: Times, last: Times) -> Any:
         """How much of the days from `first` to `last` lies in each period."""
-        inside = np.minimum(last + 1, stop) - np.maximum(first, start)
-        return np.maximum(inside / (last + 1 - first), 0)
+        inside = np.minimum(last + _DAY, stop) - np.maximum(first, start)
+        return np.maximum(inside / (last + _DAY - first), 0)
 
     for day, name in enumerate(_WEEKDAYS):
-        count = np.busday_count(start, stop, weekmask=np.arange(7) == day)
+        count = np.busday_count(start, stop, weekmask=[k == day for k in range(7)])
         yield f"{name}s", count - (stop - start).astype(np.int64) / 7
-    year = table.year_of(stop - 1)
-    last = table.first_of_march(year) - 1
-    yield "leap day", share(last, last) * ((last - 28).astype("M8[M]") == last.astype("M8[M]"))
+    year = table.year_of(stop - _DAY)
+    last = table.first_of_march(year) - _DAY
+    is_leap = (last - 28 * _DAY).astype("M8[M]") == last.astype("M8[M]")
+    yield "leap day", share(last, last) * is_leap
     sunday = table.easter(year, calendar["orthodox"])
     for name, (first, final) in _EASTER.items():
-        yield name, share(sunday + first, sunday + final)
+        yield name, share(sunday + first * _DAY, sunday + final * _DAY)
 
 
 def _holidays(calendar: Calendar, days: Times) -> Iterator[tuple[str, bool, Any]]:
@@ -164,7 +166,7 @@ def _holidays(calendar: Calendar, days: Times) -> Iterator[tuple[str, bool, Any]
     free_before, free, free_after = (
         np.isin((weekday + k) % 7, calendar["weekend"]) for k in (-1, 0, 1)
     )
-    holiday, before, after = near(dates), near(dates - 1), near(dates + 1)
+    holiday, before, after = near(dates), near(dates - _DAY), near(dates + _DAY)
     yield _WORKING_HOLIDAY, True, holiday & ~free
     for day in calendar["weekend"]:
         yield f"holiday on a {_WEEKDAYS[day]}", True, holiday & (weekday == day)

@@ -95,6 +95,6 @@ def easter(year: Integers, orthodox: bool) -> Times:
     else:
         moon = (19 * golden + 15 + solar - lunar) % 30
         moon -= (moon == 29) | ((moon == 28) & (golden > 10))
-    full = first_of_march(year) + 20 + moon
-    sunday: Times = full + 7 - (weekday_of(full) + 1) % 7
+    full = first_of_march(year) + (20 + moon).astype("m8[D]")
+    sunday: Times = full + (7 - (weekday_of(full) + 1) % 7).astype("m8[D]")
     return sunday

@@ -64,7 +64,7 @@ def _day_names(times: NDArray[Any]) -> _Integers:
     """Three codes for each day: as 25 December, as a fourth Thursday, and as a last Monday."""
     days, months = times.astype("M8[D]"), times.astype("M8[M]")
     day = (days - months).astype(np.int64)
-    left = (months + 1 - days).astype(np.int64) - 1
+    left = (months + np.timedelta64(1, "M") - days).astype(np.int64) - 1
     weekday = _seconds(days) // DAY % 7
     names = [day, 100 + 10 * (day // 7) + weekday, 200 + 10 * (left // 7) + weekday]
     return np.asarray(1000 * (months.astype(np.int64) % 12) + np.stack(names))

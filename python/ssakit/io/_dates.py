@@ -181,7 +181,8 @@ def week_stamps(years: Any, weeks: Any, valid: Any) -> Stamps:
     """The Mondays of ISO weeks. The first week of a year has its first Thursday."""
     start = (years - 1970).astype("M8[Y]")
     thursdays = np.busday_offset(start, weeks - 1, roll="forward", weekmask="Thu")
-    return stamps_of(thursdays - 3, valid & (thursdays.astype("M8[Y]") == start), WEEK)
+    mondays = thursdays - np.timedelta64(3, "D")
+    return stamps_of(mondays, valid & (thursdays.astype("M8[Y]") == start), WEEK)
 
 
 def _fill(form: Form, digits: NDArray[np.uint8]) -> Stamps:
