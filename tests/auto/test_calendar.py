@@ -28,7 +28,7 @@ def error(y, steps, **settings):
 
 
 def daily():
-    return noisy(pd.Series(100.0 - 40 * (GERMAN | (DAYS.dayofweek > 4)), DAYS)["2022":])
+    return noisy(pd.Series(100.0 - 40 * (GERMAN | (DAYS.day_of_week > 4)), DAYS)["2022":])
 
 
 @pytest.fixture
@@ -52,7 +52,7 @@ def test_easter_is_that_of_dateutil(orthodox):
 @pytest.mark.parametrize(("frequency", "steps"), [("MS", 24), ("ME", 24), ("QS", 8), ("QE", 8)])
 def test_months_and_quarters_get_trading_days_and_easter(frequency, steps, uninstall):
     uninstall()
-    sales = 100.0 + 60 * (DAYS.dayofweek == 5) - 100 * (DAYS.dayofweek == 6)
+    sales = 100.0 + 60 * (DAYS.day_of_week == 5) - 100 * (DAYS.day_of_week == 6)
     sales += 50 * DAYS.isin(np.concatenate([EASTER - pd.Timedelta(days=k) for k in range(3, 10)]))
     y = noisy(pd.Series(sales, DAYS).resample(frequency).sum(), 3)
     assert error(y, steps, calendar="DE") < 5 < 20 < error(y, steps)
@@ -82,14 +82,14 @@ def test_a_region_has_its_own_holidays():
 
 @pytest.mark.parametrize("label", ["left", "right"])
 def test_weeks_get_them_whichever_end_they_are_dated_by(label):
-    days = noisy(pd.Series(100.0 - 80 * (GERMAN & (DAYS.dayofweek < 5)), DAYS))
+    days = noisy(pd.Series(100.0 - 80 * (GERMAN & (DAYS.day_of_week < 5)), DAYS))
     y = days.resample("W-MON", closed="left", label=label).sum()["2016":"2024-06"]
     assert error(y, 20, calendar="DE") < 4 < 10 < error(y, 20)
 
 
 def test_the_effect_of_a_holiday_depends_on_the_hour():
     hours = pd.date_range("2023-09-01", "2024-05-02 23:00", freq="h", tz="Europe/Berlin")
-    working = ~hours.tz_localize(None).normalize().isin(DAYS[GERMAN]) & (hours.dayofweek < 5)
+    working = ~hours.tz_localize(None).normalize().isin(DAYS[GERMAN]) & (hours.day_of_week < 5)
     y = noisy(pd.Series(50.0 + 40 * (working & (hours.hour >= 8) & (hours.hour < 18)), hours))
     assert error(y, 72, period=168, calendar="DE") < 1.3
 

@@ -195,12 +195,15 @@ def test_a_longer_forecast_starts_with_a_shorter_one_and_a_higher_level_is_wider
 
 
 def test_the_bounds_are_quantiles_of_students_t():
-    from scipy import stats
+    from scipy import optimize, stats
+
+    def quantile(tail):  # The `ppf` of an old SciPy has only ten digits.
+        return optimize.brentq(lambda t: stats.t.sf(t, 4) - tail, 0, 20, xtol=1e-15)
 
     model = AutoSSA(12).fit(Y)
     mean, spread, _ = model._predict(4)
     for level in (0.01, 0.5, 0.9, 0.999):
-        expected = mean + spread * stats.t.ppf(0.5 + level / 2, 4)
+        expected = mean + spread * quantile(0.5 - level / 2)
         assert_close(model.forecast(4, level=level).upper, expected, 1e-12)
 
 

@@ -108,6 +108,8 @@ def test_the_size_of_a_fit_does_not_grow_with_unused_points():
 
 @pytest.mark.filterwarnings("ignore::ssakit.errors.ExplosiveForecastWarning")
 @pytest.mark.parametrize(("version", "name"), [(1, "gaps"), (2, "gaps"), (3, "wave")])
+# An old NumPy warns of this damage, where a new one raises.
+@pytest.mark.filterwarnings("ignore:The truth value of an empty array")
 def test_any_damage_gives_an_input_error_or_a_finite_forecast(version, name):
     state, refused = stored_state(version, name), 0
     # The cells are all alike, and in format 1 they are the fourth part of the model.
