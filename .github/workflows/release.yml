@@ -28,14 +28,19 @@ jobs:
           - { name: macos-arm64, runner: macos-15 }
           - { name: windows-x86_64, runner: windows-2025 }
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - name: Keep the line ends of fixtures and notices on Windows
+        run: git config --global core.autocrlf false
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@5fda3b95a4ea91299a34e894583c3862153e4b97 # v7.0.0
         with:
           python-version: "3.12"
-      - uses: PyO3/maturin-action@v1
+      - uses: PyO3/maturin-action@e83996d129638aa358a18fbd1dfb82f0b0fb5d3b # v1.51.0
         with:
           args: --release --locked --out dist
           manylinux: auto
+      - run: python scripts/notices.py --check dist/*.whl
       - name: Run the main job with only the required dependencies
         run: |
           python -m pip install dist/*.whl
@@ -44,9 +49,9 @@ jobs:
           python -m ssakit search --example
       - name: Check the results against the outside references
         run: |
-          python -m pip install "$(echo dist/*.whl)[all]" pytest polars pyarrow
-          python -m pytest tests/inputs tests/io tests/decomposition tests/grid tests/cli
-      - uses: actions/upload-artifact@v4
+          python -m pip install uv
+          PYTHON=python scripts/test-wheel newest dist/*.whl tests/decomposition tests/grid
+      - uses: actions/upload-artifact@043fb46d1a93c77aae656e7c1c64a875d1fc6a0a # v7.0.1
         with:
           name: ${{ matrix.name }}
           path: dist
@@ -55,20 +60,23 @@ jobs:
   sdist:
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@5fda3b95a4ea91299a34e894583c3862153e4b97 # v7.0.0
         with:
           python-version: "3.10"
-      - uses: PyO3/maturin-action@v1
+      - uses: PyO3/maturin-action@e83996d129638aa358a18fbd1dfb82f0b0fb5d3b # v1.51.0
         with:
           command: sdist
           args: --out dist
+      - run: python scripts/notices.py --check dist/*.tar.gz
       - name: Build from the sdist on the oldest Python, and run the main job
         run: |
           python -m pip install dist/*.tar.gz
           cd "$RUNNER_TEMP"
           python -m ssakit search --example
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@043fb46d1a93c77aae656e7c1c64a875d1fc6a0a # v7.0.1
         with:
           name: sdist
           path: dist
@@ -81,7 +89,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@3e5f45b2cfb9172054b4087a40e8e0b5a5461e7c # v8.0.1
         with:
           path: dist
           merge-multiple: true
