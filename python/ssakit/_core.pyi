@@ -26,6 +26,7 @@ __all__ = [
     "iterate_low_rank",
     "loss_of",
     "mean_breaks",
+    "memory_limit",
     "reconstruct_epochs",
     "rolling_reconstruct",
     "screen",
@@ -40,6 +41,7 @@ __all__ = [
 
 __version__: str
 
+def memory_limit() -> int: ...
 def usable_cores() -> int | None: ...
 
 # Decomposition

@@ -76,6 +76,17 @@ print(granted(2.1e8))
     assert run_in_group(groups, {file: 2 * 10**8}, program) == ["True", "False", "True"]
 
 
+def test_so_is_it_for_the_copy_of_an_input(run_in_group):
+    program = """
+import numpy, ssakit
+try:
+    ssakit.SSA(numpy.broadcast_to(1.0, 20_000_000), 2)
+except TooLargeError as error:
+    print(error)
+"""
+    assert "12,500,000:" in run_in_group("0::/", {"memory.max": 2 * 10**8}, program)
+
+
 @two_cores
 @pytest.mark.parametrize(
     ("groups", "files"),

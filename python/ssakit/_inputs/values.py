@@ -1,32 +1,29 @@
 """One column of anything, as a private float64 array."""
 
-import os
-import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ssakit import _core
 from ssakit._base.checks import show
 from ssakit._base.messages import advising, marked
 from ssakit._base.samples import Array
 from ssakit.errors import InputError, InputTypeError, TooLargeError
 
 # Below this many values no machine is short of memory, and asking would slow the common case.
-_SURELY_FITS = 50_000_000
+_SURELY_FITS = 4_000_000
 
 
 def check_size(count: int, name: str) -> None:
     """Refuse a view or a range that is far larger than the memory that its copy would need."""
     if count <= _SURELY_FITS:
         return
-    memory = 2**40
-    if sys.platform != "win32":
-        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    memory = _core.memory_limit()
     if 8 * count > memory // 2:
         raise TooLargeError(
-            f"{name} has {count:,} values, and this machine's memory holds a copy of at most "
+            f"{name} has {count:,} values, and this process's memory holds a copy of at most "
             f"{memory // 16:,}: pass a part of it"
         )
 

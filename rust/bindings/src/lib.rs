@@ -26,7 +26,7 @@ mod _core {
             reconstruct_epochs, smooth_differences, smooth_trend, smoothing_window,
         },
         live::{Stream, check_stream, rolling_reconstruct, screen},
-        run::usable_cores,
+        run::{memory_limit, usable_cores},
         search::{GridSearch, loss_of},
         text::{spell_numbers, split_digits},
     };

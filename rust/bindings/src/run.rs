@@ -28,6 +28,11 @@ pub fn usable_cores() -> Option<usize> {
     std::thread::available_parallelism().ok().map(usize::from)
 }
 
+#[pyfunction]
+pub fn memory_limit() -> u64 {
+    ssakit_core::memory_limit()
+}
+
 /// Runs work of at most a few milliseconds on the calling thread, which saves starting another.
 pub fn brief<T: Send>(py: Python<'_>, work: impl FnOnce(&Job) -> Result<T> + Send) -> PyResult<T> {
     py.detach(|| guarded(work, &Job::new(1)))

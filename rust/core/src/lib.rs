@@ -70,5 +70,5 @@ pub mod live;
 
 pub mod auto;
 
-pub use runtime::{Error, Job, Result, Status};
+pub use runtime::{Error, Job, Result, Status, memory_limit};
 pub use trajectory::Layout;

@@ -10,3 +10,4 @@ pub mod parallel;
 pub(crate) use choice::choice;
 pub use error::{Error, Result, require_length, require_range};
 pub use job::{Job, Status};
+pub use memory::limit as memory_limit;
