@@ -30,6 +30,7 @@ nav:
       - causality.md
       - indicators.md
       - many-series.md
+      - Live data and pipelines: live.md
       - adapters.md
       - plots.md
       - command-line.md

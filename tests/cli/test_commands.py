@@ -37,6 +37,20 @@ def test_forecast_with_a_window_and_rank(run, jobs):
     assert_close(found["mean"], expected.mean, 1e-14)
 
 
+def test_anomalies_scores_every_series_across_its_gaps(run, jobs):
+    jobs.iloc[100, 0] += 300
+    jobs.iloc[70, 0] = np.nan
+    jobs.to_csv("jobs.csv")
+    outcome = run("anomalies jobs.csv --level 0.9999 --output out.csv --plot out.png")
+    written = pd.read_csv("out.csv").set_index(["series", "date"])
+    for name, y in jobs.items():
+        assert_close(written.loc[name, "score"], ssakit.anomalies(y).scores, 1e-12)
+    assert written.loc[("food", str(jobs.index[100].date())), "anomaly"]
+    assert f"{jobs.index[100]:%Y-%m}" in outcome.out
+    assert "1 missing were bridged" in outcome.out
+    assert "--window 60 is out of range" in run("anomalies food.csv --window 60", 1).err
+
+
 def test_forecast_stacks_several_series(run, jobs):
     records = json.loads(run("forecast jobs.csv --horizon 2 --format json").out)["forecast"]
     assert [(row["series"], row["date"]) for row in records] == [

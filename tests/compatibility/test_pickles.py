@@ -15,11 +15,13 @@ import numpy as np
 import pytest
 
 import ssakit
-from public_calls import CALLS, Y, call
+from public_calls import CALLS, FRAME, Y, call
 from ssakit._inputs import Labels
 
 FOLDER = Path(__file__).with_name("pickles")
 STORED = sorted(FOLDER.rglob("*.pickle"))
+# These pickles are also kept as JSON, in texts/.
+TEXTS = ["SSA", "OnlineSSA", "ManyForecasts", "Roots", "Causality", "format-3/AutoSSAFit"]
 MODULES = ["ssakit", "ssakit.baselines", "ssakit.diagnostics", "ssakit.evaluate"]
 
 
@@ -41,12 +43,20 @@ def path_of(cls):
     ) / f"{cls.__name__}.pickle"
 
 
+def text_of(name):
+    return FOLDER.with_name("texts") / f"{name.replace('/', '-')}.json"
+
+
 def recorded_beside(path):
     record = path.with_name("contents.json")
     return json.loads(record.read_text()) if record.exists() else {}
 
 
 def examples():
+    stream = ssakit.OnlineSSA(8, 3, forget=0.99, robust=True)
+    stream.update(FRAME)
+    stream.update([21.0, 22.0])
+    yield stream
     yield from map(call, CALLS)
     yield call("AutoSSA:fit:summary").cells[0]
 
@@ -111,6 +121,12 @@ def test_a_format_that_never_existed_is_refused(cls):
         object.__new__(cls).__setstate__({"version": 0, "fields": {}})
 
 
+@pytest.mark.parametrize("name", TEXTS)
+def test_a_stored_text_holds_what_its_pickle_does(name):
+    loaded = ssakit.from_json(text_of(name).read_text())
+    assert ssakit.to_json(loaded) == ssakit.to_json(load(FOLDER / f"{name}.pickle"))
+
+
 def test_every_public_class_is_stored():
     assert {path.stem for path in STORED} == set(public_classes())
     assert set(map(path_of, public_classes().values())) <= set(STORED)
@@ -127,3 +143,7 @@ if __name__ == "__main__":
         recorded = {path.stem: contents(load(path))} | recorded_beside(path)
         rows = (f"{json.dumps(name)}: {json.dumps(recorded[name])}" for name in sorted(recorded))
         path.with_name("contents.json").write_text("{\n" + ",\n".join(rows) + "\n}\n")
+    for name in TEXTS:
+        if not text_of(name).exists():
+            text_of(name).parent.mkdir(exist_ok=True)
+            text_of(name).write_text(ssakit.to_json(load(FOLDER / f"{name}.pickle")) + "\n")

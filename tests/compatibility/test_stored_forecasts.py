@@ -28,6 +28,7 @@ KEPT = {
     "SSA": {"rank": 3, "level": LEVEL, "replicates": 100},
     "MSSA": {"rank": 3, "level": LEVEL, "replicates": 100},
     "SequentialSSA": {},
+    "OnlineSSA": {},
     "GridResult": {"level": LEVEL, "replicates": 100},
     "AutoSSAFit": {"level": LEVEL},
 }

@@ -107,6 +107,7 @@ def test_the_figures_are_those_of_pandas():
         lambda y, x: ssakit.backtest(y, {"a": ssakit.AutoSSA()}, test_size=2, horizons=[1], exog=x),
         lambda y, x: ssakit.grid_search(y, support=x, windows=[12], test_size=6, horizons=[1]),
         lambda y, _: ssakit.change_points(y),
+        lambda y, _: ssakit.anomalies(y),
     ):
         found, expected = call(noisy[0], noisy[1]), call(*(noisy[i].to_pandas() for i in (0, 1)))
         pd.testing.assert_frame_equal(found.to_frame(), expected.to_frame())

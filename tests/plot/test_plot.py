@@ -207,6 +207,15 @@ def test_change_points():
     assert_close(bottom.lines[0].get_ydata(), changes.curve)
 
 
+def test_anomalies():
+    y = sine(300, 12) + 0.05 * np.random.default_rng(0).normal(size=300) + (np.arange(300) == 200)
+    found = ssakit.anomalies(y, level=0.99999)
+    top, bottom = plot.anomalies(found)
+    assert top.lines[1].get_xydata().tolist() == [[200, y[200]]]
+    assert_close(bottom.lines[0].get_ydata(), found.scores)
+    assert top.get_title() == "y: 1 anomaly"
+
+
 def test_joint_change_points_are_drawn_on_one_scale():
     data = np.random.default_rng(0).normal(size=(200, 3)) + 4 * (np.arange(200) >= 120)[:, None]
     top, _ = plot.change_points(ssakit.change_points(data * [1, 1e200, 0]))

@@ -70,6 +70,9 @@ class Decomposition(StoredFit, Shown):
     ) -> Any:
         """The series that the chosen components add up to.
 
+        Each value uses later points too, so features made from it leak the future.
+        `rolling_reconstruct` uses the past alone.
+
         Parameters
         ----------
         rank, components
