@@ -24,7 +24,7 @@ Array = NDArray[Any]
 Case = Callable[[np.random.Generator, Array], Array]
 
 # The constants were set on seed 0.
-SEED = 31415
+SEED = 27182
 SPIKE = 6
 AFTERMATH = 10
 HAMPEL_WINDOW = 48

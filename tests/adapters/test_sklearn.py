@@ -85,6 +85,7 @@ def test_it_clones_pickles_and_keeps_names():
         ({"window": 65}, EPOCHS, "window=65 .* series of 64 points"),
         ({"window": 60, "rank": 6}, EPOCHS, "rank=6 .* from 1 to 5"),
         ({}, EPOCHS[None], "shape"),
+        ({}, np.ma.masked_greater(EPOCHS, 3), "masked values"),
     ],
 )
 def test_bad_settings_and_shapes_are_named(settings, X, words):

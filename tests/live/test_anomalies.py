@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from helpers import assert_close, sine
-from ssakit import anomalies
+from ssakit import OnlineSSA, anomalies
 from ssakit.errors import InputError
 
 
@@ -81,6 +81,30 @@ def test_a_lasting_change_is_learnt(size):
     assert found[0] == 1000
     assert found[-2] < 1150
     assert found[-1] == 1800
+
+
+@pytest.mark.parametrize(
+    ("rows", "size"),
+    [
+        (slice(800, 809), -1e4),
+        (slice(800, 845, 5), 1e15),
+        (slice(800, 1100), -1e4),
+        (slice(800, None), 1e3),
+    ],
+)
+def test_a_fault_does_not_blind_it_for_good(rows, size):
+    places = np.arange(1700, 4000, 50)
+    y = with_spikes(with_spikes(waves(4000), rows, size), places, 6)
+    stream = OnlineSSA(48, 5, robust=True)
+    for scores in anomalies(y).scores, stream.update(y):
+        assert np.mean(np.abs(scores[places]) > 3.29) > 0.9
+
+
+@pytest.mark.parametrize("before", [np.zeros(1000), np.full(1000, 20.0), sine(1000, 9)])
+def test_a_series_that_comes_alive_is_learnt(before):
+    y = with_spikes(np.r_[before, waves()], 1800, 8)
+    for scores in anomalies(y).scores, OnlineSSA(48, 5, forget=0.995, robust=True).update(y):
+        assert np.flatnonzero(np.abs(scores[1400:]) > 5).tolist() == [400]
 
 
 def test_later_points_change_no_score():

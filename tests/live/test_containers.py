@@ -5,11 +5,14 @@ import pickle
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
+import xarray as xr
+from pandas.tseries.holiday import USFederalHolidayCalendar
 
 from helpers import assert_close, sine
 from ssakit import MSSA, SSA, OnlineSSA
-from ssakit.errors import InputError
+from ssakit.errors import InputError, SSAWarning
 
 N = 90
 VALUES = 5 + sine(N, 12)[:, None] * [1, 2] + np.random.default_rng(0).normal(size=(N, 2)) / 5
@@ -22,6 +25,8 @@ INDEXES = {
     "a clock change": pd.date_range("2024-03-29", periods=N, freq="h", tz="Europe/Berlin"),
     "years": pd.Index(np.arange(1900, 1900 + N)),
     "durations": pd.timedelta_range(0, periods=N, freq="10ms"),
+    "steps of five": pd.Index(100 + 5 * np.arange(N)),
+    "decimal years": pd.Index(2000 + np.arange(N) / 4),
     "rows": pd.RangeIndex(N),
     "labels": pd.Index([f"row {i}" for i in range(N)]),
 }
@@ -83,6 +88,8 @@ def test_dates_do_not_pile_up():
         (FRAME["a"].to_frame().iloc[60:70], "follows 2 series, and values holds 1"),
         ([1.0, 2.0, 3.0], "follows 2 series, and values holds 3"),
         (1.0, "follows 2 series"),
+        ([[5.0, 6.0], [5.1, 6.1]], "may hold rows or series"),
+        (FRAME.iloc[[60, 61, 63]], "do not continue its spacing"),
         ({"a": [1.0, 2.0], "b": [1.0]}, "differ in their lengths"),
     ],
 )
@@ -104,6 +111,8 @@ def test_what_does_not_continue_the_stream_is_refused(chunk, words):
         lambda row: row.tolist(),
         lambda row: row[::-1].to_dict(),
         lambda row: row.to_frame().T,
+        lambda row: row[::-1].to_xarray(),
+        lambda row: next(row[::-1].to_frame().T.itertuples(index=False)),
     ],
 )
 def test_one_point_of_several_series(form):
@@ -114,6 +123,32 @@ def test_one_point_of_several_series(form):
 def test_the_rows_of_a_dated_frame_can_start_a_stream():
     stream = fed(*(row for _, row in FRAME.iterrows()))
     assert_same(stream.forecast(3).mean, MSSA(FRAME, 12).forecast(3, rank=3).mean)
+
+
+def test_the_rows_of_another_frame_are_not_taken_for_one_series():
+    with pytest.raises(InputError, match="start the stream with a frame or a dict"):
+        fed(*(row for _, row in FRAME.reset_index(drop=True).iterrows()))
+    with pytest.raises(InputError, match="pass those of the stream"):
+        fed(FRAME[["a"]], {"b": 1.0})
+
+
+@pytest.mark.parametrize("size", [1, 5, 20, 250])
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_trading_days_may_come_in_chunks_of_any_size(size, library):
+    closed = USFederalHolidayCalendar().holidays("2018", "2024")
+    days = pd.DatetimeIndex(list(pd.bdate_range("2018-01-02", periods=1400).difference(closed)))
+    frame = pd.DataFrame({"day": days, "y": np.resize(VALUES[:, 0], len(days))})
+    frame = frame if library == "pandas" else pl.from_pandas(frame)
+    stream = fed(frame[:1000], *(frame[i : i + size] for i in range(1000, len(days), size)))
+    found, expected = stream.forecast(3).to_frame(), SSA(frame, 12).forecast(3, rank=3).to_frame()
+    assert_close(found["mean"], expected["mean"])
+    assert str(found).count("2023-05-1") == str(expected).count("2023-05-1") == 3
+
+
+def test_single_values_of_other_libraries():
+    with pytest.warns(SSAWarning, match="bridges"):
+        stream = fed(xr.DataArray(1.0), pa.scalar(2), pa.scalar(None), np.ma.masked, np.array(3))
+    assert (stream.n_points, stream.n_missing) == (5, 2)
 
 
 def test_scores_come_in_the_form_of_the_values():

@@ -5,7 +5,9 @@ import decimal
 import json
 import pickle
 import uuid
+import zoneinfo
 
+import cftime
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -43,7 +45,7 @@ def assert_same(found, expected):
         else:
             assert found.tobytes() == expected.tobytes()
     else:
-        assert found == expected or repr(found) == repr(expected) == "nan"
+        assert repr(found) == repr(expected)
 
 
 def refuse(constant):
@@ -98,7 +100,9 @@ def test_a_fit_gives_the_same_forecast_on_the_same_dates():
         *(np.datetime64("2020-01"), datetime.date(2020, 1, 2), datetime.datetime(2020, 1, 2, 3)),
         *(datetime.timedelta(1, 2, 3), datetime.time(9), decimal.Decimal("1.10"), uuid.UUID(int=5)),
         *(pd.Timestamp("2020-01-02 03:04:05.000000006"), pd.Timedelta(5), pd.Period("2020Q3")),
-        pd.Interval(0, 5),
+        *(pd.Interval(0, 5), pd.NaT, cftime.DatetimeNoLeap(2000, 2, 28, 6)),
+        pd.Timestamp("2020-10-25 01:30", tz="UTC").tz_convert("Europe/Paris"),
+        datetime.datetime(2020, 7, 1, tzinfo=zoneinfo.ZoneInfo("Asia/Tokyo")),
     ],
     ids=ascii,
 )

@@ -106,11 +106,13 @@ def from_narwhals(column: Any) -> tuple[TimeAxis, Times]:
     return TimeAxis("datetime", instants.copy(), column.name, zone=zone), local
 
 
-def read_index(index: Any, name: str) -> tuple[TimeAxis, bool]:
+def read_index(index: Any, name: str, even: bool = True) -> tuple[TimeAxis, bool]:
     """`checked` for a pandas index, whose own frequency holds where it has one."""
     import pandas as pd
 
     axis, local = from_pandas(index)
+    if not even:
+        return axis, False
     offset = index.freq if isinstance(index, pd.DatetimeIndex) else None
     if offset is None or offset.n < 0:
         return checked(axis, local, name, counts=isinstance(index, pd.RangeIndex))

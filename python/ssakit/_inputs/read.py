@@ -75,11 +75,11 @@ def _holds_dates(column: NDArray[Any]) -> bool:
     return isinstance(first, datetime.date) or type(first).__name__ == "Period"
 
 
-def _unpack_pandas(data: Any, name: str) -> Unpacked:
+def _unpack_pandas(data: Any, name: str, even: bool) -> Unpacked:
     import pandas as pd
 
     if isinstance(data, pd.Series):
-        time = read_index(data.index, name)
+        time = read_index(data.index, name, even)
         return _together("pandas", "series", [data.name], [pandas_column(data)], time)
     if not isinstance(data, pd.DataFrame):
         return _unpack_array(data, name)
@@ -93,10 +93,10 @@ def _unpack_pandas(data: Any, name: str) -> Unpacked:
         if date is not None and not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
             index = pd.Index(data.iloc[:, date])
             del names[date], columns[date]
-    return _together("pandas", "frame", names, columns, read_index(index, name))
+    return _together("pandas", "frame", names, columns, read_index(index, name, even))
 
 
-def _unpack_narwhals(data: Any, library: str, name: str) -> Unpacked:
+def _unpack_narwhals(data: Any, library: str, name: str, even: bool) -> Unpacked:
     import narwhals as nw
 
     wrapped = wrap(data, name)
@@ -109,15 +109,16 @@ def _unpack_narwhals(data: Any, library: str, name: str) -> Unpacked:
     date = _only_date_column([i for i, c in enumerate(columns) if _holds_dates(c)], names, name)
     time = None
     if date is not None:
-        time = checked(*from_narwhals(wrapped[names[date]]), name)
+        axis, local = from_narwhals(wrapped[names[date]])
+        time = checked(axis, local, name) if even else (axis, False)
         del names[date], columns[date]
     return _together(library, "frame", names, columns, time)
 
 
-def _unpack_cube(data: Any, name: str) -> Unpacked:
+def _unpack_cube(data: Any, name: str, even: bool) -> Unpacked:
     index, names, columns, cube = take_apart(data, name)
     container = "frame" if cube.sizes else "series"
-    found = _together("xarray", container, names, columns, read_index(index, name))
+    found = _together("xarray", container, names, columns, read_index(index, name, even))
     return found._replace(labels=replace(found.labels, cube=tuple(cube)))
 
 
@@ -139,7 +140,7 @@ def _unpack_array(data: Any, name: str) -> Unpacked:
     return _together("numpy", "frame", [None] * count, list(array.T))
 
 
-def _unpack_members(data: Any, name: str) -> Unpacked:
+def _unpack_members(data: Any, name: str, even: bool) -> Unpacked:
     keyed = isinstance(data, Mapping)
     keys = list(data) if keyed else list(range(len(data)))
     parts = [_single(data[key], f"{name}[{show(key)}]") for key in keys]
@@ -156,7 +157,8 @@ def _unpack_members(data: Any, name: str) -> Unpacked:
                     f"{name} has {len(axis)} dates and {len(column)} values of {show(key)}: pass "
                     "columns of one length"
                 )
-        return _together("numpy", "columns", keys, columns, checked(axis, axis.values, name))
+        time = checked(axis, axis.values, name) if even else (axis, False)
+        return _together("numpy", "columns", keys, columns, time)
     labels = Labels(
         library=next((library for library in libraries if library != "numpy"), "numpy"),
         container="dict" if keyed else "list",
@@ -168,20 +170,20 @@ def _unpack_members(data: Any, name: str) -> Unpacked:
     return Unpacked(columns, labels)
 
 
-def unpack(data: Any, name: str) -> Unpacked:
-    """Any container of at least one series, taken apart."""
+def unpack(data: Any, name: str, even: bool = True) -> Unpacked:
+    """Any container of at least one series, taken apart. Without `even`, times go unchecked."""
     data = native(data)
     library = library_of(data)
     if library == "pandas":
-        unpacked = _unpack_pandas(data, name)
+        unpacked = _unpack_pandas(data, name, even)
     elif library == "xarray" and hasattr(data, "get_index") and not isinstance(data, Mapping):
-        unpacked = _unpack_cube(data, name)
+        unpacked = _unpack_cube(data, name, even)
     elif library in ("polars", "pyarrow"):
-        unpacked = _unpack_narwhals(data, library, name)
+        unpacked = _unpack_narwhals(data, library, name, even)
     elif isinstance(data, Mapping) or (isinstance(data, list | tuple) and is_many(data)):
         if name.count("[") > 2:
             raise InputError(f"{name} is nested too deeply: pass a list or dict of series")
-        unpacked = _unpack_members(data, name)
+        unpacked = _unpack_members(data, name, even)
     else:
         unpacked = _unpack_array(data, name)
     if not unpacked.columns:

@@ -5,14 +5,9 @@ Anything else is an object whose keys say what it is.
 """
 
 import base64
-import dataclasses
-import datetime
-import decimal
 import enum
 import math
 import re
-import uuid
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -20,42 +15,12 @@ from numpy.typing import NDArray
 
 from ssakit._base.checks import show
 from ssakit._base.frozen import Stored
-from ssakit._base.optional import require
+from ssakit._json.atoms import ATOMS, type_name
 from ssakit._json.classes import find_class, readable_class
 from ssakit.errors import InputTypeError
 
 # Booleans, numbers, times and text, in little-endian order: no type that holds a pointer.
 _DTYPE = re.compile(r"[<|](b1|[iu][1248]|f[248]|c8|c16|[Mm]8(\[\w+\])?|[US]\d+)")
-
-
-def _pandas() -> Any:
-    return require("pandas", "loading names or ids that are pandas' times")
-
-
-# Further types, as the names and ids of series have them: each one's parts, and the way back.
-_ATOMS: dict[str, tuple[Callable[[Any], Any], Callable[..., Any]]] = {
-    "builtins.float": (lambda value: [repr(value)], float),
-    "builtins.bytes": (lambda value: [value.hex()], bytes.fromhex),
-    "datetime.date": (lambda value: [value.isoformat()], datetime.date.fromisoformat),
-    "datetime.time": (lambda value: [value.isoformat()], datetime.time.fromisoformat),
-    "datetime.datetime": (lambda value: [value.isoformat()], datetime.datetime.fromisoformat),
-    "datetime.timedelta": (
-        lambda value: [value.days, value.seconds, value.microseconds],
-        datetime.timedelta,
-    ),
-    "decimal.Decimal": (lambda value: [str(value)], decimal.Decimal),
-    "uuid.UUID": (lambda value: [str(value)], uuid.UUID),
-    "pandas.Timestamp": (lambda value: [value.isoformat()], lambda text: _pandas().Timestamp(text)),
-    "pandas.Timedelta": (lambda value: [value.isoformat()], lambda text: _pandas().Timedelta(text)),
-    "pandas.Period": (
-        lambda value: [value.ordinal, value.freqstr],
-        lambda ordinal, freq: _pandas().Period(ordinal=ordinal, freq=freq),
-    ),
-    "pandas.Interval": (
-        lambda value: [value.left, value.right, value.closed],
-        lambda *ends: _pandas().Interval(*ends),
-    ),
-}
 
 
 def encode(value: Any) -> Any:
@@ -79,9 +44,8 @@ def encode(value: Any) -> Any:
         state = value.__getstate__()
         fields = {name: encode(field) for name, field in state["fields"].items()}
         return {"class": kind.__name__, "version": state["version"], "fields": fields}
-    name = f"{kind.__module__.partition('.')[0]}.{kind.__name__}"
-    if name in _ATOMS:
-        return {"type": name, "parts": list(map(encode, _ATOMS[name][0](value)))}
+    if (name := type_name(value)) in ATOMS:
+        return {"type": name, "parts": list(map(encode, ATOMS[name].parts(value)))}
     raise InputTypeError(
         f"{show(value)} is a {kind.__name__}, which JSON cannot hold, since loading it would run "
         "its code: use pickle, or name the series by text, numbers or dates"
@@ -120,7 +84,7 @@ def decode(node: Any) -> Any:
         case {"dict": list(pairs)}:
             return {decode(key): decode(item) for key, item in pairs}
         case {"type": name, "parts": list(parts)}:
-            return _ATOMS[name][1](*map(decode, parts))
+            return ATOMS[name].build(*map(decode, parts))
         case dict():
             raise ValueError(f"an object with the keys {show(list(node))}")
     return node
@@ -129,9 +93,9 @@ def decode(node: Any) -> Any:
 def _build(kind: type[Stored], version: int, fields: dict[str, Any]) -> Stored:
     built = object.__new__(kind)
     built.__setstate__({"version": version, "fields": {k: decode(v) for k, v in fields.items()}})
-    declared = [f.name for f in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    declared = set(getattr(kind, "__match_args__", ()))  # The fields of a dataclass
     # A field with the name of a method would take its place.
     shadowing = {name for name in vars(built) if callable(getattr(kind, name, None))}
-    if wrong := (set(declared) - set(vars(built))) | shadowing:
+    if wrong := (declared - set(vars(built))) | shadowing:
         raise ValueError(f"a {kind.__name__} with other fields, such as {show(min(wrong))}")
     return built

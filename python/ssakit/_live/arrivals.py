@@ -37,9 +37,15 @@ class Arrival(NamedTuple):
 
 
 def _is_scalar(value: Any) -> bool:
-    if isinstance(value, np.ndarray):
-        return not value.ndim
-    return isinstance(value, str | bytes) or not hasattr(value, "__len__")
+    sized = hasattr(value, "__len__") and not isinstance(value, str | bytes)
+    return not sized or getattr(value, "ndim", None) == 0
+
+
+def _item(scalar: Any) -> Any:
+    """What an array without dimensions, or a scalar of Arrow, holds."""
+    if hasattr(scalar, "as_py"):
+        return scalar.as_py()
+    return np.asanyarray(scalar)[()] if hasattr(scalar, "ndim") else scalar
 
 
 def _plain(array: Any) -> Arrival:
@@ -49,10 +55,15 @@ def _plain(array: Any) -> Arrival:
     return Arrival(rows, labels)
 
 
-def _chunk(values: Any) -> Arrival:
+def _chunk(values: Any, dated: bool = False) -> Arrival:
+    """`dated` says that the stream has dates, with which those of the chunk will be checked."""
     if isinstance(values, np.ndarray) and values.ndim == 2 and values.shape[1]:
         return _plain(as_array(values, NAME))  # Unlike a whole series, it may have a single row.
-    columns, labels = unpack(values, NAME)
+    try:
+        columns, labels = unpack(values, NAME)
+    except InputError:
+        # A week with a holiday is uneven on its own, but not after years of trading days.
+        columns, labels = unpack(values, NAME, even=not dated)
     first = labels.times()
     if not all(first.same_as(labels.times(i)) for i in range(1, len(columns))):
         raise InputError(
@@ -62,28 +73,42 @@ def _chunk(values: Any) -> Arrival:
     return Arrival(np.column_stack([to_floats(column, NAME) for column in columns]), labels)
 
 
-def _is_row_of_frame(values: Any, several: bool) -> bool:
-    """Whether a pandas series runs across the series, as `frame.loc[date]` does."""
-    if library_of(values) != "pandas" or not hasattr(values, "to_frame"):
-        return False
+def _with_names(values: Any, several: bool) -> Any:
+    """A row that names its series, as a dict or a frame; None for anything else."""
+    if isinstance(values, tuple) and several and hasattr(values, "_asdict"):
+        values = values._asdict()
+    if isinstance(values, Mapping):
+        is_row = values and all(map(_is_scalar, values.values()))
+        return {key: [_item(value)] for key, value in values.items()} if is_row else None
+    library = library_of(values)
+    if library == "xarray" and several and values.ndim == 1 and values.indexes:
+        return values.to_pandas().to_frame(0).T
+    if library != "pandas" or values.ndim != 1 or not hasattr(values, "index"):
+        return None
+    # `frame.loc[date]` has the date as its name.
     dated = isinstance(values.name, datetime.date) or type(values.name).__name__ == "Period"
-    return several or (dated and values.index.inferred_type == "string")
+    return values.to_frame().T if several or dated else None
 
 
-def read_arrival(values: Any, count: int) -> Arrival:
-    """`values` for a stream of `count` series, or of 0 if it has had none yet."""
+def read_arrival(values: Any, known: Labels | None) -> Arrival:
+    """`values` for a stream with these labels, or with none as yet."""
     if isinstance(values, float):
         return Arrival(np.array([[values]]), _ONE_NUMBER, True)
     if _is_scalar(values):
-        item = np.fromiter([values[()] if isinstance(values, np.ndarray) else values], object)
+        item = np.fromiter([_item(values)], object)
         return Arrival(to_floats(item, NAME)[None], _ONE_NUMBER, True)
-    if isinstance(values, Mapping) and values and all(map(_is_scalar, values.values())):
-        return _chunk({key: [value] for key, value in values.items()})._replace(point=True)
-    if _is_row_of_frame(values, count > 1):
-        return _chunk(values.to_frame().T)._replace(point=True)
-    if count > 1 and not is_many(values) and len(row := as_array(values, NAME)):
-        return _plain(row[None])._replace(point=True)
-    return _chunk(values)
+    count, axis = (len(known.names), known.axes[0]) if known else (0, None)
+    if (row := _with_names(values, count > 1)) is not None:
+        return _chunk(row)._replace(point=True)
+    if count > 1 and not is_many(values) and len(flat := as_array(values, NAME)):
+        return _plain(flat[None])._replace(point=True)
+    arrival = _chunk(values, axis is not None and axis.dated)
+    unnamed = arrival.labels.container == "list" and not any(arrival.labels.names)
+    if count > 1 and unnamed and len(arrival.rows) == count:
+        raise InputError(
+            f"{NAME} is a list that may hold rows or series: pass an array of shape (time, series)"
+        )
+    return arrival
 
 
 def order_of(arrival: Arrival, known: Labels) -> list[int] | None:
@@ -92,7 +117,8 @@ def order_of(arrival: Arrival, known: Labels) -> list[int] | None:
     if len(names) != len(wanted):
         cause = f"the stream follows {len(wanted)} series, and {NAME} holds {len(names)}"
         raise InputError(advising(cause, "pass a value of each, or a chunk as (time, series)"))
-    if len(names) == 1 or names == wanted or any(name is None for name in (*names, *wanted)):
+    alone = "series" in (arrival.labels.container, known.container)
+    if alone or names == wanted or any(name is None for name in (*names, *wanted)):
         return None
     if set(names) != set(wanted) or len(set(names)) < len(names):
         raise InputError(

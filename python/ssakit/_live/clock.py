@@ -8,6 +8,7 @@ import numpy as np
 from ssakit._inputs import Labels, TimeAxis
 from ssakit._inputs.axis import positions
 from ssakit._inputs.evenness import checked
+from ssakit._inputs.indexes import from_numpy
 from ssakit._inputs.zones import to_local
 from ssakit._live.arrivals import Arrival
 from ssakit.errors import InputError
@@ -41,6 +42,10 @@ class Clock(NamedTuple):
             return Clock(self.labels, seen)
         if new is not None and _tells_time(new):
             return self._at(_joined(_extended(own, self.undated), new), seen)
+        if new is not None and not self.undated:
+            _refuse_repeat(own, new)
+            if self.seen == 1 and (begun := _first_step(own, new)) is not None:
+                return self._at(begun, seen)
         if self.undated + count < _KEPT_TIMES:
             return Clock(self.labels, seen, self.undated + count)
         return self._at(_extended(own, self.undated + count), seen)
@@ -58,8 +63,6 @@ class Clock(NamedTuple):
 
     def _at(self, axis: TimeAxis | None, seen: int, library: str | None = None) -> "Clock":
         if axis is not None:
-            if axis.kind == "label":
-                axis = positions(seen - 1, seen)
             axis = replace(axis, values=axis.values[-_KEPT_TIMES:].copy())
         count = len(self.labels.names)
         labels = replace(self.labels, lengths=(len(axis or ()),) * count, axes=(axis,) * count)
@@ -68,6 +71,27 @@ class Clock(NamedTuple):
 
 def _extended(axis: TimeAxis, steps: int) -> TimeAxis:
     return axis.extended(steps) if steps else axis
+
+
+def _refuse_repeat(own: TimeAxis, new: TimeAxis) -> None:
+    """The rows of a frame would pass for chunks of one series, but for their labels."""
+    if own.kind == "label" and len(new) > 1 and own.same_as(new):
+        raise InputError(
+            f"values has the labels of the last, from {new.text(0)} on: if they name several "
+            "series, start the stream with a frame or a dict"
+        )
+
+
+def _first_step(own: TimeAxis, new: TimeAxis) -> TimeAxis | None:
+    """A numeric index with the step that its first number could not tell, if the next ones rise."""
+    if own.values.dtype.kind not in "if" or new.values.dtype.kind not in "if":
+        return None
+    joined = np.concatenate([own.values, new.values])
+    return (
+        checked(from_numpy(joined, own.name), joined, "values")[0]
+        if joined[1] > joined[0]
+        else None
+    )
 
 
 def _joined(own: TimeAxis, new: TimeAxis) -> TimeAxis:

@@ -51,8 +51,8 @@ def rolling_reconstruct(
     Examples
     --------
     >>> from ssakit import rolling_reconstruct
-    >>> rolling_reconstruct([4, 6, 4, 6, 4, 6, 4, 6], window=2, rank=1).round(1)
-    array([nan, nan, 5. , 4.9, 5. , 4.9, 5. , 4.9])
+    >>> rolling_reconstruct([4, 6, 4, 6, 4, 6, 4], window=2, rank=1).round(1)
+    array([nan, nan, 5. , 5.4, 5. , 5.2, 5. ])
     """
     if is_many(y):
         series, labels = align(*read_many(y, name="y", allow_missing=True))
@@ -62,14 +62,15 @@ def rolling_reconstruct(
     for i, values in enumerate(series):
         if (gaps := np.isnan(values)).any():
             cause = f"{labels.titles[i]} has no value at {labels.times(i).text(int(gaps.argmax()))}"
-            fix = "repeat the value before it, since fill_gaps would bring in later points"
+            fix = "repeat the value before it or start later, as fill_gaps would use later points"
             raise InputError(advising(cause, fix))
     window = check_window("window", window, labels.lengths)
     chosen = check_selection(rank, components)
     if isinstance(chosen, int):
         chosen = tuple(range(checks.integer("rank", chosen, 1, window, "for that window")))
+    checks.integer("components", max(chosen), 0, window - 1, "for that window")
     with progress_bar("rolling reconstruction", progress) as report:
         found = _core.rolling_reconstruct(
-            series, window, chosen, checks.real("forget", forget), report
+            series, window, chosen, checks.real("forget", forget, 0, 1), report
         )
     return labels.past(found)

@@ -66,7 +66,7 @@ class OnlineSSA(Stored):
         self._settings = Settings(
             checks.integer("window", window, 2),
             checks.integer("rank", rank),
-            checks.real("forget", forget),
+            checks.real("forget", forget, 0, 1),
             checks.flag("robust", robust),
         )
         _core.check_stream(self._settings)
@@ -102,7 +102,7 @@ class OnlineSSA(Stored):
             If a value is missing. `n_missing` counts them.
         """
         with self._lock:
-            arrival = read_arrival(values, len(self._clock.labels.names) if self._clock else 0)
+            arrival = read_arrival(values, self._clock.labels if self._clock else None)
             rows = arrival.rows
             if not len(rows):
                 return arrival.like(rows)

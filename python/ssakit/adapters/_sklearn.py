@@ -98,6 +98,8 @@ class SSATransformer(
         return found.reshape(epochs.shape)
 
     def _read(self, X: Any, reset: bool) -> Array:
+        if np.ma.is_masked(X):  # scikit-learn would drop the mask.
+            raise InputError("X has masked values: fill them first, as with ssakit.fill_gaps")
         epochs: Array = _validation.validate_data(
             self, X, reset=reset, allow_nd=True, dtype=np.float64
         )

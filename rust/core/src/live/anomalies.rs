@@ -144,7 +144,7 @@ fn follow(
             job.advance(1);
             let expected = track.take(value, &predictor, true);
             found.push(expected);
-            pending.extend_from_slice(track.column(window).unwrap_or_default());
+            pending.extend(track.column(&predictor, Some(f64::INFINITY)).unwrap_or_default());
             // A rare value that was kept belongs to a change, which is best learnt at once.
             let changed = expected.score(value).abs() > RARE && track.values.last() == Some(&value);
             if changed || pending.len() >= due * window {

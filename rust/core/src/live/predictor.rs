@@ -6,6 +6,8 @@
 //! beyond, over its own. That is the best linear forecast of a signal of this rank in white noise.
 //! SSA's recurrence is its limit for a strong signal, and does worse on a series that wanders.
 
+use faer::ColRef;
+
 use crate::kernels::simd::dot;
 use crate::kernels::statistics::{mean, running_sums};
 use crate::svd::GrowingSvd;
@@ -13,6 +15,8 @@ use crate::trajectory::slack::VERTICALITY_TOLERANCE;
 
 /// A chosen rank needs this many columns for each of its components.
 const COLUMNS_PER_COMPONENT: usize = 2;
+/// Judged: ordinary lag vectors seldom lie twice as far from the subspace as the average one.
+const FARTHEST: f64 = 2.0;
 
 pub(super) struct Prediction {
     pub value: f64,
@@ -56,6 +60,23 @@ impl<'a> Predictor<'a> {
         let miss = dot(&self.weighted, &z) / self.slack;
         let share = |i: usize| ((z[i] - miss * self.last_row[i]) / self.svd.values()[i]).powi(2);
         Some(Prediction { value: guess - miss, leverage: (0..self.rank).map(share).sum() })
+    }
+
+    /// A factor of at most 1 for a new lag vector, which brings its distance from the subspace down
+    /// to a few times that of the others, or that of white noise of a given `deviation`. `memory` is
+    /// how many vectors the SVD still weighs.
+    ///
+    /// So a run of gross values cannot swamp the model for good, and a new pattern is still learnt:
+    /// once the subspace holds it, its vectors count in full.
+    pub fn damping(&self, column: &[f64], memory: f64, deviation: impl FnOnce() -> f64) -> f64 {
+        let length = |entries: &[f64]| ColRef::from_slice(&entries[self.rank..]).norm_l2();
+        let usual = length(self.svd.values()) / memory.min(self.svd.columns() as f64).sqrt();
+        let excess = length(&self.svd.coordinates(column)) / FARTHEST;
+        if excess <= usual {
+            return 1.0;
+        }
+        let of_noise = deviation() * ((column.len() - self.rank) as f64).sqrt();
+        (usual.max(of_noise) / excess).min(1.0)
     }
 
     /// The variance that a forecast gains, as a share of a usual error's, where some of the values

@@ -9,7 +9,9 @@ pub(super) const LEAST_ERRORS: usize = 16;
 /// Normal errors lie beyond this many standard deviations once in a thousand times.
 pub(super) const RARE: f64 = 3.290_526_731_491_926;
 
-/// Three quarters of normal errors lie within this many standard deviations.
+/// A quarter of normal errors lie within this many standard deviations.
+const FIRST_QUARTILE: f64 = 0.318_639_363_964_375;
+/// And three quarters within this many.
 const THIRD_QUARTILE: f64 = 1.150_349_380_376_008;
 /// Errors beyond this many first estimates are left out: 0.1% of the variance of normal ones.
 const TRIM: f64 = 4.0;
@@ -20,7 +22,7 @@ pub(super) fn spread(errors: &[f64]) -> Option<f64> {
     if errors.len() < LEAST_ERRORS {
         return None;
     }
-    let mut sizes: Vec<f64> = errors.iter().map(|error| error.abs()).collect();
+    let mut sizes = sizes(errors);
     let rough = quantile(&mut sizes, 0.75) / THIRD_QUARTILE;
     if rough < f64::MIN_POSITIVE {
         return Some(0.0);
@@ -29,6 +31,16 @@ pub(super) fn spread(errors: &[f64]) -> Option<f64> {
     let usual = sizes.iter().map(|size| size * inverse).filter(|&size| size <= TRIM);
     let (count, squares) = usual.fold((0.0, 0.0), |(n, sum), size| (n + 1.0, sum + size * size));
     Some(rough * (squares / count).sqrt() * student_quantile(RARE, count) / RARE)
+}
+
+/// A standard deviation that rises only once three quarters of the `errors` have, as they do after a
+/// lasting change and not after a passing fault.
+pub(super) fn lasting_spread(errors: &[f64]) -> f64 {
+    quantile(&mut sizes(errors), 0.25) / FIRST_QUARTILE
+}
+
+fn sizes(errors: &[f64]) -> Vec<f64> {
+    errors.iter().map(|error| error.abs()).collect()
 }
 
 /// The quantile of Student's t that matches the normal quantile `z`, by Wallace's formula (1959).

@@ -136,20 +136,22 @@ impl Stream {
         require_headroom(rows)?;
         require_affordable(window, rows.len())?;
         job.announce(rows.len() as u64);
+        let memory = robust.then_some(self.tracks.len() as f64 / (1.0 - forget));
         let mut scores = Vec::with_capacity(rows.len());
         for row in rows.chunks(self.tracks.len()) {
             let predictor = Predictor::new(&self.svd, Some(rank));
             for (track, &value) in self.tracks.iter_mut().zip(row) {
                 scores.push(track.take(value, &predictor, robust).score(value));
             }
-            let mut columns = self.tracks.iter().filter_map(|own| own.column(window)).peekable();
+            let columns: Vec<_> =
+                self.tracks.iter().filter_map(|own| own.column(&predictor, memory)).collect();
             // Nothing fades during a long gap, or the model would be gone by its end.
-            if columns.peek().is_some() {
+            if !columns.is_empty() {
                 self.svd.scale(forget.sqrt());
             }
             for column in columns {
                 job.check()?;
-                self.svd.append(column);
+                self.svd.append(&column);
             }
             job.check()?;
             job.advance(row.len() as u64);
@@ -195,7 +197,7 @@ impl Stream {
         let least = window - 1 + rank.div_ceil(self.tracks.len()).max(2);
         Err(Error::Invalid(format!(
             "a forecast with `window={window}` and `rank={rank}` needs {least} points of each \
-             series, and the stream has {shortest}: update it with more"
+             series, and the shortest has {shortest}: update the stream with more"
         )))
     }
 }

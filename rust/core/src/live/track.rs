@@ -1,13 +1,15 @@
 //! What is remembered of one series: it scores each new value, bridges a missing one, and can set a
 //! spike aside.
 
-use super::predictor::Predictor;
-use super::spread::{KEPT_ERRORS, LEAST_ERRORS, RARE, spread};
+use super::predictor::{Prediction, Predictor};
+use super::spread::{KEPT_ERRORS, LEAST_ERRORS, RARE, lasting_spread, spread};
 use crate::kernels::scale::DATA_ROUNDING;
 
 /// So many rare errors within one window are a change and no spikes: a sixth of it, and at least 3.
 const CHANGE_SHARE: usize = 6;
 const CHANGE_COUNT: std::ops::RangeInclusive<usize> = 3..=8;
+/// Judged: the errors of a model that no longer fits must raise the scale, however unsure it was.
+const MOST_DISCOUNT: f64 = 4.0;
 
 /// The latest part of one series.
 #[derive(Debug, Clone, Default)]
@@ -60,45 +62,66 @@ impl Track {
         let ready = self.values.len() + 1 >= window && predictor.svd.columns() >= window;
         let prediction = ready.then(|| predictor.predict(lags(&self.values, window))).flatten();
         let forecast = prediction.as_ref().map_or(last, |prediction| prediction.value);
-        let (mut expected, mut kept) = (Expectation::NONE, value);
-        if let Some(prediction) = prediction.filter(|_| !self.is_after_long_gap(window)) {
-            let carried = predictor.carried_variance(&self.guessed());
-            let doubt = (1.0 + prediction.leverage + carried).sqrt();
-            let usual = spread(&self.errors).unwrap_or(f64::NAN);
-            let floor = DATA_ROUNDING * value.abs().max(self.high).max(-self.low);
-            if !usual.is_nan() {
-                let scale = (usual * doubt).max(floor).clamp(f64::MIN_POSITIVE, f64::MAX);
-                expected = Expectation { value: forecast, scale };
-            }
-            if robust && expected.score(value).abs() > RARE {
-                if let Some(better) = self.explained(value, expected, predictor) {
-                    expected = better;
-                } else if self.has_changed(usual.max(floor), window) {
-                    self.values = self.restored();
-                } else {
-                    kept = f64::NAN;
-                }
-            }
-            let error = (value - if usual.is_nan() { forecast } else { expected.value }) / doubt;
-            if error.is_finite() {
-                keep_last(&mut self.errors, error, KEPT_ERRORS);
-            }
-        }
-        if kept.is_nan() {
+        let (expected, is_spike) = match prediction.filter(|_| !self.is_after_long_gap(window)) {
+            Some(prediction) => self.judge(value, prediction, predictor, robust),
+            None => (Expectation::NONE, false),
+        };
+        if is_spike || value.is_nan() {
             // A recurrence that feeds on its own forecasts can explode.
             let range = self.high - self.low;
-            kept = forecast.clamp(self.low - range, self.high + range);
+            self.push(value, forecast.clamp(self.low - range, self.high + range), window);
         } else {
-            (self.low, self.high) = (self.low.min(kept), self.high.max(kept));
+            (self.low, self.high) = (self.low.min(value), self.high.max(value));
+            self.push(value, value, window);
         }
-        self.push(value, kept, window);
         expected
     }
 
-    /// The newest lag vector, if there is one to learn from.
-    pub(super) fn column(&self, window: usize) -> Option<&[f64]> {
-        let start = self.values.len().checked_sub(window)?;
-        (!self.is_after_long_gap(window)).then(|| &self.values[start..])
+    /// What was expected of `value`, and whether to set it aside. Its error joins the others.
+    fn judge(
+        &mut self,
+        value: f64,
+        prediction: Prediction,
+        predictor: &Predictor,
+        robust: bool,
+    ) -> (Expectation, bool) {
+        let carried = predictor.carried_variance(&self.guessed());
+        let doubt = (1.0 + prediction.leverage + carried).sqrt();
+        let Some(usual) = spread(&self.errors) else {
+            self.note_error(value - prediction.value, doubt);
+            return (Expectation::NONE, false);
+        };
+        let floor = DATA_ROUNDING * self.values.iter().fold(value.abs(), |a, b| a.max(b.abs()));
+        let scale = (usual * doubt).max(floor).clamp(f64::MIN_POSITIVE, f64::MAX);
+        let (mut expected, mut is_spike) = (Expectation { value: prediction.value, scale }, false);
+        if robust && expected.score(value).abs() > RARE {
+            if let Some(better) = self.explained(value, expected, predictor) {
+                expected = better;
+            } else if self.has_changed(usual.max(floor), predictor.svd.rows()) {
+                self.values = self.restored();
+            } else {
+                is_spike = true;
+            }
+        }
+        self.note_error(value - expected.value, doubt);
+        (expected, is_spike)
+    }
+
+    fn note_error(&mut self, error: f64, doubt: f64) {
+        if error.is_finite() {
+            keep_last(&mut self.errors, error / doubt.min(MOST_DISCOUNT), KEPT_ERRORS);
+        }
+    }
+
+    /// The newest lag vector, if there is one to learn from. With a `memory`, an unusual one is
+    /// damped as [`Predictor::damping`] says, once scoring has begun.
+    pub(super) fn column(&self, predictor: &Predictor, memory: Option<f64>) -> Option<Vec<f64>> {
+        let window = predictor.svd.rows();
+        let column = &self.values[self.values.len().checked_sub(window)?..];
+        let memory = memory.filter(|_| self.errors.len() >= LEAST_ERRORS);
+        let deviation = || lasting_spread(&self.errors);
+        let factor = memory.map_or(1.0, |memory| predictor.damping(column, memory, deviation));
+        (!self.is_after_long_gap(window)).then(|| column.iter().map(|v| factor * v).collect())
     }
 
     /// Whether stored contents are ones that `take` could have left.
