@@ -10,7 +10,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import check_estimator
 
 import ssakit
 from helpers import assert_close, sine
@@ -24,9 +24,10 @@ def by_loop(X, window, rank):
     return np.apply_along_axis(lambda y: ssakit.SSA(y, window).reconstruct(rank), -1, X)
 
 
-@parametrize_with_checks([SSATransformer(), SSATransformer(window=2, rank=1, n_jobs=1)])
-def test_the_estimator_checks(estimator, check):
-    check(estimator)
+@pytest.mark.parametrize("estimator", [SSATransformer(), SSATransformer(2, 1, n_jobs=1)], ids=repr)
+def test_the_estimator_checks(estimator):
+    outcomes = check_estimator(estimator, on_skip=None)
+    assert sum(outcome["status"] == "passed" for outcome in outcomes) > 40
 
 
 @pytest.mark.parametrize(("window", "rank"), [(2, 1), (20, 3), (20, 20), (32, 11), (60, 2)])

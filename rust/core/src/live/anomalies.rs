@@ -11,11 +11,11 @@ use crate::kernels::statistics::quantile;
 use crate::runtime::{Job, Result, require_length, require_range};
 use crate::svd::GrowingSvd;
 
-/// The default windows. These and the next two constants were set on `benches/studies/anomaly_rates.py`.
+/// The default windows. They and the next two were set on `benches/studies/anomaly_rates.py`.
 const WINDOWS: [usize; 4] = [16, 32, 64, 128];
 /// A longer window is preferred unless the scale of its errors is this many times as large.
 const MARGIN: f64 = 1.05;
-/// A lower score may be the peak of a season that the window is too short for. Taking that out would
+/// A lower score may be the peak of a season that the window is too short for. Taking it out would
 /// keep the longer ones from learning it, whereas so small a spike does them little harm.
 const PLAIN_SPIKE: f64 = 8.0;
 /// Judged: a value this many times as far from the median as any other is no part of a pattern.
