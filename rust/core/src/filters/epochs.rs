@@ -2,8 +2,9 @@
 
 use std::sync::Mutex;
 
+use crate::kernels::statistics::Moments;
 use crate::runtime::{Job, Result, require_range};
-use crate::svd::{self, Options, gram};
+use crate::svd::{self, gram};
 use crate::trajectory::{Layout, Trajectory, averaging};
 
 /// The data may be squared where the last component has this share of it. The result then errs by
@@ -42,10 +43,11 @@ pub fn reconstruct_epochs(
 
 fn reconstruct(epoch: &mut [f64], window: usize, rank: usize, job: &Job) -> Result<()> {
     let x = Trajectory::new(&[&*epoch], window, Layout::Horizontal)?;
-    let basis = match gram::vectors(&x, rank, LEAST_RATIO, job) {
-        Some(vectors) => vectors,
-        None => svd::decompose(&x, Options::leading(rank), job)?.left,
-    };
+    // All that a second component can hold is the variation about the mean.
+    let Moments { mean, deviation } = Moments::of(&x.scaled_series()[0]);
+    let hopeless = rank > 1 && deviation.powi(2) < LEAST_RATIO * mean.powi(2);
+    let quick = if hopeless { None } else { gram::vectors(&x, rank, LEAST_RATIO, job) };
+    let basis = quick.map_or_else(|| svd::left_vectors(&x, rank, job), Ok)?;
     let smooth = averaging::project(&x.scaled_series()[0], &basis, job)?;
     epoch.iter_mut().zip(smooth).for_each(|(value, smooth)| *value = smooth * x.scale());
     Ok(())

@@ -23,6 +23,6 @@ pub use dense::left_basis;
 pub use operator::multiply;
 pub use options::{Center, Kind, Options, Solver};
 pub use plan::{most_components, plan};
-pub use solve::{decompose, solve};
+pub use solve::{decompose, left_vectors, solve};
 pub use tracking::Tracker;
 pub use triples::Triples;

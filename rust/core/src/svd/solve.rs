@@ -24,6 +24,15 @@ pub fn decompose(trajectory: &Trajectory, options: Options, job: &Job) -> Result
     Ok(solve(trajectory, options, job)?.0)
 }
 
+/// The leading `count` left vectors, of either sign, which can be had without the right ones.
+pub fn left_vectors(x: &Trajectory, count: usize, job: &Job) -> Result<Mat<f64>> {
+    let options = Options::leading(count);
+    if x.rows() <= x.columns() && plan(x, options)?.solver == Solver::Dense {
+        return Ok(dense::leading(x, &Means::default(), Side::Left, count, job)?.vectors);
+    }
+    Ok(decompose(x, options, job)?.left)
+}
+
 /// The triples, and the solver that found them: the planned one, or the dense one after it.
 pub fn solve(trajectory: &Trajectory, options: Options, job: &Job) -> Result<(Triples, Solver)> {
     let mut plan = plan(trajectory, options)?;
