@@ -49,7 +49,7 @@ def fault(name, argument, value):
         repr(result)
         values = getattr(result, "mean", result) if hasattr(result, "to_frame") else result
         if name == "rolling_reconstruct":  # It promises NaN for the first window.
-            values = np.asarray(values)[9:]
+            values = np.asarray(result)[9:]
         if isinstance(values, float | np.ndarray) and np.isnan(values).any():
             return "a silent NaN"
     except (SSAError, SSAWarning):
