@@ -51,6 +51,12 @@ def test_exact_tied_and_extreme_epochs():
         assert_close(found, expected, 1e-11)
 
 
+def test_an_old_scikit_learn_is_named(monkeypatch):
+    monkeypatch.delattr("sklearn.utils.validation.validate_data")
+    with pytest.raises(ImportError, match=r"scikit-learn 1\.6"):
+        SSATransformer().fit(EPOCHS)
+
+
 def test_a_long_window():
     X = EPOCHS.reshape(4, -1)
     assert_close(SSATransformer(rank=2).fit_transform(X), by_loop(X, 1200, 2))

@@ -48,7 +48,7 @@ def test_anomalies_scores_every_series_across_its_gaps(run, jobs):
     assert written.loc[("food", str(jobs.index[100].date())), "anomaly"]
     assert f"{jobs.index[100]:%Y-%m}" in outcome.out
     assert "1 missing were bridged" in outcome.out
-    assert "--window 60 is out of range" in run("anomalies food.csv --window 60", 1).err
+    assert "'food': --window 60 is out of range" in run("anomalies food.csv --window 60", 1).err
 
 
 def test_forecast_stacks_several_series(run, jobs):

@@ -9,6 +9,7 @@ import numpy as np
 from ssakit import _backtest, baselines, diagnostics, plot
 from ssakit._auto.model import AutoSSA
 from ssakit._base import checks
+from ssakit._base.messages import message_of
 from ssakit._causality.causality import causality as test_causality
 from ssakit._causality.indicators import leading_indicators
 from ssakit._causality.table import causality_table as test_every_pair
@@ -26,6 +27,7 @@ from ssakit._grid.search import grid_search
 from ssakit._live.anomalies import anomalies as find_anomalies
 from ssakit._results.display import DATA_DIGITS, Block, Figure, Listing
 from ssakit._results.forecast import Forecast
+from ssakit.errors import InputError
 from ssakit.plot._canvas import panels, set_title
 
 _TEST_SIZE = 32
@@ -258,7 +260,12 @@ def indicators(data: Data, args: Namespace) -> Report:
 def anomalies(data: Data, args: Namespace) -> Report:
     options = _given(args, "window rank level progress")
     targets = [complete(series, args) if args.fill else series for series in data.targets]
-    found = {series.name: find_anomalies(series.columns, **options) for series in targets}
+    found = {}
+    for series in targets:
+        try:
+            found[series.name] = find_anomalies(series.columns, **options)
+        except InputError as error:
+            raise InputError(f"{series.name!r}: " + message_of(error)) from error
     blocks: list[Block] = []
     for series, result in zip(targets, found.values(), strict=True):
         blocks += ["", series.full_name, *result._blocks()]

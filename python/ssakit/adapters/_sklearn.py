@@ -9,7 +9,7 @@ from ssakit._base import checks
 from ssakit._base.frozen import Stored
 from ssakit._base.optional import require
 from ssakit._inputs import Array
-from ssakit.errors import InputError
+from ssakit.errors import InputError, MissingDependencyError
 
 _base = require("sklearn.base", "SSATransformer", "sklearn")
 _validation = require("sklearn.utils.validation", "SSATransformer", "sklearn")
@@ -98,6 +98,8 @@ class SSATransformer(
         return found.reshape(epochs.shape)
 
     def _read(self, X: Any, reset: bool) -> Array:
+        if not hasattr(_validation, "validate_data"):
+            raise MissingDependencyError("SSATransformer needs scikit-learn 1.6: upgrade it")
         if np.ma.is_masked(X):  # scikit-learn would drop the mask.
             raise InputError("X has masked values: fill them first, as with ssakit.fill_gaps")
         epochs: Array = _validation.validate_data(
