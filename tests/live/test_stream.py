@@ -1,7 +1,6 @@
 """A stream equals one fit to the same points, however they came."""
 
 import copy
-import os
 import pickle
 import signal
 import threading
@@ -187,11 +186,13 @@ def test_a_warning_that_is_made_an_error_leaves_it_too():
     assert pickle.dumps(stream) == before
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
-def test_so_does_an_interrupt():
-    stream, y = fed(noisy(300), 200), noisy(1_000_000)
+def test_so_does_an_interrupt(request):
+    # A shell's background job starts with the signal ignored.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
+    stream, y = fed(noisy(300), 200), noisy(200_000)
     before = pickle.dumps(stream)
-    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         stream.update(y)
     assert pickle.dumps(stream) == before

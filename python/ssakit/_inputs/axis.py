@@ -141,7 +141,8 @@ class TimeAxis(Frozen):
             pandas = require("pandas", "continuing a pandas index")
             last = pandas.Timestamp(self.values[-1], tz="UTC").tz_convert(self.zone)
             ahead = pandas.date_range(last, periods=steps + 1, freq=self.offset())[1:]
-            return replace(self, values=ahead.values.astype(self.values.dtype))
+            instants = ahead.tz_convert(None) if self.zone else ahead
+            return replace(self, values=instants.values.astype(self.values.dtype))
         return positions(len(self), len(self) + steps)
 
     def extended(self, steps: int) -> "TimeAxis":
