@@ -9,17 +9,11 @@ import pytest
 import rssa
 from ssakit import SSA, OnlineSSA, anomalies, rolling_reconstruct
 from ssakit.adapters import SSATransformer
+from test_small import simulated
 from timing import added_megabytes, race, report
 
 POINTS, WINDOW, RANK, STEPS = 5000, 48, 5, 12
 CALLS = 200
-
-
-def simulated(*shape: int) -> Any:
-    """A signal of rank 5 in unit noise, along the last axis."""
-    angle = 2 * np.pi * np.arange(shape[-1])
-    signal = 10 + 3 * np.sin(angle / 12) + 2 * np.sin(angle / 5)
-    return signal + np.random.default_rng(0).normal(size=shape)
 
 
 @pytest.mark.parametrize("feed", ["numbers", "numbers after dates", "dated series"])

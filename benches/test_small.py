@@ -20,11 +20,11 @@ CALLS = 300
 REPLICATES = 1000
 
 
-def simulated(length: int) -> Array:
-    """A signal of rank 5 in unit noise."""
-    angle = 2 * np.pi * np.arange(length)
+def simulated(*shape: int) -> Array:
+    """A signal of rank 5 in unit noise, along the last axis."""
+    angle = 2 * np.pi * np.arange(shape[-1])
     signal = 10 + 3 * np.sin(angle / 12) + 2 * np.sin(angle / 5)
-    return signal + np.random.default_rng(0).normal(size=length)
+    return signal + np.random.default_rng(0).normal(size=shape)
 
 
 def repeated(work: Callable[[], object]) -> Callable[[], object]:

@@ -9,11 +9,10 @@ import numpy as np
 from ssakit import _backtest, baselines, diagnostics, plot
 from ssakit._auto.model import AutoSSA
 from ssakit._base import checks
-from ssakit._base.messages import message_of
 from ssakit._causality.causality import causality as test_causality
 from ssakit._causality.indicators import leading_indicators
 from ssakit._causality.table import causality_table as test_every_pair
-from ssakit._cli.data import Data, Series, complete, together
+from ssakit._cli.data import Data, Series, complete, naming, together
 from ssakit._cli.forecasts import auto_model, forecasts
 from ssakit._cli.narrowing import narrow
 from ssakit._cli.output import Columns, Report, cells, say, stack
@@ -27,7 +26,6 @@ from ssakit._grid.search import grid_search
 from ssakit._live.anomalies import anomalies as find_anomalies
 from ssakit._results.display import DATA_DIGITS, Block, Figure, Listing
 from ssakit._results.forecast import Forecast
-from ssakit.errors import InputError
 from ssakit.plot._canvas import panels, set_title
 
 _TEST_SIZE = 32
@@ -262,10 +260,8 @@ def anomalies(data: Data, args: Namespace) -> Report:
     targets = [complete(series, args) if args.fill else series for series in data.targets]
     found = {}
     for series in targets:
-        try:
+        with naming(series):
             found[series.name] = find_anomalies(series.columns, **options)
-        except InputError as error:
-            raise InputError(f"{series.name!r}: " + message_of(error)) from error
     blocks: list[Block] = []
     for series, result in zip(targets, found.values(), strict=True):
         blocks += ["", series.full_name, *result._blocks()]

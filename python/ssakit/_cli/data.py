@@ -3,6 +3,8 @@
 import re
 from argparse import Namespace
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -11,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from ssakit import datasets
+from ssakit._base.messages import message_of
 from ssakit._base.warn import warn
 from ssakit._cli.parser import UsageError
 from ssakit._inputs import Array, Labels, read_one, resolve_period
 from ssakit._inputs.frames import free_name
-from ssakit._inputs.indexes import instants_of
 from ssakit._inputs.spacing import Integers, Times
 from ssakit._inputs.timetable import MOST_HOLIDAYS
-from ssakit._inputs.zones import to_local, zone_name
+from ssakit._inputs.zones import instants_of, to_local, zone_name
 from ssakit.errors import InputError
 from ssakit.io._dates import MONTHS_IN, WEEK, fold, read_stamps
 from ssakit.io._names import Name, find_names
@@ -93,6 +95,15 @@ class Data:
                 "choose it with --column NAME"
             )
         return self.targets[0]
+
+
+@contextmanager
+def naming(series: Series) -> Iterator[None]:
+    """Put the name of the series in front of a refusal."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"series {series.name!r}: " + message_of(error)) from error
 
 
 def zoned(columns: dict[str, Any], time: str, zone: str | None) -> Any:

@@ -2,8 +2,8 @@
 
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -11,10 +11,9 @@ import numpy as np
 
 from ssakit._auto.model import AutoSSA
 from ssakit._backtest import forecast_many
-from ssakit._base.messages import message_of
 from ssakit._base.progress import progress_bar
 from ssakit._base.warn import own_filters, warn
-from ssakit._cli.data import Data, Series, complete, zoned
+from ssakit._cli.data import Data, Series, complete, naming, zoned
 from ssakit._cli.parser import UsageError
 from ssakit._cli.regressors import regressors
 from ssakit._decomposition.ssa import SSA
@@ -50,19 +49,11 @@ def _by_autossa(data: Data, series: Series, steps: int, args: Namespace) -> Outc
     return fit.forecast(steps, exog=future, level=args.level), fit.fallbacks
 
 
-@contextmanager
-def _naming(series: Series) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"series {series.name!r}: " + message_of(error)) from error
-
-
 def _in_turn(data: Data, steps: int, args: Namespace) -> dict[str, Outcome]:
     outcomes = {}
     with progress_bar("forecast", args.progress) as draw:
         for series in data.targets:
-            with _naming(series) if len(data.targets) > 1 else nullcontext():
+            with naming(series) if len(data.targets) > 1 else nullcontext():
                 if args.window is None:
                     outcomes[series.name] = _by_autossa(data, series, steps, args)
                 else:
@@ -80,7 +71,7 @@ def _at_once(data: Data, steps: int, args: Namespace) -> dict[str, Outcome]:
         raise InputError("--pool needs dates for every series or for none: add the missing ones")
     exog = []
     for series in targets:
-        with _naming(series):
+        with naming(series):
             exog.append(regressors(data, series, args, steps))
     key, time, value = (free_name(name, exog[0]) for name in ("series", "time", "value"))
 

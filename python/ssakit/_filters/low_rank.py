@@ -6,7 +6,7 @@ from ssakit import _core
 from ssakit._base import checks
 from ssakit._base.messages import marked
 from ssakit._base.warn import warn
-from ssakit._inputs import is_many, read_many, read_one
+from ssakit._inputs import read_any
 from ssakit.errors import ConvergenceWarning
 
 _MOST_ROUNDS = 1_000_000
@@ -155,11 +155,7 @@ def _iterate(
     n_jobs: int | None,
     gaps_only: bool,
 ) -> Any:
-    if many := is_many(y):
-        series, labels = read_many(y, name="y", allow_missing=gaps_only)
-    else:
-        values, labels = read_one(y, allow_missing=gaps_only)
-        series = [values]
+    series, labels = read_any(y, allow_missing=gaps_only)
     arguments = (
         checks.integer("window", window, 2),
         checks.integer("rank", rank),
@@ -175,4 +171,4 @@ def _iterate(
             f"deviations, above `tol={tol}`; raise max_iter or tol, or lower `rank`"
         )
         warn(marked(text), ConvergenceWarning)
-    return labels.past(limit if many else limit[0])
+    return labels.past(limit)

@@ -11,7 +11,7 @@ from ssakit._base.optional import require
 from ssakit._inputs import model_time
 from ssakit._inputs.offsets import Recipe, from_recipe
 from ssakit._inputs.spacing import Integers, Spacing, Times, advance, counted_seasons
-from ssakit._inputs.zones import to_local, to_utc
+from ssakit._inputs.zones import instants_of, to_local, to_utc
 from ssakit.errors import InputError
 
 
@@ -141,8 +141,7 @@ class TimeAxis(Frozen):
             pandas = require("pandas", "continuing a pandas index")
             last = pandas.Timestamp(self.values[-1], tz="UTC").tz_convert(self.zone)
             ahead = pandas.date_range(last, periods=steps + 1, freq=self.offset())[1:]
-            instants = ahead.tz_convert(None) if self.zone else ahead
-            return replace(self, values=instants.values.astype(self.values.dtype))
+            return replace(self, values=instants_of(ahead).astype(self.values.dtype))
         return positions(len(self), len(self) + steps)
 
     def extended(self, steps: int) -> "TimeAxis":

@@ -15,7 +15,7 @@ from ssakit._inputs.columns import narwhals_column
 from ssakit._inputs.evenness import checked, settle
 from ssakit._inputs.offsets import to_recipe
 from ssakit._inputs.spacing import Times, find_spacing
-from ssakit._inputs.zones import zone_name
+from ssakit._inputs.zones import instants_of, zone_name
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d:\d\d(:\d\d)?)?)?")
 # pandas offsets that the dates alone may not reveal, and those that no rule of ours follows.
@@ -63,11 +63,6 @@ def from_numpy(column: NDArray[Any], name: Any) -> TimeAxis:
             unit = "M8[D]" if len(column[0]) <= 10 else "M8[s]"
             return TimeAxis("text", times.astype(unit), name, pattern=str(column[0]))
     return TimeAxis("label", column.astype(object), name)
-
-
-def instants_of(index: Any) -> Times:
-    """The times of a pandas DatetimeIndex; in UTC if it has a zone."""
-    return np.asarray(index if index.tz is None else index.tz_convert(None))
 
 
 def from_pandas(index: Any) -> tuple[TimeAxis, Times]:

@@ -252,3 +252,11 @@ def read_many(
             zip(columns, labels.axes, labels.names, strict=True)
         )
     ], labels
+
+
+def read_any(data: Any, *, allow_missing: bool = False) -> tuple[list[Array], Labels]:
+    """`y` as one series or several, with labels that hand results back as it came."""
+    if is_many(data):
+        return read_many(data, name="y", allow_missing=allow_missing)
+    values, labels = read_one(data, allow_missing=allow_missing)
+    return [values], labels

@@ -13,6 +13,11 @@ from ssakit._inputs.spacing import Times
 from ssakit.errors import InputError
 
 
+def instants_of(index: Any) -> Times:
+    """The times of a pandas DatetimeIndex; in UTC if it has a zone."""
+    return np.asarray(index if index.tz is None else index.tz_convert(None))
+
+
 def zone_name(zone: Any) -> str:
     """The IANA name of a tzinfo of any library, or its fixed offset as +01:00."""
     name = getattr(zone, "key", None) or getattr(zone, "zone", None)

@@ -9,7 +9,7 @@ from ssakit._base import checks
 from ssakit._base.messages import advising
 from ssakit._base.progress import progress_bar
 from ssakit._decomposition.arguments import Components, check_selection, check_window
-from ssakit._inputs import align, is_many, read_many, read_one
+from ssakit._inputs import align, read_any
 from ssakit.errors import InputError
 
 
@@ -54,11 +54,7 @@ def rolling_reconstruct(
     >>> rolling_reconstruct([4, 6, 4, 6, 4, 6, 4], window=2, rank=1).round(1)
     array([nan, nan, 5. , 5.4, 5. , 5.2, 5. ])
     """
-    if is_many(y):
-        series, labels = align(*read_many(y, name="y", allow_missing=True))
-    else:
-        values, labels = read_one(y, allow_missing=True)
-        series = [values]
+    series, labels = align(*read_any(y, allow_missing=True))
     for i, values in enumerate(series):
         if (gaps := np.isnan(values)).any():
             cause = f"{labels.titles[i]} has no value at {labels.times(i).text(int(gaps.argmax()))}"

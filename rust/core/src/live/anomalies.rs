@@ -6,7 +6,7 @@
 use super::predictor::Predictor;
 use super::spread::{LEAST_ERRORS, RARE};
 use super::track::{Expectation, Track, unscored};
-use super::{require_affordable, require_headroom};
+use super::{require_affordable, require_headroom, require_rank};
 use crate::kernels::statistics::quantile;
 use crate::runtime::{Job, Result, require_length, require_range};
 use crate::svd::GrowingSvd;
@@ -57,9 +57,7 @@ pub fn screen(
     require_range("window", windows[0], 2..=(length - LEAST_ERRORS) / 2, || {
         format!("for {length} points, as scores start after two windows and {LEAST_ERRORS} points")
     })?;
-    require_range("rank", rank.unwrap_or(1), 1..=windows[0] - 1, || {
-        format!("for `window={}`, since the window must exceed the rank", windows[0])
-    })?;
+    require_rank(rank.unwrap_or(1), windows[0])?;
     require_affordable(windows[windows.len() - 1], length / REFRESH_SHARE)?;
 
     let series = &without_early_spike(series, unscored(windows[0]));

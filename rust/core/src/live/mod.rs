@@ -29,7 +29,7 @@ pub use rolling::rolling_reconstruct;
 pub use stream::{Stream, StreamSettings, StreamState};
 pub use track::Track;
 
-use crate::runtime::{Error, Result, budget};
+use crate::runtime::{Error, Result, budget, require_range};
 use crate::svd::cost;
 
 /// Leaves room for sums of squares' roots over any stream, and for a steep recurrence.
@@ -52,4 +52,20 @@ fn require_affordable(window: usize, updates: usize) -> Result<()> {
     budget::require_memory(8.0 * (window as f64).powi(2), what, fix)?;
     let seconds = updates as f64 * cost::update(window);
     budget::require_time(seconds * budget::OPERATIONS_PER_SECOND, 1, what, fix)
+}
+
+fn require_rank(rank: usize, window: usize) -> Result<()> {
+    require_range("rank", rank, 1..=window.saturating_sub(1), || {
+        format!("for `window={window}`, since the window must exceed the rank")
+    })
+}
+
+fn require_forget(forget: f64) -> Result<()> {
+    if forget > 0.0 && forget <= 1.0 {
+        return Ok(());
+    }
+    Err(Error::Invalid(format!(
+        "`forget={forget}` is out of range: pass 1 to keep all the past, or a fraction above 0, \
+         such as 0.999 for a memory of about 1,000 points"
+    )))
 }

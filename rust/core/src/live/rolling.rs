@@ -3,8 +3,7 @@
 //! The last value of a reconstruction lies in one entry of the matrix only, so it is the last entry
 //! of the newest lag vector's projection.
 
-use super::stream::require_forget;
-use super::{require_affordable, require_headroom};
+use super::{require_affordable, require_forget, require_headroom};
 use crate::runtime::{Job, Result, require_range};
 use crate::svd::GrowingSvd;
 use crate::trajectory::{Layout, PerSeries, Trajectory};

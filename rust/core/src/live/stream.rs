@@ -4,7 +4,7 @@ use faer::{Mat, MatRef};
 
 use super::predictor::Predictor;
 use super::track::Track;
-use super::{require_affordable, require_headroom};
+use super::{require_affordable, require_forget, require_headroom, require_rank};
 use crate::decomposition::recurrence::Recurrence;
 use crate::runtime::{Error, Job, Result, budget, require_range};
 use crate::svd::{GrowingSvd, cost};
@@ -48,24 +48,12 @@ impl StreamSettings {
     /// Checks the settings, and that so many series fit in memory.
     pub fn check(&self, series: usize) -> Result<()> {
         let Self { window, rank, forget, .. } = *self;
-        require_range("rank", rank, 1..=window.saturating_sub(1), || {
-            format!("for `window={window}`, since the window must exceed the rank")
-        })?;
+        require_rank(rank, window)?;
         require_forget(forget)?;
         require_affordable(window, 1)?;
         let what = || format!("a stream of {series} series");
         budget::require_memory(series as f64 * (8.0 * window as f64 + 300.0), what, "pass fewer")
     }
-}
-
-pub(super) fn require_forget(forget: f64) -> Result<()> {
-    if forget > 0.0 && forget <= 1.0 {
-        return Ok(());
-    }
-    Err(Error::Invalid(format!(
-        "`forget={forget}` is out of range: pass 1 to keep all the past, or a fraction above 0, \
-         such as 0.999 for a memory of about 1,000 points"
-    )))
 }
 
 impl Stream {

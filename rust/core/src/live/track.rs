@@ -117,11 +117,14 @@ impl Track {
     /// damped as [`Predictor::damping`] says, once scoring has begun.
     pub(super) fn column(&self, predictor: &Predictor, memory: Option<f64>) -> Option<Vec<f64>> {
         let window = predictor.svd.rows();
+        if self.is_after_long_gap(window) {
+            return None;
+        }
         let column = &self.values[self.values.len().checked_sub(window)?..];
         let memory = memory.filter(|_| self.errors.len() >= LEAST_ERRORS);
         let deviation = || lasting_spread(&self.errors);
         let factor = memory.map_or(1.0, |memory| predictor.damping(column, memory, deviation));
-        (!self.is_after_long_gap(window)).then(|| column.iter().map(|v| factor * v).collect())
+        Some(column.iter().map(|value| factor * value).collect())
     }
 
     /// Whether stored contents are ones that `take` could have left.

@@ -27,8 +27,12 @@ pub fn square_svd(size: usize) -> f64 {
 
 /// One rank-one update of all the left vectors.
 pub fn update(size: usize) -> f64 {
-    let size = size as f64;
-    1e-6 + size * size * (5e-9 + 6e-11 * size)
+    1e-6 + updates(1.0, size as f64)
+}
+
+/// The arithmetic of so many updates, without the cost of a call.
+fn updates(count: f64, size: f64) -> f64 {
+    count * size * size * (5e-9 + 6e-11 * size)
 }
 
 /// The dense route, up to the vectors on the short side.
@@ -63,7 +67,7 @@ pub fn tracker(rows: usize, columns: usize, count: usize, [stages, stride]: [usi
     let (m, d, added) = (rows as f64, size as f64, added as f64);
     let products = 16.0 * added * (product(short, long) + 1.5e-10 * m * held as f64);
     let span = 3e-10 * m * d * d + square_svd(size - held);
-    let updates = added * d * d * (5e-9 + 6e-11 * d) + stages as f64 * 1e-10 * m * d * count as f64;
+    let updates = updates(added, d) + stages as f64 * 1e-10 * m * d * count as f64;
     first + products + span + updates
 }
 
