@@ -86,6 +86,7 @@ FUNCTIONS = {
 RANK, STEPS = {"rank": 3}, {"steps": 2}
 DECOMPOSITION_METHODS = {
     **dict.fromkeys(["auto_groups", "esprit", "lrr", "lrr_roots", "reconstruct", "wcorr"], RANK),
+    "separate": RANK | {"method": "iterative"},
     "significance": {"surrogates": 19},
     "reconstruct_groups": {"groups": {"level": [0]}},
     "forecast": STEPS | RANK | {"level": 0.8, "replicates": 20},

@@ -30,6 +30,7 @@ __all__ = [
     "reconstruct_epochs",
     "rolling_reconstruct",
     "screen",
+    "search_gaps",
     "smooth_differences",
     "smooth_trend",
     "smoothing_window",
@@ -77,8 +78,16 @@ class Fit:
         self, groups: Sequence[Sequence[int]], threads: int
     ) -> list[list[_Floats]]: ...
     def wcorr(self, selection: _Selection, threads: int) -> _Floats: ...
+    def wcorr_of_parts(self, parts: Sequence[tuple[Sequence[_Floats], bool]]) -> _Floats: ...
+    def separate(
+        self,
+        mixture: Sequence[Sequence[int]] | tuple[_Selection, float],
+        method: str,
+        stop: tuple[float, int],
+        threads: int,
+    ) -> tuple[list[tuple[float | None, list[int], list[_Floats]]], float | None]: ...
     def lrr(self, selection: _Selection) -> _Floats: ...
-    def esprit(self, selection: _Selection) -> NDArray[np.complex128]: ...
+    def esprit(self, selection: _Selection, method: str) -> NDArray[np.complex128]: ...
     def lrr_roots(self, selection: _Selection) -> NDArray[np.complex128]: ...
     def auto_groups(
         self,
@@ -143,6 +152,11 @@ def iterate_low_rank(
     series: Sequence[_Floats],
     gaps_only: bool,
     arguments: tuple[int, int, str, float, int],
+    threads: int,
+) -> tuple[list[_Floats], float | None]: ...
+def search_gaps(
+    series: Sequence[_Floats],
+    arguments: tuple[int | None, int | None, int, str, float, int],
     threads: int,
 ) -> tuple[list[_Floats], float | None]: ...
 def reconstruct_epochs(

@@ -84,6 +84,25 @@ def test_decompose_finds_trend_and_season(run):
     assert "period 4" in table(run("decompose y.csv --rank 6 --format csv"))
 
 
+@pytest.mark.parametrize("flags", ["--rank 5", "--period 1"])
+def test_decompose_separates_close_periods(run, flags):
+    y = 10 + sine(120, 12) + sine(120, 13)
+    pd.Series(y, name="y").to_csv("y.csv", index=False)
+    found = table(run(f"decompose y.csv --window 60 {flags} --separate esprit --format csv"))
+    assert_close(found["period 13"], sine(120, 13), 1e-6)
+
+
+@pytest.mark.parametrize("method", ["esprit", "iterative"])
+def test_decompose_separates_trend_and_season(run, method):
+    trend, season = 100 + 0.2 * np.arange(50), 5 * sine(50, 12)
+    pd.Series(trend + season, name="y").to_csv("y.csv", index=False)
+    plain, found = (
+        table(run(f"decompose y.csv --period 12 --format csv {flag}"))
+        for flag in ("", f"--separate {method}")
+    )
+    assert np.std(found["seasonal"] - season) < np.std(plain["seasonal"] - season) / 2
+
+
 def test_decompose_finds_no_cycle_in_noise(run):
     y = np.random.default_rng(1).normal(size=240)
     pd.Series(y, name="y").to_csv("y.csv", index=False)

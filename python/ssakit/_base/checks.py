@@ -21,6 +21,7 @@ Text = TypeVar("Text", bound=str)
 # Far above any size that memory allows, and far enough below 2**63 that the core cannot overflow.
 LARGEST_INTEGER = 2**40
 _LONGEST_LIST = 1_000_000
+_MOST_ROUNDS = 1_000_000
 _FLAGS = (bool, np.bool_)
 # For each size of affinity, the cores that the CPU quota leaves, and when to read it again.
 _quotas: dict[int, tuple[int, float]] = {}
@@ -120,6 +121,11 @@ def flag(name: str, value: Any) -> bool:
 def seed(value: Any) -> int:
     """A seed for the core's random numbers."""
     return integer("seed", value, 0, 2**64 - 1)
+
+
+def stop(tol: Any, max_iter: Any) -> tuple[float, int]:
+    """The stopping rule of an iteration."""
+    return real("tol", tol, 0), integer("max_iter", max_iter, 1, _MOST_ROUNDS)
 
 
 def threads(n_jobs: Any) -> int:

@@ -7,7 +7,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ssakit.errors import SSAWarning
+from ssakit._base.messages import marked
+from ssakit.errors import ConvergenceWarning, SSAWarning
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _filtering = threading.RLock()
@@ -35,3 +36,13 @@ def _release_in_child() -> None:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_release_in_child)
+
+
+def warn_unsettled(what: str, moved: float, tol: float, max_iter: int) -> None:
+    """Say that an iteration ran out of rounds, the last of which `moved` a value this far."""
+    text = (
+        f"{what} had not converged after `max_iter={max_iter}` rounds: the last moved a value by "
+        f"{moved:.2g} standard deviations, above `tol={tol}`; raise max_iter or tol, or lower "
+        "`rank`"
+    )
+    warn(marked(text), ConvergenceWarning)

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from ssakit._cli.parser import UsageError
 from ssakit._cli.regressors import regressors
 from ssakit._cli.wording import as_flags
 from ssakit._decomposition.forecasters import SSAModel
+from ssakit._decomposition.groups import Groups
 from ssakit._decomposition.ssa import SSA
 from ssakit._grid.problem import Problem
 from ssakit._grid.search import grid_search
@@ -134,6 +136,18 @@ def _main_groups(ssa: SSA, period: int) -> dict[str, list[int]]:
     return dict(sorted(found, key=lambda group: group[1][0])[:_MOST_GROUPS])
 
 
+def _parts(ssa: SSA, period: int, args: Namespace) -> Groups:
+    if args.separate and args.rank is not None:
+        return ssa.separate(args.rank, method=args.separate)
+    chosen = _main_groups(ssa, period) if args.rank is None else ssa.auto_groups(args.rank)
+    if not (args.separate and chosen):
+        return ssa.reconstruct_groups(chosen)
+    if period > 1:
+        return ssa.separate(groups=chosen, method=args.separate)
+    # Mixed cycles are not yet grouped as they will be.
+    return ssa.separate(components=sorted(chain(*chosen.values())), method=args.separate)
+
+
 def decompose(data: Data, args: Namespace) -> Report:
     series = complete(data.only_target(), args)
     window, period = args.window, series.period(args.period)
@@ -141,9 +155,8 @@ def decompose(data: Data, args: Namespace) -> Report:
         window = max(min(len(series.values) // 2, max(_LONGEST_WINDOW, 2 * period)), 2)
         window = window // period * period or window
     ssa = SSA(series.columns, window=window, n_jobs=args.n_jobs)
-    chosen = _main_groups(ssa, period) if args.rank is None else ssa.auto_groups(args.rank)
-    groups = ssa.reconstruct_groups(chosen)
-    members = [" ".join(map(str, components)) for components in chosen.values()]
+    groups = _parts(ssa, period, args)
+    members = [" ".join(map(str, components)) for components in groups.components.values()]
     sizes = [float(np.std(parts[0])) for parts in groups._parts.values()]
     summary: Columns = {"group": list(groups), "sd": sizes, "components": [*members, ""]}
     table = groups._rows().columns

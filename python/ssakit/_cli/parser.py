@@ -5,6 +5,7 @@ import textwrap
 from typing import Any, NoReturn
 
 from ssakit._core import __version__
+from ssakit._decomposition.arguments import SEPARATORS
 from ssakit.io._dates import PRECISIONS
 
 MODELS = ("auto", "ssa", "naive", "seasonal-naive", "arima", "holt-winters")
@@ -166,7 +167,17 @@ _COMMANDS: dict[str, tuple[str, dict[str, dict[str, Any]]]] = {
             **_SEED,
         },
     ),
-    "decompose": ("split a series into trend, season and residual", {**_WINDOW, **_PERIOD}),
+    "decompose": (
+        "split a series into trend, season and residual",
+        {
+            **_WINDOW,
+            **_PERIOD,
+            "--separate": {
+                "choices": SEPARATORS,
+                "help": "part the waves that plain SSA mixes, by this method",
+            },
+        },
+    ),
     "search": (
         "score every window and rank on rolling origins, and forecast with the best",
         {

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from ssakit._base import checks
+from ssakit._base.messages import marked
 from ssakit.errors import InputError, InputTypeError
 
 Solver: TypeAlias = Literal["auto", "dense", "lanczos"]
@@ -17,6 +18,8 @@ Interval: TypeAlias = Literal["prediction", "confidence"]
 Noise: TypeAlias = Literal["resampled", "gaussian"]
 Color: TypeAlias = Literal["red", "white"]
 Grouping: TypeAlias = Literal["frequency", "wcorr"]
+Separator: TypeAlias = Literal["esprit", "derivative", "iterative"]
+Regression: TypeAlias = Literal["least-squares", "total-least-squares"]
 Components: TypeAlias = int | Iterable[int]
 # A rank, or the indices of components.
 Selection: TypeAlias = int | tuple[int, ...]
@@ -24,9 +27,13 @@ Selection: TypeAlias = int | tuple[int, ...]
 SOLVERS, KINDS, CENTERS, LAYOUTS = map(get_args, (Solver, Kind, Center, Layout))
 ESTIMATORS, METHODS, BASES = map(get_args, (Estimator, Method, Base))
 INTERVALS, NOISES, COLORS, GROUPINGS = map(get_args, (Interval, Noise, Color, Grouping))
+SEPARATORS, REGRESSIONS = map(get_args, (Separator, Regression))
 
 _LEVEL = 0.95
 _REPLICATES = 1000
+# The limit is then within 1e-7 where a round gains as little as 1%.
+_TOL = 1e-9
+_MAX_ITER = 1000
 
 
 class Settings(NamedTuple):
@@ -96,6 +103,26 @@ def check_selection(rank: Any, components: Any) -> Selection:
             "the components: pass only one of them"
         )
     return checks.integers("components", components, 0)
+
+
+def refuse_beside_groups(**others: Any) -> None:
+    for name, value in others.items():
+        if value is not None:
+            raise InputError(
+                checks.given(name, value)
+                + marked(" has no use beside `groups`: pass only one of them")
+            )
+
+
+def check_stop(method: str, tol: Any, max_iter: Any) -> tuple[float, int]:
+    """The stopping rule of the iterative separation, which the other methods do not take."""
+    if method != "iterative" and not (tol is None and max_iter is None):
+        raise InputError(
+            marked(
+                "`tol` and `max_iter` are for `method='iterative'`: pass that, or leave them out"
+            )
+        )
+    return checks.stop(_TOL if tol is None else tol, _MAX_ITER if max_iter is None else max_iter)
 
 
 def check_bootstrap(

@@ -1,6 +1,5 @@
 """The methods that SSA and MSSA share."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,51 +14,28 @@ from ssakit._decomposition.arguments import (
     Color,
     Components,
     Estimator,
-    Grouping,
     Interval,
     Method,
     Noise,
+    Regression,
     Selection,
     check_bootstrap,
     check_selection,
 )
-from ssakit._decomposition.groups import (
-    RESIDUAL,
-    Groups,
-    check_groups,
-    name_groups,
-    seasonal_components,
-)
+from ssakit._decomposition.grouping import GroupedFit
 from ssakit._decomposition.roots import Roots
-from ssakit._decomposition.significance import SURROGATES, Significance, grouping_surrogates, starts
-from ssakit._decomposition.stored import StoredFit
-from ssakit._inputs import Array, Rows, resolve_period
+from ssakit._decomposition.significance import SURROGATES, Significance, starts
+from ssakit._inputs import Array, Rows
 from ssakit._results.display import Block
 from ssakit._results.forecast import Forecast, make_forecast, warn_if_explosive
 from ssakit._results.result import Shown
-from ssakit.errors import InputError
 
-_MOST_CORRELATED = 50
-# Longer cycles than this many seasons count as trend. The margin allows for an estimated period.
-_TREND_SEASONS = 1.25
 # A bootstrap that loses more of its replicates than this gives a doubtful interval.
 _TOLERATED_FAILURES = 0.01
 
 
-class Decomposition(StoredFit, Shown):
+class Decomposition(GroupedFit, Shown):
     """The components of a trajectory matrix, and what is read from them."""
-
-    def suggest_rank(self) -> int:
-        """The largest rank whose last component is stronger than white noise would make it.
-
-        Real noise is seldom white, so take it as an upper bound.
-
-        Returns
-        -------
-        int
-            A rank for `reconstruct` or `auto_groups`. For forecasts, `grid_search` chooses better.
-        """
-        return self._fit.suggest_rank()
 
     def reconstruct(
         self,
@@ -103,83 +79,6 @@ class Decomposition(StoredFit, Shown):
         selection = check_selection(rank, components)
         estimator = checks.choice("estimator", estimator, arguments.ESTIMATORS)
         return self._labels.past(self._fit.reconstruct(selection, estimator, self._threads))
-
-    def reconstruct_groups(self, groups: Mapping[str, Components]) -> Groups:
-        """The series of each named group of components.
-
-        Parameters
-        ----------
-        groups
-            Maps each name to its components, as `auto_groups` and `seasonal_groups` return them.
-
-        Returns
-        -------
-        Groups
-            The series by name, and as "residual" what no group holds.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from ssakit import SSA
-        >>> y = 10 + np.sin(2 * np.pi * np.arange(47) / 12)
-        >>> parts = SSA(y, window=24).reconstruct_groups({"level": [0], "wave": [1, 2]})
-        >>> list(parts), parts["level"][:2].round(3)
-        (['level', 'wave', 'residual'], array([10., 10.]))
-        """
-        checked = check_groups(groups)
-        members = list(checked.values())
-        union = tuple(sorted(set().union(*members)))
-        overlap = len(union) < sum(map(len, members))
-        found = self._fit.reconstruct_groups(members + [union] * overlap, self._threads)
-        covered = [found.pop()] if overlap else found
-        residual = [y - sum(part[i] for part in covered) for i, y in enumerate(self._values)]
-        parts = dict(zip([*checked, RESIDUAL], map(tuple, [*found, residual]), strict=True))
-        return Groups(checked, parts, self._labels)
-
-    def auto_groups(
-        self,
-        rank: int | None = None,
-        *,
-        method: Grouping = "frequency",
-        trend_period: float | None = None,
-    ) -> dict[str, list[int]]:
-        """Sort the leading components into "trend", harmonics such as "period 12", and "noise".
-
-        Parameters
-        ----------
-        rank
-            How many leading components to sort. None takes `suggest_rank()`, and names only the
-            cycles that pass a test at 5%; there may be none. It is the test of `significance`, with
-            up to two more autoregressive terms in the noise, as a smooth series needs.
-        method
-            Components belong together if they peak at one "frequency", or with "wcorr" if they are
-            w-correlated.
-        trend_period
-            Cycles of more steps than this count as trend; by default one and a half windows.
-
-        Returns
-        -------
-        dict
-            The components of each group, for `reconstruct_groups`. Empty groups are left out.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from ssakit import SSA
-        >>> y = 10 + np.sin(2 * np.pi * np.arange(47) / 12)
-        >>> SSA(y, window=24).auto_groups()
-        {'trend': [0], 'period 12': [1, 2]}
-        """
-        leading = self.suggest_rank() if rank is None else checks.integer("rank", rank)
-        method = checks.choice("method", method, arguments.GROUPINGS)
-        if trend_period is None:
-            trend_period = self._trend_period()
-        trend_period = checks.real("trend_period", trend_period, 2)
-        test = None
-        if rank is None:
-            test = "red", grouping_surrogates(self._labels), 0, trend_period, starts(self._labels)
-        groups = self._fit.auto_groups(leading, method, trend_period, test, self._threads)
-        return name_groups(*groups)
 
     def significance(
         self,
@@ -245,81 +144,6 @@ class Decomposition(StoredFit, Shown):
             *(noise, surrogates, spectrum, self._labels),
         )
 
-    def seasonal_groups(
-        self, rank: int | None = None, *, period: int | None = None
-    ) -> dict[str, list[int]]:
-        """Sort the leading components into "trend" and "seasonal", as economists split a series.
-
-        The trend holds every cycle longer than one and a quarter seasons. The seasonal part holds
-        the waves that repeat after one season, such as those of 12, 6 and 4 months. Other waves
-        and noise are in neither.
-
-        Parameters
-        ----------
-        rank
-            How many leading components to sort; by default `suggest_rank()`.
-        period
-            The observations in a season, at least 2. By default it comes from the dates, or failing
-            that from the values, of the first series.
-
-        Returns
-        -------
-        dict
-            The components of each group, for `reconstruct_groups`. An empty group is left out.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from ssakit import SSA
-        >>> y = 10 + np.sin(2 * np.pi * np.arange(47) / 12)
-        >>> SSA(y, window=24).seasonal_groups(period=12)
-        {'trend': [0], 'seasonal': [1, 2]}
-        """
-        rank = self.suggest_rank() if rank is None else checks.integer("rank", rank)
-        period = resolve_period(period, self._values[0], self._labels)
-        if period == 1:
-            raise InputError(
-                "the series has no season: "
-                + marked("pass `period=2` or more, or let auto_groups() name its cycles")
-            )
-        longest = _TREND_SEASONS * period
-        trend, harmonics, _ = self._fit.auto_groups(rank, "frequency", longest, None, self._threads)
-        groups = {"trend": trend, "seasonal": seasonal_components(harmonics, period)}
-        return {name: members for name, members in groups.items() if members}
-
-    def wcorr(self, rank: int | None = None, *, components: Components | None = None) -> Array:
-        """The weighted correlations of the components' reconstructions.
-
-        Near 0 two components separate; near 1 in size they belong in one group.
-
-        Parameters
-        ----------
-        rank, components
-            How many leading components to take, or else which ones; by default the first 50.
-
-        Returns
-        -------
-        array
-            A symmetric matrix, with a row and a column for each chosen component.
-
-        References
-        ----------
-        H. Hassani, S. Heravi and A. Zhigljavsky (2009), "Forecasting European industrial production
-        with singular spectrum analysis", International Journal of Forecasting 25.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from ssakit import SSA
-        >>> y = 10 + np.sin(2 * np.pi * np.arange(47) / 12)
-        >>> abs(SSA(y, window=24).wcorr(components=[0, 1])).round(2)
-        array([[1., 0.],
-               [0., 1.]])
-        """
-        if rank is None and components is None:
-            rank = min(self.n_components, _MOST_CORRELATED)
-        return self._fit.wcorr(check_selection(rank, components), self._threads)
-
     def lrr(self, rank: int | None = None, *, components: Components | None = None) -> Array:
         """The coefficients of the linear recurrence that the chosen components obey.
 
@@ -343,13 +167,22 @@ class Decomposition(StoredFit, Shown):
         coefficients = self._fit.lrr(check_selection(rank, components))
         return coefficients if self.layout == "vertical" else coefficients[0]
 
-    def esprit(self, rank: int | None = None, *, components: Components | None = None) -> Roots:
-        """The periods of the signal and their damping, by least-squares ESPRIT.
+    def esprit(
+        self,
+        rank: int | None = None,
+        *,
+        components: Components | None = None,
+        method: Regression = "least-squares",
+    ) -> Roots:
+        """The periods of the signal and their damping, by ESPRIT.
 
         Parameters
         ----------
         rank, components
             How many leading components to take, or else which ones. Pass one of the two.
+        method
+            How the eigenvectors are regressed on their own earlier rows. "least-squares" takes
+            those rows as exact, and "total-least-squares" allows for errors in them too.
 
         Returns
         -------
@@ -364,7 +197,8 @@ class Decomposition(StoredFit, Shown):
         >>> SSA(y, window=24).esprit(components=[1, 2]).periods.round(6)
         array([12., 12.])
         """
-        return Roots(self._fit.esprit(check_selection(rank, components)), self._labels)
+        method = checks.choice("method", method, arguments.REGRESSIONS)
+        return Roots(self._fit.esprit(check_selection(rank, components), method), self._labels)
 
     def lrr_roots(self, rank: int | None = None, *, components: Components | None = None) -> Roots:
         """All the roots of the recurrence. One outside the unit circle makes a forecast grow.
@@ -510,10 +344,6 @@ class Decomposition(StoredFit, Shown):
             f"{type(self).__name__}({', '.join(options)}): "
             f"{self.n_components} components contribute {', '.join(shares)}"
         ]
-
-    def _trend_period(self) -> float:
-        """By default, longer cycles than this are trend."""
-        return 1.5 * min(self.window, min(self._labels.lengths) - self.window + 1)
 
     def _comparable(self, selection: Selection) -> tuple[Array, ...]:
         """The series that a forecast should resemble: without component 0 it has no level."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -38,13 +39,18 @@ class Groups(Result, Mapping[str, Any]):
 
     @property
     def components(self) -> dict[str, list[int]]:
-        """The components of each group."""
+        """The components of each group; after `separate`, those that come nearest to it."""
         return {name: list(members) for name, members in self._components.items()}
 
     @property
     def residual(self) -> Any:
         """The data without the components of any group."""
         return self[RESIDUAL]
+
+    def _with_means(self) -> list[tuple[tuple[Array, ...], bool]]:
+        """Each part, and whether it holds the means of standardised series."""
+        holds = [0 in members for members in self._components.values()]
+        return list(zip(self._parts.values(), [*holds, not any(holds)], strict=True))
 
     def _rows(self) -> Rows:
         rows: Rows = self._labels.past_table(self._parts, Rows)
@@ -83,11 +89,29 @@ def check_groups(groups: Any) -> dict[str, tuple[int, ...]]:
     return {name: checks.integers(f"groups[{name!r}]", groups[name], 0) for name in groups}
 
 
+def _period_name(period: float, digits: int = 3) -> str:
+    return f"period {period:.{digits}g}" if period < 10 ** (digits - 1) else f"period {period:.0f}"
+
+
+def name_parts(frequencies: list[float | None]) -> dict[str, int]:
+    """The place of each part by its name: the trend first, and the noise last.
+
+    Periods have three digits, or as many as keep them apart.
+    """
+    waves = {place: 1 / frequency for place, frequency in enumerate(frequencies) if frequency}
+    for digits in count(3):
+        names = {_period_name(period, digits): place for place, period in waves.items()}
+        if len(names) == len(waves):
+            break
+    trend = {"trend": frequencies.index(0)} if 0 in frequencies else {}
+    return trend | names | ({"noise": frequencies.index(None)} if None in frequencies else {})
+
+
 def name_groups(trend: list[int], harmonics: Harmonics, noise: list[int]) -> dict[str, list[int]]:
     """Harmonics whose periods agree to three digits share a group."""
     groups = {"trend": trend}
     for period, members in harmonics:
-        name = f"period {period:.3g}" if period < 100 else f"period {period:.0f}"
+        name = _period_name(period)
         groups[name] = sorted(groups.get(name, []) + members)
     groups["noise"] = noise
     return {name: members for name, members in groups.items() if members}

@@ -4,19 +4,17 @@ from typing import Any, Literal
 
 from ssakit import _core
 from ssakit._base import checks
-from ssakit._base.messages import marked
-from ssakit._base.warn import warn
-from ssakit._inputs import read_any
-from ssakit.errors import ConvergenceWarning
+from ssakit._base.warn import warn_unsettled
+from ssakit._inputs import read_any, resolve_period
 
-_MOST_ROUNDS = 1_000_000
+_LAYOUTS = ("horizontal", "vertical")
 
 
 def fill_gaps(
     y: Any,
-    window: int,
+    window: int | None = None,
     *,
-    rank: int,
+    rank: int | None = None,
     layout: Literal["horizontal", "vertical"] = "horizontal",
     tol: float = 1e-8,
     max_iter: int = 1000,
@@ -28,6 +26,10 @@ def fill_gaps(
     `rank` components, and replace only the missing values. Convergence is slow where a gap is
     longer than the window, lies at an end, or the rank reaches into the noise.
 
+    A window or rank that is left out is chosen by cross-validation: observed values are hidden in
+    runs as long as the real gaps, and the result is the average of up to twelve windows and ranks
+    that restore them best. The rounds then stop once they no longer restore them better.
+
     Each value uses later points as well as earlier ones, so filter inside each training span of a
     backtest, not before it.
 
@@ -37,9 +39,9 @@ def fill_gaps(
         One series, or several to decompose together. NaN, masked values, `pd.NA` and nulls count as
         missing.
     window
-        The window length L.
+        The window length L; None chooses it.
     rank
-        The number of leading components to keep.
+        The number of leading components to keep; None chooses it.
     layout
         How several series are joined. In "horizontal" they share a subspace; "vertical" also uses
         the other series' values at the same times. They are not rescaled, so bring them to similar
@@ -75,8 +77,23 @@ def fill_gaps(
     >>> y[21:24] = np.nan
     >>> ssakit.fill_gaps(y, window=12, rank=3)[20:25].round(2).tolist()
     [10.0, 12.0, 10.0, 8.0, 10.0]
+    >>> ssakit.fill_gaps(y)[20:25].round(2).tolist()
+    [10.0, 12.0, 10.0, 8.0, 10.0]
     """
-    return _iterate(y, window, rank, layout, tol, max_iter, n_jobs, gaps_only=True)
+    if window is not None and rank is not None:
+        return _iterate(y, window, rank, layout, tol, max_iter, n_jobs, gaps_only=True)
+    series, labels = read_any(y, allow_missing=True)
+    arguments = (
+        None if window is None else checks.integer("window", window, 2),
+        None if rank is None else checks.integer("rank", rank),
+        resolve_period(None, series[0], labels),
+        checks.choice("layout", layout, _LAYOUTS),
+        *checks.stop(tol, max_iter),
+    )
+    filled, moved = _core.search_gaps(series, arguments, checks.threads(n_jobs))
+    if moved is not None:
+        warn_unsettled("fill_gaps", moved, tol, max_iter)
+    return labels.past(filled)
 
 
 def cadzow(
@@ -159,16 +176,10 @@ def _iterate(
     arguments = (
         checks.integer("window", window, 2),
         checks.integer("rank", rank),
-        checks.choice("layout", layout, ("horizontal", "vertical")),
-        checks.real("tol", tol, 0),
-        checks.integer("max_iter", max_iter, 1, _MOST_ROUNDS),
+        checks.choice("layout", layout, _LAYOUTS),
+        *checks.stop(tol, max_iter),
     )
     limit, moved = _core.iterate_low_rank(series, gaps_only, arguments, checks.threads(n_jobs))
     if moved is not None:
-        text = (
-            f"{'fill_gaps' if gaps_only else 'cadzow'} had not converged after "
-            f"`max_iter={max_iter}` rounds: the last moved a value by {moved:.2g} standard "
-            f"deviations, above `tol={tol}`; raise max_iter or tol, or lower `rank`"
-        )
-        warn(marked(text), ConvergenceWarning)
+        warn_unsettled("fill_gaps" if gaps_only else "cadzow", moved, tol, max_iter)
     return labels.past(limit)

@@ -7,7 +7,8 @@ use numpy::ndarray::{ArrayView2, ShapeBuilder};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use ssakit_core::decomposition::{
-    Bootstrap, Decomposition, Embedding, Method, MonteCarlo, Options, Request, Settings, Triples,
+    Bootstrap, Decomposition, Embedding, Method, Mixture, MonteCarlo, Options, Request, Separation,
+    Separator, Settings, Triples,
 };
 use ssakit_core::{Job, Result};
 
@@ -26,6 +27,9 @@ type Groups = (Vec<usize>, Vec<(f64, Vec<usize>)>, Vec<usize>);
 /// Each component's frequency, trend flag, noise, ratio and p-value; the coefficients; the critical
 /// ratio.
 type Significance = (Vec<(f64, bool, f64, f64, f64)>, Vec<f64>, f64);
+
+/// Each part's frequency, components and series; and the last move, unless it settled.
+type Separated<'py> = (Vec<(Option<f64>, Vec<usize>, Vec<Column<'py>>)>, Option<f64>);
 
 /// The window, layout, standardising, number of components, solver, kind and centring.
 #[derive(FromPyObject)]
@@ -50,6 +54,13 @@ impl TestArguments {
 enum Selection {
     Rank(usize),
     Components(Vec<usize>),
+}
+
+#[derive(FromPyObject)]
+enum MixtureArguments {
+    Groups(Vec<Vec<usize>>),
+    /// With the trend period.
+    Components(Selection, f64),
 }
 
 fn embed(series: &[Vector<'_>], arguments: FitArguments) -> PyResult<Embedding> {
@@ -215,6 +226,43 @@ impl Fit {
         Ok(from_mat(py, self.run_on(py, selection, threads, Decomposition::wcorr)?.as_ref()))
     }
 
+    fn wcorr_of_parts<'py>(
+        &self,
+        py: Python<'py>,
+        parts: Vec<(Vec<Vector<'py>>, bool)>,
+    ) -> PyResult<Table<'py>> {
+        let parts: Vec<_> = parts.iter().map(|(series, mean)| (to_vecs(series), *mean)).collect();
+        let operations = self.0.reconstruct_operations(parts.len());
+        let wcorr = self.run(py, operations, 1, move |fit, job| fit.wcorr_of_parts(&parts, job))?;
+        Ok(from_mat(py, wcorr.as_ref()))
+    }
+
+    /// `stop` is the tolerance and the most rounds.
+    fn separate<'py>(
+        &self,
+        py: Python<'py>,
+        mixture: MixtureArguments,
+        method: &str,
+        stop: (f64, usize),
+        threads: usize,
+    ) -> PyResult<Separated<'py>> {
+        let mixture = match mixture {
+            MixtureArguments::Groups(groups) => Mixture::Groups(groups),
+            MixtureArguments::Components(selection, trend_period) => {
+                Mixture::Components { components: self.select(selection)?, trend_period }
+            }
+        };
+        let (method, (tolerance, most_rounds)) = (parse(method)?, stop);
+        let rounds = if method == Separator::Iterative { most_rounds as f64 } else { 1.0 };
+        let operations = rounds * self.0.separate_operations(mixture.components().len());
+        let request = Separation { mixture, method, tolerance, most_rounds };
+        let found =
+            self.run(py, operations, threads, move |fit, job| fit.separate(&request, job))?;
+        let parts =
+            found.parts.into_iter().map(|p| (p.frequency, p.components, from_vecs(py, p.series)));
+        Ok((parts.collect(), found.unsettled))
+    }
+
     fn lrr<'py>(&self, py: Python<'py>, selection: Selection) -> PyResult<Table<'py>> {
         Ok(from_mat(py, self.run_on(py, selection, 1, Decomposition::lrr)?.as_ref()))
     }
@@ -223,8 +271,13 @@ impl Fit {
         &self,
         py: Python<'py>,
         selection: Selection,
+        method: &str,
     ) -> PyResult<Bound<'py, PyArray1<c64>>> {
-        Ok(self.run_on(py, selection, 1, Decomposition::esprit)?.into_pyarray(py))
+        let method = parse(method)?;
+        let roots = self.run_on(py, selection, 1, move |fit, components, job| {
+            fit.esprit(components, method, job)
+        })?;
+        Ok(roots.into_pyarray(py))
     }
 
     fn lrr_roots<'py>(

@@ -3,7 +3,7 @@
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use ssakit_core::Job;
-use ssakit_core::filters::{self, ChangeRequest, Iteration};
+use ssakit_core::filters::{self, ChangeRequest, GapSearch, Iteration};
 
 use crate::arrays::{Column, Vector, from_vecs, to_vec, to_vecs};
 use crate::errors::parse;
@@ -15,6 +15,10 @@ const BRIEF_POINTS: usize = 5000;
 /// The window, rank, layout, tolerance and most rounds.
 #[derive(FromPyObject)]
 pub struct IterationArguments(usize, usize, String, f64, usize);
+
+/// The same with the period after the rank, and a window or rank that may be left open.
+#[derive(FromPyObject)]
+pub struct GapArguments(Option<usize>, Option<usize>, usize, String, f64, usize);
 
 /// The window, rank, base, step and threshold.
 #[derive(FromPyObject)]
@@ -37,6 +41,21 @@ pub fn iterate_low_rank<'py>(
     let limit = run::long(py, threads, None, move |job| {
         if gaps_only { iteration.fill_gaps(series, job) } else { iteration.cadzow(series, job) }
     })?;
+    Ok((from_vecs(py, limit.series), limit.unsettled))
+}
+
+#[pyfunction]
+pub fn search_gaps<'py>(
+    py: Python<'py>,
+    series: Vec<Vector<'py>>,
+    arguments: GapArguments,
+    threads: usize,
+) -> PyResult<(Vec<Column<'py>>, Option<f64>)> {
+    let GapArguments(window, rank, period, layout, tolerance, most_rounds) = arguments;
+    let search =
+        GapSearch { window, rank, period, layout: parse(&layout)?, tolerance, most_rounds };
+    let series = to_vecs(&series);
+    let limit = run::long(py, threads, None, move |job| search.fill_gaps(series, job))?;
     Ok((from_vecs(py, limit.series), limit.unsettled))
 }
 

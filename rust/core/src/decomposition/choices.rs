@@ -75,3 +75,25 @@ choice! {
         White = "white",
     }
 }
+
+choice! {
+    /// How mixed components are split anew.
+    Separator, "method", {
+        /// By the roots of the signal.
+        Esprit = "esprit",
+        /// By the size of each part's differences.
+        Derivative = "derivative",
+        /// By making each part as near to its own low rank as it gets.
+        Iterative = "iterative",
+    }
+}
+
+choice! {
+    /// How ESPRIT fits the shift from a basis without its last row to the same without its first.
+    Regression, "method", {
+        /// The errors are in the later rows alone.
+        LeastSquares = "least-squares",
+        /// They are in both.
+        TotalLeastSquares = "total-least-squares",
+    }
+}

@@ -116,8 +116,15 @@ impl Decomposition {
         job: &Job,
     ) -> Result<(Estimate<'_>, Recurrence)> {
         self.require(components)?;
-        let (blocks, rows) = (self.trajectory.stack(), self.trajectory.rows());
-        let (rank, count) = (components.len(), blocks.len());
+        self.require_recurrence(components.len())?;
+        let signal = self.signal(components, estimator, job)?;
+        let recurrence = Recurrence::new(signal.basis(), self.trajectory.stack())?;
+        Ok((signal, recurrence))
+    }
+
+    /// Checks that a subspace of this rank can have a recurrence, and that it fits in memory.
+    pub(super) fn require_recurrence(&self, rank: usize) -> Result<()> {
+        let (count, rows) = (self.trajectory.stack().len(), self.trajectory.rows());
         if rank > rows - count {
             let rule = match count {
                 1 => "the window must exceed the rank",
@@ -134,10 +141,7 @@ impl Decomposition {
             4.0 * rows as f64 * count as f64,
             || format!("the joint recurrence of {count} series"),
             "use `layout='horizontal'` or fewer series",
-        )?;
-        let signal = self.signal(components, estimator, job)?;
-        let recurrence = Recurrence::new(signal.basis(), blocks)?;
-        Ok((signal, recurrence))
+        )
     }
 
     /// The values from which a recurrent forecast starts.

@@ -68,7 +68,7 @@ impl Decomposition {
                 && power.share(peak - width, peak + width) >= MOST_POWER
                 && cluster.iter().any(passes);
             // A wave needs two components. Short of that, a fairly slow movement is a bend.
-            let bend = if wave && cluster.len() > 1 { 0.0 } else { FASTEST_BEND.min(2.0 * width) };
+            let bend = if wave && cluster.len() > 1 { 0.0 } else { self.fastest_bend() };
             if power.is_slow(slow.max(bend)) {
                 groups.trend.extend(cluster);
             } else if wave {
@@ -80,6 +80,11 @@ impl Decomposition {
         groups.trend.sort_unstable();
         groups.noise.sort_unstable();
         Ok(groups)
+    }
+
+    /// A movement up to this frequency that is no whole wave is a bend in the trend.
+    pub(super) fn fastest_bend(&self) -> f64 {
+        FASTEST_BEND.min(2.0 * self.resolution())
     }
 
     /// Frequencies closer than this are one to the window.
@@ -113,17 +118,21 @@ impl Decomposition {
     /// The sets of components that chains of high w-correlations connect.
     fn by_correlation(&self, signal: &[usize], job: &Job) -> Result<Vec<Vec<usize>>> {
         let wcorr = self.wcorr(signal, job)?;
-        let mut clusters: Vec<Vec<usize>> = Vec::new();
-        for new in 0..signal.len() {
-            let linked = |cluster: &mut Vec<usize>| {
-                cluster.iter().any(|&member| wcorr[(new, member)].abs() >= LINKED)
-            };
-            let mut merged: Vec<usize> = clusters.extract_if(.., linked).flatten().collect();
-            merged.push(new);
-            merged.sort_unstable();
-            clusters.push(merged);
-        }
-        clusters.sort_unstable();
+        let clusters = clusters(signal.len(), |a, b| wcorr[(a, b)].abs() >= LINKED);
         Ok(clusters.iter().map(|cluster| cluster.iter().map(|&i| signal[i]).collect()).collect())
     }
+}
+
+/// The sets of 0..count that chains of links connect, each sorted, and in order.
+pub(super) fn clusters(count: usize, linked: impl Fn(usize, usize) -> bool) -> Vec<Vec<usize>> {
+    let mut clusters: Vec<Vec<usize>> = Vec::new();
+    for new in 0..count {
+        let joins = |cluster: &mut Vec<usize>| cluster.iter().any(|&member| linked(new, member));
+        let mut merged: Vec<usize> = clusters.extract_if(.., joins).flatten().collect();
+        merged.push(new);
+        merged.sort_unstable();
+        clusters.push(merged);
+    }
+    clusters.sort_unstable();
+    clusters
 }

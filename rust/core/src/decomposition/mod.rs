@@ -33,16 +33,20 @@ pub(crate) mod periodogram;
 mod perturbation;
 pub(crate) mod recurrence;
 mod roots;
+mod separation;
 mod significance;
 mod spectrum;
 mod wcorr;
 mod weighted;
 
 pub use bootstrap::{Bands, Bootstrap};
-pub use choices::{Base, Color, Estimator, Grouping, Interval, Method, Noise};
+pub use choices::{
+    Base, Color, Estimator, Grouping, Interval, Method, Noise, Regression, Separator,
+};
 pub use fit::{Decomposition, Embedding, Settings};
 pub use forecast::{Forecast, Request, Weights};
 pub use grouping::Groups;
+pub use separation::{Mixture, Part, Separated, Separation};
 pub use significance::{MonteCarlo, Significance, Verdict};
 
 pub use crate::svd::{Center, Kind, Options, Solver, Triples};

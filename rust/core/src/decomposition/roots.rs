@@ -1,19 +1,70 @@
 //! The roots of the signal: a component c * z^t has the root z.
 
+use std::ops::Range;
+
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{self, ComputeEigenvectors};
+use faer::linalg::solvers::Solve;
 use faer::{Mat, MatRef, Par, c64};
 
-use super::choices::Estimator;
+use super::choices::{Estimator, Regression};
 use super::fit::Decomposition;
 use crate::runtime::{Error, Job, Result, budget};
+use crate::svd::left_svd;
+
+/// The products of D and E, which are some vectors without the last or the first row of each
+/// stretch.
+pub(super) struct Shifted {
+    older: Mat<f64>,
+    cross: Mat<f64>,
+    newer: Mat<f64>,
+}
+
+impl Shifted {
+    pub fn new(vectors: MatRef<'_, f64>, stretches: impl Iterator<Item = Range<usize>>) -> Self {
+        let zeros = || Mat::zeros(vectors.ncols(), vectors.ncols());
+        let mut sums = Self { older: zeros(), cross: zeros(), newer: zeros() };
+        for rows in stretches {
+            let [d, e] = [0, 1].map(|skip| vectors.subrows(rows.start + skip, rows.len() - 1));
+            sums.older += d.transpose() * d;
+            sums.cross += d.transpose() * e;
+            sums.newer += e.transpose() * e;
+        }
+        sums
+    }
+
+    /// (E - D)' (E - D).
+    pub fn differences(&self) -> Mat<f64> {
+        (&self.older - &self.cross) + (&self.newer - self.cross.transpose())
+    }
+
+    /// The M that makes E = D M with the least change to both. The leading right vectors of
+    /// [D E] then span [I M]'. Squaring is safe: for a basis those values are near 2, the rest near 0.
+    fn total_least_squares(&self) -> Result<Mat<f64>> {
+        let rank = self.older.nrows();
+        let gram = Mat::from_fn(2 * rank, 2 * rank, |i, j| match (i < rank, j < rank) {
+            (true, true) => self.older[(i, j)],
+            (true, false) => self.cross[(i, j - rank)],
+            (false, true) => self.cross[(j, i - rank)],
+            (false, false) => self.newer[(i - rank, j - rank)],
+        });
+        let vectors = left_svd(gram.as_ref())?.vectors;
+        let (top, bottom) = vectors.subcols(0, rank).split_at_row(rank);
+        Ok(top.transpose().partial_piv_lu().solve(bottom.transpose()))
+    }
+}
 
 impl Decomposition {
-    /// The eigenvalues of the least-squares shift within the subspace, largest first.
-    pub fn esprit(&self, components: &[usize], job: &Job) -> Result<Vec<c64>> {
+    /// The eigenvalues of the shift within the subspace, largest first.
+    pub fn esprit(&self, components: &[usize], method: Regression, job: &Job) -> Result<Vec<c64>> {
         let (signal, recurrence) = self.recurrence(components, Estimator::LeastSquares, job)?;
-        eigenvalues(recurrence.shift(signal.basis()).as_ref())
+        let basis = signal.basis();
+        if method == Regression::LeastSquares || basis.ncols() == 0 {
+            return eigenvalues(recurrence.shift(basis).as_ref());
+        }
+        let stretches = self.trajectory.stack().iter().map(|block| block.rows.clone());
+        eigenvalues(Shifted::new(basis, stretches).total_least_squares()?.as_ref())
     }
 
     /// The eigenvalues of the recurrence's companion matrix, largest first: the signal's roots

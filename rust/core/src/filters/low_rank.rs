@@ -1,15 +1,10 @@
 //! Repeated reconstruction at one rank: of the missing values alone (gap filling), or of the whole
 //! series (Cadzow's iteration).
 
-use crate::kernels::scale;
-use crate::kernels::statistics::Moments;
+use crate::kernels::settling::Settling;
 use crate::runtime::{Error, Job, Result, require_range};
-use crate::svd::{self, Options};
+use crate::svd::{self, Options, gram};
 use crate::trajectory::{Layout, Trajectory};
-
-/// A reconstruction is exact to about these shares of the series' spread and of its largest value.
-const SOLVER_NOISE: f64 = 1e-10;
-const LEVEL_NOISE: f64 = 1e3 * f64::EPSILON;
 
 /// Repeated reconstruction at one rank, until the series stop moving.
 #[derive(Debug, Clone, Copy)]
@@ -39,8 +34,7 @@ pub struct Limit {
 impl Iteration {
     /// Replaces each NaN, and leaves the other values as they are.
     pub fn fill_gaps(&self, mut series: Vec<Vec<f64>>, job: &Job) -> Result<Limit> {
-        let gaps: Vec<Vec<usize>> =
-            series.iter().map(|y| (0..y.len()).filter(|&t| y[t].is_nan()).collect()).collect();
+        let gaps = gaps_of(&series);
         for (index, (values, gaps)) in series.iter_mut().zip(&gaps).enumerate() {
             let observed = values.len() - gaps.len();
             if !gaps.is_empty() && observed <= self.rank.min(self.window) {
@@ -58,7 +52,7 @@ impl Iteration {
         if gaps.iter().all(Vec::is_empty) {
             return Ok(Limit { series, unsettled: None });
         }
-        self.repeat(series, &gaps, job)
+        self.repeat(series, &gaps, false, job)
     }
 
     /// Cadzow's iteration: replaces every value, which leads to series whose trajectory matrix has
@@ -66,7 +60,7 @@ impl Iteration {
     pub fn cadzow(&self, series: Vec<Vec<f64>>, job: &Job) -> Result<Limit> {
         self.check_rank(&series, 0)?;
         let everywhere: Vec<Vec<usize>> = series.iter().map(|y| (0..y.len()).collect()).collect();
-        self.repeat(series, &everywhere, job)
+        self.repeat(series, &everywhere, false, job)
     }
 
     fn check_rank(&self, series: &[Vec<f64>], spare: usize) -> Result<()> {
@@ -76,37 +70,43 @@ impl Iteration {
         })
     }
 
-    fn repeat(&self, mut series: Vec<Vec<f64>>, places: &[Vec<usize>], job: &Job) -> Result<Limit> {
-        let spreads: Vec<f64> = series.iter().map(|values| Moments::of(values).deviation).collect();
-        let rounding = LEVEL_NOISE * scale::power_of_two(series.iter().flatten());
-        let noise = rounding + SOLVER_NOISE * spreads.iter().fold(0.0, |a: f64, b| a.max(*b));
-        let (mut before, mut relative) = (f64::INFINITY, 0.0);
+    /// Replaces the values at `places`. If `rough`, a few digits may be traded for speed.
+    pub(super) fn repeat(
+        &self,
+        mut series: Vec<Vec<f64>>,
+        places: &[Vec<usize>],
+        rough: bool,
+        job: &Job,
+    ) -> Result<Limit> {
+        let mut settling = Settling::new(&series, self.tolerance);
         for _ in 0..self.most_rounds {
             let x = Trajectory::new(&series, self.window, self.layout)?;
-            let triples = svd::decompose(&x, Options::leading(self.rank), job)?;
+            let triples = match if rough { gram::leading(&x, self.rank, job)? } else { None } {
+                Some(triples) => triples,
+                None => svd::decompose(&x, Options::leading(self.rank), job)?,
+            };
             let fitted = triples.reconstruct(x.blocks(), job)?;
-            let mut largest = 0.0_f64;
-            relative = 0.0_f64;
-            for (i, values) in series.iter_mut().enumerate() {
-                let replace = |&t: &usize| {
-                    (std::mem::replace(&mut values[t], fitted[i][t]) - fitted[i][t]).abs()
-                };
-                let moved = places[i].iter().map(replace).fold(0.0, f64::max);
-                largest = largest.max(moved);
-                relative = relative.max(moved / spreads[i].max(rounding));
-            }
-            let stalled = largest <= noise && largest >= before;
-            if self.tolerance > 0.0 && (relative <= self.tolerance || stalled) {
+            let moves =
+                series.iter_mut().zip(&fitted).zip(places).map(|((values, new), places)| {
+                    let replace =
+                        |&t: &usize| (std::mem::replace(&mut values[t], new[t]) - new[t]).abs();
+                    places.iter().map(replace).fold(0.0, f64::max)
+                });
+            if settling.is_settled(moves) {
                 return Ok(Limit { series, unsettled: None });
             }
-            before = largest;
         }
-        Ok(Limit { series, unsettled: (self.tolerance > 0.0).then_some(relative) })
+        Ok(Limit { series, unsettled: settling.shortfall() })
     }
 }
 
+/// The times at which each series is NaN.
+pub(super) fn gaps_of(series: &[Vec<f64>]) -> Vec<Vec<usize>> {
+    series.iter().map(|y| (0..y.len()).filter(|&t| y[t].is_nan()).collect()).collect()
+}
+
 /// The first guess: straight lines across the gaps, and the nearest value beyond the ends.
-fn interpolate(values: &mut [f64]) {
+pub(super) fn interpolate(values: &mut [f64]) {
     let observed: Vec<usize> = (0..values.len()).filter(|&t| !values[t].is_nan()).collect();
     let (Some(&first), Some(&last)) = (observed.first(), observed.last()) else { return };
     for pair in observed.windows(2) {

@@ -21,6 +21,8 @@
 mod breaks;
 mod changes;
 mod epochs;
+mod gap_folds;
+mod gap_search;
 mod low_rank;
 mod smoother;
 mod unit_root;
@@ -28,6 +30,7 @@ mod unit_root;
 pub use breaks::{Partition, best_partitions};
 pub use changes::{ChangeRequest, Detection, change_points};
 pub use epochs::reconstruct_epochs;
+pub use gap_search::GapSearch;
 pub use low_rank::{Iteration, Limit};
 pub use smoother::{balanced_window, default_window, smooth_differences, smooth_trend};
 pub use unit_root::{cointegration, drift};

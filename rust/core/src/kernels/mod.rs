@@ -7,5 +7,7 @@ pub mod householder;
 pub mod orthogonal;
 pub mod random;
 pub mod scale;
+pub mod schur;
+pub mod settling;
 pub mod simd;
 pub mod statistics;

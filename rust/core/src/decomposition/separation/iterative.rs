@@ -1,0 +1,112 @@
+//! Iterative oblique SSA. Each round takes the leading vectors of each part's own trajectory
+//! matrix, and splits the span by the SVD in which those vectors count as orthonormal.
+
+use faer::Mat;
+
+use super::roots::Roots;
+use super::span::{Span, Split, invert};
+use super::{Part, Separation};
+use crate::decomposition::fit::{Decomposition, Settings};
+use crate::kernels::settling::Settling;
+use crate::runtime::{Error, Job, Result};
+use crate::svd::{self, Options, left_svd};
+use crate::trajectory::Trajectory;
+
+/// Each part is made this many times weaker than the one before it, or the SVD would mix them again.
+/// It is the kappa of Golyandina and Shlemov (2015), at their value.
+const GAP: f64 = 2.0;
+
+/// Moves the `parts`, of these `ranks`, until they settle. If they do not, returns the last move.
+pub fn refine(
+    span: &Span<'_>,
+    parts: &mut [Part],
+    ranks: &[usize],
+    request: &Separation,
+    job: &Job,
+) -> Result<Option<f64>> {
+    if ranks.iter().sum::<usize>() != span.rank() {
+        return Err(Error::Invalid(format!(
+            "the {} components of the `groups` have only rank {} together: pass fewer, or \
+             decompose with `kind='basic'` and no centring",
+            span.members.len(),
+            span.rank()
+        )));
+    }
+    if ranks.iter().filter(|&&rank| rank > 0).count() < 2 {
+        return Ok(None);
+    }
+    let mut settling = Settling::new(span.fit.series(), request.tolerance);
+    for _ in 0..request.most_rounds {
+        let next = span.series(&split(span, parts, ranks, job)?, ranks, job)?;
+        let mut moves = vec![0.0_f64; span.fit.series().len()];
+        for (part, next) in parts.iter_mut().zip(next) {
+            for (moved, (old, new)) in moves.iter_mut().zip(part.series.iter().zip(&next)) {
+                *moved = old.iter().zip(new).fold(*moved, |most, (a, b)| most.max((a - b).abs()));
+            }
+            part.series = next;
+        }
+        if settling.is_settled(moves.into_iter()) {
+            return Ok(None);
+        }
+    }
+    Ok(settling.shortfall())
+}
+
+/// With the parts' vectors as U A and V B, the split is the SVD of A^-1 S B^-T.
+fn split(span: &Span<'_>, parts: &[Part], ranks: &[usize], job: &Job) -> Result<Split> {
+    let (size, settings) = (span.rank(), span.fit.settings);
+    let [mut a, mut b] = [(); 2].map(|()| Mat::zeros(size, size));
+    let (mut stretches, mut ceiling) = (Vec::with_capacity(size), f64::INFINITY);
+    for (part, &rank) in parts.iter().zip(ranks).filter(|(_, rank)| **rank > 0) {
+        let x = Trajectory::new(&part.series, settings.window, settings.layout)?;
+        let own = svd::decompose(&x, Options::leading(rank), job)?;
+        a.subcols_mut(stretches.len(), rank).copy_from(span.left.transpose() * &own.left);
+        b.subcols_mut(stretches.len(), rank).copy_from(span.right.transpose() * &own.right);
+        // Longer vectors make the part weaker.
+        let weakening = (own.values[0] / ceiling).max(1.0);
+        ceiling = own.values[rank - 1].max(span.fit.rounding) / weakening / GAP;
+        stretches.extend(std::iter::repeat_n(weakening.sqrt(), rank));
+    }
+    let shrunk =
+        |inverse: Mat<f64>| Mat::from_fn(size, size, |i, j| inverse[(i, j)] / stretches[i]);
+    let halfway = span.weigh(shrunk(invert(&a)?).as_ref());
+    let core = &halfway * shrunk(invert(&b)?).transpose();
+    let turn = left_svd((&core / core.norm_max()).as_ref())?.vectors;
+    let stretched = Mat::from_fn(size, size, |i, j| a[(i, j)] * stretches[j]);
+    Ok(Split { left: stretched * &turn, right: halfway.transpose() * turn })
+}
+
+/// Labels the parts by their own roots, since the rounds may have made them trade places. Cycles
+/// slower than `slow` are trend, and parts of one label are joined.
+pub fn relabel(
+    span: &Span<'_>,
+    parts: Vec<Part>,
+    ranks: Vec<usize>,
+    slow: f64,
+    job: &Job,
+) -> Result<Vec<Part>> {
+    let Settings { window, layout, .. } = span.fit.settings;
+    let (mut frequencies, mut shares) = (Vec::new(), Vec::new());
+    for (part, &rank) in parts.iter().zip(&ranks) {
+        let fit = Decomposition::new(&part.series, Settings::leading(window, layout, rank), job)?;
+        let own = Span::new(&fit, &fit.leading(rank)?, job)?;
+        let sets = Roots::new(&own, job)?.by_frequency(slow)?;
+        frequencies.push(sets.first().and_then(|strongest| strongest.frequency));
+        shares.push(span.shares(&(span.left.transpose() * fit.left())));
+    }
+    let mut joined: Vec<Part> = Vec::new();
+    let labels = frequencies.into_iter().zip(span.nearest(&shares, ranks));
+    for (Part { series, .. }, (frequency, components)) in parts.into_iter().zip(labels) {
+        match joined.iter_mut().find(|part| span.is_one_part(part.frequency, frequency)) {
+            Some(part) => {
+                let values = part.series.iter_mut().flatten().zip(series.iter().flatten());
+                values.for_each(|(sum, value)| *sum += value);
+                part.components.extend(components);
+                part.components.sort_unstable();
+            }
+            None => joined.push(Part { frequency, components, series }),
+        }
+    }
+    joined.sort_by(|a, b| a.components.cmp(&b.components));
+    Ok(joined)
+}
