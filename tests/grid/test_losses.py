@@ -39,6 +39,7 @@ def separate_fit(window, rank, method, layout):
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", ExplosiveForecastWarning)
+                warnings.filterwarnings("ignore", "the last third of the data gives weights")
                 if len(known) == 1:
                     return (
                         SSA(known[0], window=window).forecast(steps, rank=rank, method=method).mean
@@ -69,7 +70,7 @@ def test_german_chemicals_land_near_the_published_figures():
     np.testing.assert_allclose(best, [2.82, 3.09, 3.43, 2.26], atol=0.006)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "weighted"])
 @pytest.mark.parametrize(
     ("supports", "layout", "lead"),
     [(0, "horizontal", 0)]

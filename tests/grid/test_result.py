@@ -167,7 +167,7 @@ def test_a_search_without_any_recurrence_says_so():
         ({"test_size": 5}, InputError, "horizon=6.*test_size"),
         ({"horizons": [0]}, InputError, "at least 1"),
         ({"max_rank": 0}, InputError, "max_rank=0"),
-        ({"method": "weighted"}, InputError, "'recurrent', 'vector'"),
+        ({"method": "direct"}, InputError, "'recurrent', 'vector', 'weighted'"),
         ({"layout": "diagonal"}, InputError, "'horizontal', 'vertical'"),
         ({"loss": "mse"}, InputError, "'rmse', 'mae', 'mape'"),
         ({"loss": lambda: 0}, InputTypeError, "actual, forecast"),

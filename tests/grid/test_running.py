@@ -26,7 +26,7 @@ def run(program):
     return subprocess.check_output(command, timeout=120)
 
 
-@pytest.mark.parametrize("method", ["recurrent", "vector"])
+@pytest.mark.parametrize("method", ["recurrent", "vector", "weighted"])
 def test_the_bits_do_not_depend_on_the_threads(method):
     one, three = (grid_search(Y, method=method, n_jobs=n).loss for n in (1, 3))
     assert one.tobytes() == three.tobytes()
@@ -56,11 +56,12 @@ os._exit(0)
 
 
 @posix_only
-def test_ctrl_c_stops_a_long_search():
-    program = """
+@pytest.mark.parametrize("method", ["vector", "weighted"])
+def test_ctrl_c_stops_a_long_search(method):
+    program = f"""
 try:
     print("searching", flush=True)
-    grid_search(np.tile(y, 10), method="vector")
+    grid_search(np.tile(y, 10), method={method!r})
 except KeyboardInterrupt:
     print("stopped", grid_search(y, windows=[5]).best().window)
 """

@@ -59,6 +59,17 @@ def test_the_advice_keeps_within_what_was_asked():
     assert set(advised_windows(text)) < set(range(100, 1800, 3))
 
 
+def test_the_time_of_a_weighted_search_counts_its_refits(monkeypatch):
+    monkeypatch.setattr(cost, "SLOW_SECONDS", 0)
+    options = {"windows": range(100, 400), "max_rank": 30}
+    plain, weighted = (
+        times(notice(ssakit.grid_search, DAILY, method=method, **options))[0]
+        for method in ("recurrent", "weighted")
+    )
+    # A third of the days are fitted, against 32.
+    assert 20 < weighted / plain < 80
+
+
 def test_threads_share_the_windows_but_not_one_window(monkeypatch):
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(4), raising=False)
     monkeypatch.setattr("ssakit._base.checks._within_quota", lambda cores: cores)

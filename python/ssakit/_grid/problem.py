@@ -7,6 +7,7 @@ from typing import Any
 from ssakit import _core
 from ssakit._base import checks
 from ssakit._base.messages import marked
+from ssakit._decomposition.arguments import METHODS
 from ssakit._grid.cost import Cost
 from ssakit._inputs import Array, Labels, read_aligned, read_one
 from ssakit.errors import InputError
@@ -43,7 +44,7 @@ class Problem:
     ) -> "Problem":
         horizons = checks.integers("horizons", horizons)
         test_size = checks.integer("test_size", test_size)
-        method = checks.choice("method", method, ("recurrent", "vector"))
+        method = checks.choice("method", method, METHODS)
         layout = checks.choice("layout", layout, ("horizontal", "vertical"))
         lead = checks.integer("lead", lead, -checks.LARGEST_INTEGER)
         if support is not None:

@@ -125,9 +125,11 @@ class GridResult(Result):
             raise InputError(f"horizon={horizon} was not searched: use one of {horizons}, or None")
         choice = self._choices[-1 if horizon is None else horizons.index(horizon)]
         if choice is None:
+            # A weighted forecast also needs its window to fit an earlier origin.
+            other = "longer or shorter" if self.method == "weighted" else "longer"
             raise NoRecurrenceError(
                 "no cell of the search has a finite loss: each lacks a recurrence at some origin, "
-                "or overflows; search longer windows, or check the series for a flat stretch"
+                f"or overflows; search {other} windows, or check the series for a flat stretch"
             )
         return choice
 
@@ -157,7 +159,8 @@ class GridResult(Result):
         Returns
         -------
         Forecast
-            In the container of `y`, and on its future dates.
+            In the container of `y`, and on its future dates; with its `weights` after a weighted
+            search.
         """
         best = self.best(horizon)
         options: dict[str, Any] = {"layout": self.layout, "n_jobs": n_jobs}

@@ -24,7 +24,7 @@ def grid_search(
     test_size: int = 32,
     windows: int | Iterable[int] | None = None,
     max_rank: int | None = None,
-    method: Literal["recurrent", "vector"] = "recurrent",
+    method: Literal["recurrent", "vector", "weighted"] = "recurrent",
     support: Any = None,
     lead: int = 0,
     layout: Literal["horizontal", "vertical"] = "horizontal",
@@ -51,7 +51,8 @@ def grid_search(
     max_rank
         The highest rank; by default every rank that can have a recurrence.
     method
-        "recurrent" or "vector" forecasts, as in `SSA.forecast`.
+        "recurrent", "vector" or "weighted" forecasts, as in `SSA.forecast`. The weights are found
+        anew at each origin, from the points before it.
     support
         One or several supporting series, for MSSA. Only `y` is scored. They are used as they are,
         so bring them to a scale like that of `y`.
@@ -85,6 +86,8 @@ def grid_search(
     -----
     SlowSearchWarning
         Before a search that will take over a minute, with arguments that would shorten it.
+    SSAWarning
+        If a weighted search scores more steps than its first origin has weights for.
 
     References
     ----------
@@ -120,6 +123,11 @@ def grid_search(
     search = problem.search(windows, max_rank)
     if loss == "mape":
         scoring.require_nonzero(target[len(seen) - test_size :], len(seen) - test_size)
+    if problem.method == "weighted" and max(horizons) > (reach := problem.cost.training // 3):
+        warn(
+            f"the last third of the data at the first origin gives weights for {reach} steps, so "
+            + marked("later ones have weight 1: pass shorter `horizons` or a smaller `test_size`")
+        )
     with progress_bar("search", progress) as draw:
         problem.cost.announce(windows, max_rank, threads)
         if isinstance(loss, str):

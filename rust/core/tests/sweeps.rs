@@ -15,6 +15,17 @@ fn noisy(length: usize, seed: usize) -> Vec<f64> {
 
 /// Compares some ranks at the first and the last origin.
 fn check(series: &[Vec<f64>], layout: Layout, window: usize, ranks: &[usize], tolerance: f64) {
+    check_methods(&[Method::Recurrent, Method::Vector], series, layout, window, ranks, tolerance);
+}
+
+fn check_methods(
+    methods: &[Method],
+    series: &[Vec<f64>],
+    layout: Layout,
+    window: usize,
+    ranks: &[usize],
+    tolerance: f64,
+) {
     let (job, most) = (Job::new(1), ranks[ranks.len() - 1]);
     let series: Vec<&[f64]> = series.iter().map(Vec::as_slice).collect();
     let search = Search {
@@ -23,7 +34,7 @@ fn check(series: &[Vec<f64>], layout: Layout, window: usize, ranks: &[usize], to
         max_rank: most,
         test_size: ORIGINS,
         horizons: &[1, 2, STEPS],
-        methods: &[Method::Recurrent, Method::Vector],
+        methods,
         targets: series.len(),
         loss: Loss::Rmse,
     };
@@ -33,8 +44,8 @@ fn check(series: &[Vec<f64>], layout: Layout, window: usize, ranks: &[usize], to
         let mut settings = Settings::leading(window, layout, most);
         settings.options.solver = Solver::Dense;
         let fit = Decomposition::new(&known, settings, &job).unwrap();
-        let methods = [decomposition::Method::Recurrent, decomposition::Method::Vector];
-        for (method, by_target) in methods.into_iter().zip(swept.chunks(series.len())) {
+        for (method, by_target) in methods.iter().zip(swept.chunks(series.len())) {
+            let method: decomposition::Method = method.name().parse().unwrap();
             for &rank in ranks {
                 let request = Request { method, ..Request::new(fit.leading(rank).unwrap(), STEPS) };
                 for (single, swept) in
@@ -61,6 +72,13 @@ fn every_rank_of_a_short_window() {
     }
     check(&series, Layout::Horizontal, 30, &Vec::from_iter(1..30), 1e-8);
     check(&series, Layout::Vertical, 17, &Vec::from_iter(1..32), 1e-8);
+}
+
+#[test]
+fn weighted_forecasts_of_every_target_beside_another_method() {
+    let (series, methods) = ([noisy(60, 0), noisy(60, 1)], [Method::Vector, Method::Weighted]);
+    check_methods(&methods, &series, Layout::Horizontal, 12, &[1, 4, 11], 1e-8);
+    check_methods(&methods, &series, Layout::Vertical, 7, &[1, 4, 11], 1e-8);
 }
 
 #[test]

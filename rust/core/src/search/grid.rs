@@ -32,7 +32,7 @@ pub struct Search<'a> {
     pub test_size: usize,
     /// The steps ahead that are scored, each from 1 to `test_size`.
     pub horizons: &'a [usize],
-    /// Each is scored on the same decompositions.
+    /// Each is scored on the same decompositions. None may be listed twice.
     pub methods: &'a [Method],
     /// How many of the series, from the first on, are scored. More than one needs a lead of 0.
     pub targets: usize,
@@ -78,7 +78,8 @@ impl Search<'_> {
             self.panel.series[..self.targets].iter().map(|y| power_of_two(&y[..end])).collect();
         let blank = WindowLosses { window, ranks, losses: vec![0.0; self.horizons.len() * ranks] };
         let mut tables = vec![blank; self.tables()];
-        let share = (sweep.operations() / self.test_size as f64) as u64;
+        let share =
+            ((sweep.operations() - sweep.early_operations()) / self.test_size as f64) as u64;
         let finish = |sum, horizon, unit| self.loss.finish(sum, self.test_size - horizon + 1, unit);
         let mut origins_left = self.test_size as u64;
         sweep.run(job, &mut |origin| {
@@ -189,6 +190,9 @@ impl Search<'_> {
             require_range("horizon", horizon, 1..=self.test_size, || {
                 "to leave an error to score: raise `test_size` or drop that horizon".into()
             })?;
+        }
+        if (1..self.methods.len()).any(|i| self.methods[..i].contains(&self.methods[i])) {
+            return Err(Error::Invalid("a method is listed twice: pass each once".into()));
         }
         if self.targets > 1 && self.panel.lead != 0 {
             return Err(Error::Invalid("only the target is scored unless `lead=0`".into()));

@@ -56,6 +56,20 @@ impl<S: Isa> Recurrent<S> {
         forecasts: &mut Forecasts,
         job: &Job,
     ) -> Result<()> {
+        self.each_strip(fit, forecasts, job, |this, stack, strip, out| {
+            this.extend_paths(fit, stack, strip, out);
+        })
+    }
+
+    /// Calls `visit` for each stack and strip that is due, with its coefficients and tails loaded.
+    #[inline(always)]
+    pub fn each_strip(
+        &mut self,
+        fit: &OriginFit<S>,
+        forecasts: &mut Forecasts,
+        job: &Job,
+        mut visit: impl FnMut(&mut Self, usize, usize, &mut Forecasts),
+    ) -> Result<()> {
         let (size, all) = (fit.embedding.blocks.len(), forecasts.targets);
         let targets = |stack: usize| -> Range<usize> { stack * size..all.min((stack + 1) * size) };
         for (stack, due) in self.due_strips.iter_mut().enumerate() {
@@ -76,7 +90,7 @@ impl<S: Isa> Recurrent<S> {
                     self.reconstruct_tails(fit, stack, strip);
                 }
                 if targets(stack).any(|target| forecasts.is_due(target, strip)) {
-                    self.extend_paths(fit, stack, strip, forecasts);
+                    visit(self, stack, strip, forecasts);
                 }
             }
         }
@@ -149,6 +163,46 @@ impl<S: Isa> Recurrent<S> {
                         let target = embedding.series_index(stack, b);
                         if target < out.targets {
                             out.set(isa, target, step, strip, next);
+                        }
+                    }
+                }
+            }
+        });
+    }
+
+    /// What the loaded tails add to each step's values, by step and block: the forecast if all the
+    /// steps before it were zeros.
+    #[inline(never)]
+    pub fn tail_parts(&mut self, fit: &OriginFit<S>, strip: usize, parts: &mut [Lanes<S>]) {
+        let (isa, blocks) = (self.isa, fit.embedding.blocks.len());
+        kernel!(isa, {
+            for (batch, parts) in parts.chunks_mut(shifts::<S>() * blocks).enumerate() {
+                self.start_batch(fit.embedding, batch * shifts::<S>());
+                for (parts, unscaled) in parts.chunks_mut(blocks).zip(self.unscaled.chunks(blocks))
+                {
+                    for (b, part) in parts.iter_mut().enumerate() {
+                        *part = dot_lanes(isa, fit.slack.inverse_row(strip, b), unscaled);
+                    }
+                }
+            }
+        });
+    }
+
+    /// As many of the loaded recurrence's newest lags as fit: by the block that is forecast, by lag
+    /// with the oldest first, and by the block that is read. Zero beyond that block's window.
+    #[inline(never)]
+    pub fn newest_coefficients(&self, fit: &OriginFit<S>, strip: usize, out: &mut [Lanes<S>]) {
+        let (isa, blocks, rows) = (self.isa, &fit.embedding.blocks, fit.embedding.rows);
+        let lags = out.len() / blocks.len().pow(2);
+        kernel!(isa, {
+            out.fill(isa.splat(0.0));
+            for b in 0..blocks.len() {
+                for (a, inverse) in fit.slack.inverse_row(strip, b).iter().enumerate() {
+                    for (c, block) in blocks.iter().enumerate() {
+                        let own = &self.coefficients[a * rows..][block.lags()];
+                        for (lag, coefficient) in (0..lags).rev().zip(own.iter().rev()) {
+                            let sum = &mut out[(b * lags + lag) * blocks.len() + c];
+                            *sum = inverse.mul_add(*coefficient, *sum);
                         }
                     }
                 }

@@ -29,7 +29,7 @@ impl Route {
         visit: &mut dyn FnMut(&mut Origin),
     ) -> Result<()> {
         let embedding = Embedding::new(sweep.panel, sweep.window, sweep.origins.end - 1);
-        let forecasters = &mut Forecasters::new(isa, sweep, &embedding, visit);
+        let forecasters = &mut Forecasters::new(isa, sweep, &embedding, job, visit);
         match self {
             Self::Complete => complete(isa, sweep, &embedding, forecasters, job),
             Self::Leading { run } => {
@@ -51,11 +51,12 @@ fn complete<S: Isa>(
     forecasters: &mut Forecasters<S>,
     job: &Job,
 ) -> Result<()> {
-    let mut basis = left_basis(isa, &trajectory_at(sweep.origins.start, sweep, embedding)?, job)?;
+    let first = sweep.fitted().start;
+    let mut basis = left_basis(isa, &trajectory_at(first, sweep, embedding)?, job)?;
     let mut column = vec![0.0; embedding.rows];
-    for length in sweep.origins.clone() {
+    for length in sweep.fitted() {
         job.check()?;
-        if length > sweep.origins.start {
+        if length > first {
             for stack in 0..embedding.stacks() {
                 embedding.copy_last_column(stack, length, &mut column);
                 basis.append(&column);
@@ -77,11 +78,14 @@ fn leading<S: Isa>(
     forecasters: &mut Forecasters<S>,
     job: &Job,
 ) -> Result<()> {
-    let (ranks, stacks) = (sweep.ranks(), embedding.stacks());
-    let components = ranks + embedding.blocks.len();
-    let mut vectors = Matrix::zeros(isa, embedding.rows, components);
-    let (mut length, mut setbacks) = (sweep.origins.start, 0_usize);
+    let (stacks, blocks) = (embedding.stacks(), embedding.blocks.len());
+    let mut vectors = Matrix::zeros(isa, embedding.rows, sweep.ranks() + blocks);
+    let (mut length, mut setbacks) = (sweep.fitted().start, 0_usize);
     while length < sweep.origins.end {
+        // A fit before the first origin may have fewer columns than ranks, and then gains a vector
+        // with each, which a run cannot follow.
+        let ranks = sweep.ranks().min(sweep.panel.columns(sweep.window, length));
+        let run_length = if ranks < sweep.ranks() { 1 } else { run_length };
         let run = length..sweep.origins.end.min(length + run_length);
         let mut columns = Mat::zeros(embedding.rows, (run.len() - 1) * stacks);
         for (j, column) in columns_mut(&mut columns).enumerate() {
@@ -95,7 +99,7 @@ fn leading<S: Isa>(
                 break;
             };
             load_with_last_rows(&mut vectors, &spectrum.vectors, embedding, job);
-            forecasters.forecast(length, (&vectors, components), &spectrum.values, job)?;
+            forecasters.forecast(length, (&vectors, ranks + blocks), &spectrum.values, job)?;
             if !forecasters.are_wanted() {
                 return Ok(());
             }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::origin::Origin;
 use super::panel::Panel;
+use super::weighted::Shape;
 use crate::kernels::simd::with_isa;
 use crate::runtime::budget::require_memory;
 use crate::runtime::{Job, Result, choice, require_range};
@@ -15,6 +16,8 @@ choice! {
         Recurrent = "recurrent",
         /// Whole lag vectors are continued in the subspace, and then averaged.
         Vector = "vector",
+        /// Recurrent, with each step scaled by what it missed at earlier origins.
+        Weighted = "weighted",
     }
 }
 
@@ -41,6 +44,27 @@ impl Sweep<'_> {
         self.max_rank.min(self.panel.most_ranks(self.window)).min(columns)
     }
 
+    /// How many origins before a training length give its weights: those in the last third of the
+    /// data at which the window fits.
+    pub(super) fn refits(&self, length: usize) -> usize {
+        let shortest = self.panel.shortest(length);
+        (shortest / 3).min(shortest.saturating_sub(self.window).saturating_sub(1))
+    }
+
+    /// The training lengths that are decomposed: the origins, and before them any that weights need.
+    pub(super) fn fitted(&self) -> Range<usize> {
+        let Range { start, end } = self.origins;
+        start - if self.methods.contains(&Method::Weighted) { self.refits(start) } else { 0 }..end
+    }
+
+    /// What a weighted forecast keeps of each origin.
+    pub(super) fn record_shape(&self) -> Shape {
+        let blocks = self.panel.stack_size();
+        // The blocks of the vertical layout are longer by the lead.
+        let lead = if blocks > 1 { self.panel.lead.unsigned_abs() } else { 0 };
+        Shape::new(self.steps, blocks, self.window.saturating_add(lead))
+    }
+
     pub fn validate(&self) -> Result<()> {
         let usable = self.panel.usable_length();
         let Range { start, end } = self.origins;
@@ -55,7 +79,8 @@ impl Sweep<'_> {
         })
     }
 
-    /// Calls `visit` at each origin in turn, on this thread.
+    /// Calls `visit` at each origin in turn, on this thread. It advances the job by its
+    /// `early_operations`, and leaves the rest to the visitor.
     pub fn run(&self, job: &Job, visit: &mut dyn FnMut(&mut Origin)) -> Result<()> {
         self.validate()?;
         let what = || format!("forecasting {} steps with window {}", self.steps, self.window);
