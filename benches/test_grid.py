@@ -11,7 +11,7 @@ import baselines
 import exact
 import rssa
 import timing
-from ssakit import grid_search
+from ssakit import SSA, grid_search
 from ssakit.datasets import employment_us
 
 Method = Literal["recurrent", "vector"]
@@ -71,6 +71,51 @@ def test_against_numpy(benchmark: Any, method: Method) -> None:
             "disputed": disputed,
             "memory added (MB)": timing.added_megabytes(setup, f"search(method='{method}')"),
             "matrix products (GFLOP/s)": timing.product_rate() / 1e9,
+        },
+    )
+
+
+def weighted_loop(window: int, rank: int) -> np.ndarray:
+    """One cell's losses from a single weighted forecast at each origin."""
+    errors = np.full((ORIGINS, STEPS), np.nan)
+    for row, origin in zip(errors, range(len(Y) - ORIGINS, len(Y)), strict=True):
+        fit = SSA(Y[:origin], window, n_components=rank, n_jobs=1)
+        actual = Y[origin:][:STEPS]
+        row[: len(actual)] = actual - fit.forecast(len(actual), rank=rank, method="weighted").mean
+    return np.sqrt(np.nanmean(errors**2, axis=0))
+
+
+@pytest.mark.filterwarnings("ignore::ssakit.errors.ExplosiveForecastWarning")
+def test_weighted_against_a_loop(benchmark: Any) -> None:
+    """The loop would take hours, so it is timed on evenly spaced cells and scaled up.
+
+    They are the middle rank of the middle window of each sixteen, and stand for all their ranks.
+    """
+    cells = [(window, window // 2) for window in WINDOWS[8::16]]
+    ours = search(method="weighted", n_jobs=1).loss
+    assert ours.tobytes() == search(method="weighted", n_jobs=2).loss.tobytes()
+    gap = max(abs(ours[w - WINDOWS[0], r - 1] / weighted_loop(w, r) - 1).max() for w, r in cells)
+    assert gap < 1e-6
+    runners = {
+        "one thread": partial(search, method="weighted", n_jobs=1),
+        "two threads": partial(search, method="weighted", n_jobs=2),
+        "recurrent": partial(search, n_jobs=1),
+    }
+    times = timing.race(benchmark, runners)
+    each = [timing.seconds(partial(weighted_loop, *cell)) for cell in cells]
+    mean = np.average(each, weights=[window - 1 for window, _ in cells])
+    scaled_up = mean * sum(window - 1 for window in WINDOWS)
+    setup = "from test_grid import search"
+    timing.report(
+        "grid, weighted",
+        {
+            "ssakit, one thread (s)": times["one thread"],
+            "ssakit, two threads (s)": times["two threads"],
+            "loop of single forecasts, scaled up (s)": scaled_up,
+            "estimate over one thread": scaled_up / times["one thread"],
+            "weighted over recurrent": times["one thread"] / times["recurrent"],
+            "largest relative difference": gap,
+            "memory added (MB)": timing.added_megabytes(setup, "search(method='weighted')"),
         },
     )
 
