@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ssakit import SSA
 from ssakit.errors import ExplosiveForecastWarning
 
-LENGTH, FIRST_SCORED, STEPS = 100, 67, 12
+LENGTH, STEPS = 100, 12
 TIMES = np.arange(1, LENGTH + 1)
 SIGNALS = {"exponential": (np.exp(0.01 * TIMES), 1), "sine": (np.sin(np.pi * TIMES / 3), 2)}
 SIGNAL_TO_NOISE = (0.25, 1, 10)
@@ -24,12 +24,17 @@ HORIZONS = np.array([1, 3, 6, 12])
 WEIGHTS = ("as printed", "in order", "past alone")
 
 
+def last_third(length: int) -> tuple[int, int]:
+    """The first origin in it, and the end."""
+    return length - length // 3, length
+
+
 class Origins:
     """The fits of many series to their first t points. Arrays are [series, origin, time]."""
 
-    def __init__(self, series: np.ndarray, window: int, rank: int) -> None:
-        self.series, self.first = series, FIRST_SCORED - FIRST_SCORED // 3
-        self.tails, self.lrr = np.empty((2, len(series), LENGTH - self.first, window - 1))
+    def __init__(self, series: np.ndarray, window: int, rank: int, first: int) -> None:
+        self.series, self.first = series, first
+        self.tails, self.lrr = np.empty((2, len(series), series.shape[1] - first, window - 1))
         for i, j in np.ndindex(self.lrr.shape[:2]):
             fit = SSA(series[i, : self.first + j], window, n_components=rank, n_jobs=1)
             self.tails[i, j], self.lrr[i, j] = fit.reconstruct(rank)[1 - window :], fit.lrr(rank)
@@ -53,13 +58,14 @@ class Origins:
     def weights(self, end: int) -> np.ndarray:
         """Those that the first `end` points give, each estimated with the earlier ones applied."""
         weights = np.full((len(self.series), STEPS), np.nan)
-        self.forecast(end - end // 3, end, weights)
+        self.forecast(*last_third(end), weights)
         return weights
 
 
 def rmse(series: np.ndarray, window: int, rank: int) -> np.ndarray:
     """RMSE [forecast, series, horizon] over the origins: of the plain forecast, then of WEIGHTS."""
-    origins, scored = Origins(series, window, rank), (FIRST_SCORED, LENGTH)
+    scored = last_third(LENGTH)
+    origins = Origins(series, window, rank, first=last_third(scored[0])[0])
     actual, plain = origins.actual(*scored), origins.forecast(*scored, np.ones((1, STEPS)))
     past = np.hstack([origins.forecast(t, t + 1, origins.weights(t)) for t in range(*scored)])
     library = SSA(series[0, :-1], window).forecast(STEPS, rank=rank, method="weighted")
