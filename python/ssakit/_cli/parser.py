@@ -187,7 +187,7 @@ _COMMANDS: dict[str, tuple[str, dict[str, dict[str, Any]]]] = {
                 "such as 12 24 or 12:60 (default: all, or some if that is slow)"
             ),
             "--max-rank": _GRID["--max-rank"],
-            **_METHOD,
+            "--method": _words("how SSA forecasts", "recurrent", "vector", "weighted"),
             "--loss": _words("what is minimised", "rmse", "mae", "mape"),
             "--steps": _integer("steps to forecast (default: the longest horizon)"),
             **_SUPPORT,
