@@ -82,6 +82,14 @@ class Backtest(Result):
             for model, own in self.forecasts.items()
         }
 
+    def _directions(self, model: str, horizon: int) -> tuple[Array, float, str]:
+        """1 for each right direction and 0 for each wrong one, their p-value, and why it is NaN."""
+        actual = self._values[self._scored(horizon)]
+        last = self._values[-self.test_size - 1 : -horizon]
+        own = self._forecasts[self.models.index(model), : len(actual), self.horizons.index(horizon)]
+        hits = evaluate.direction_hits(actual, own, last=last).astype(float)
+        return hits, *_serial.direction_pvalue(hits, actual - last, actual - own, horizon)
+
     def compare(
         self, *, reference: str | None = None, loss: Loss = "squared"
     ) -> evaluate.Comparison:
@@ -125,12 +133,10 @@ class Backtest(Result):
             naive, notes = 1 / evaluate.mase([1.0], self._values[:first], period=lag), []
         except InputError as error:
             naive, notes = np.nan, [f"There is no MASE: {error}."]
-        rows, remarks, actual = [], [], self.actual
-        for model, own in self.forecasts.items():
-            for h, forecasts in own.items():
-                errors, last = actual[h] - forecasts, self._values[first - 1 : -h]
-                hits = evaluate.direction_hits(actual[h], forecasts, last=last).astype(float)
-                pvalue, refusal = _serial.direction_pvalue(hits, actual[h] - last, errors, h)
+        rows, remarks = [], []
+        for model, own in self.errors.items():
+            for h, errors in own.items():
+                hits, pvalue, refusal = self._directions(model, h)
                 remarks.append((model, h, refusal and f"no direction_pvalue, as {refusal}"))
                 rows.append(
                     {

@@ -23,6 +23,7 @@ from ssakit.evaluate._accuracy import (
     loss_test,
 )
 from ssakit.evaluate._measures import mae, rmse, rrmse
+from ssakit.evaluate._runs import read_runs
 from ssakit.evaluate._summaries import score_table
 
 # A series' name, a horizon, and each model's errors.
@@ -172,10 +173,6 @@ class Comparison(Table):
         return [self.title, Listing(header, rows), legend, *self.notes]
 
 
-def _is_run(value: object) -> bool:
-    return isinstance(getattr(value, "errors", None), Mapping)
-
-
 def _cases_of_models(series: str, errors: Mapping[Any, Any], horizon: int) -> Iterator[_Case]:
     tables = {
         str(model): own if isinstance(own, Mapping) else {horizon: own}
@@ -197,21 +194,19 @@ def _cases_of_models(series: str, errors: Mapping[Any, Any], horizon: int) -> It
 
 
 def _read_cases(errors: Any, horizon: int) -> tuple[list[_Case], Labels | None]:
-    if _is_run(errors):
-        errors = {errors.name: errors}
+    if runs := read_runs(errors):
+        cases = [
+            case
+            for series, run in runs.items()
+            for case in _cases_of_models(series, run.errors, horizon)
+        ]
+        return cases, next(iter(runs.values()))._labels
     if not isinstance(errors, Mapping):
         raise InputTypeError(
             f"errors is a {type(errors).__name__}: pass a backtest, a mapping from series to "
             "backtests, or a mapping from models to their errors"
         )
-    if not (errors and all(map(_is_run, errors.values()))):
-        return list(_cases_of_models("y", errors, horizon)), None
-    cases = [
-        case
-        for series, run in errors.items()
-        for case in _cases_of_models(str(series), run.errors, horizon)
-    ]
-    return cases, next(iter(errors.values()))._labels
+    return list(_cases_of_models("y", errors, horizon)), None
 
 
 def compare(
@@ -231,8 +226,9 @@ def compare(
     Parameters
     ----------
     errors
-        A `Backtest`; or a mapping from series to backtests, which adds averages over the series; or
-        a mapping from models to errors, each either `{horizon: errors}` or one series of errors.
+        A `Backtest`; or several in a list or a mapping from series, which adds averages over the
+        series; or a mapping from models to errors, each either `{horizon: errors}` or one series of
+        errors.
     reference
         The name of the model to compare with. None takes the first.
     horizon

@@ -1,8 +1,9 @@
 """Whether forecasts get the direction of change right."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +12,13 @@ from ssakit._base import checks
 from ssakit._base.messages import marked
 from ssakit._base.samples import require_length
 from ssakit._inputs import read_paired
+from ssakit._inputs.frames import free_name
 from ssakit._results.hypothesis import HypothesisTest
-from ssakit.errors import InputError
+from ssakit._results.table import MARKS_LEGEND, Table, columns_of, marks
+from ssakit.errors import InputError, InputTypeError
+from ssakit.evaluate import _serial
 from ssakit.evaluate._accuracy import ALTERNATIVES, Alternative, tail_probability
+from ssakit.evaluate._runs import Run, first_of_alike, read_runs
 
 # With fewer disagreements than this, the normal approximation is too coarse.
 _FEWEST_DISAGREEMENTS = 10
@@ -78,6 +83,29 @@ def direction_hits(
     return hits
 
 
+def _direction_table(runs: Mapping[str, Run]) -> Table:
+    first, rows, remarks = first_of_alike(runs), [], []
+    pool = free_name("all", runs)
+    for horizon in first.horizons:
+        for model in first.models:
+            found = {series: run._directions(model, horizon) for series, run in runs.items()}
+            for series, (_, _, refusal) in found.items():
+                remarks.append((f"{series}, {model}", horizon, refusal))
+            if len(runs) > 1:
+                found[pool] = np.concatenate([own[0] for own in found.values()]), math.nan, ""
+            for series, (hits, pvalue, _) in found.items():
+                case = {"series": series, "horizon": horizon, "model": model, "n": len(hits)}
+                rows.append(case | {"share": hits.mean(), "pvalue": pvalue, "mark": marks(pvalue)})
+    notes = [f"Against a coin: {MARKS_LEGEND}.", *_serial.notes(remarks)]
+    if len(runs) > 1:
+        notes.append(f"{pool!r} pools the series. It has no p-value, as they may move together.")
+    title = "The share of forecasts with the right direction of change"
+    return Table(title=title, notes=tuple(notes), _columns=columns_of(rows), _labels=first._labels)
+
+
+@overload
+def direction_of_change(actual: Any) -> Table: ...
+@overload
 def direction_of_change(
     actual: Any,
     forecast: Any,
@@ -85,18 +113,27 @@ def direction_of_change(
     last: Any = None,
     horizon: int = 1,
     alternative: Alternative = "greater",
-) -> DirectionTest:
+) -> DirectionTest: ...
+def direction_of_change(
+    actual: Any,
+    forecast: Any = None,
+    *,
+    last: Any = None,
+    horizon: int = 1,
+    alternative: Alternative = "greater",
+) -> DirectionTest | Table:
     """Test whether forecasts get the direction of change right more often than a coin.
 
     The statistic 2 (share - 0.5) sqrt(n) is compared with the standard normal. The test treats the
     hits as independent. Those of overlapping forecasts are not, so beyond one step ahead it rejects
-    too often; `Backtest.summary` allows for that. A coin is also a weak rival for a series that
-    mostly rises.
+    too often; given backtests, it allows for that. A coin is also a weak rival for a series that
+    mostly rises, or has a season.
 
     Parameters
     ----------
     actual
-        The values that came true.
+        The values that came true. Or, as the only argument, a `Backtest`, or several in a list or a
+        mapping from series.
     forecast
         Their forecasts, on the same points.
     last
@@ -110,8 +147,10 @@ def direction_of_change(
 
     Returns
     -------
-    DirectionTest
-        The `share` of right directions, counted as in `direction_hits`, and its test.
+    DirectionTest or Table
+        The `share` of right directions, counted as in `direction_hits`, and its test. Backtests
+        give a table of `series`, `horizon`, `model`, `n`, `share`, `pvalue` and `mark`, with the
+        p-values of `Backtest.summary`. Several are also pooled, as the series "all", untested.
 
     References
     ----------
@@ -126,10 +165,24 @@ def direction_of_change(
     >>> test = evaluate.direction_of_change(actual, actual + noise)
     >>> test.n, round(test.share, 2), test.pvalue < 0.01
     (49, 0.82, True)
+    >>> from ssakit import backtest
+    >>> rising = {"up": lambda history, steps: [history[-1] + 1] * steps}
+    >>> series = {"a": [0, 1, 3, 6], "b": [5, 5, 4, 8]}
+    >>> runs = {name: backtest(y, rising, horizons=1, test_size=2) for name, y in series.items()}
+    >>> table = evaluate.direction_of_change(runs)
+    >>> table["series"].tolist(), table["share"].tolist()
+    (['a', 'b', 'all'], [1.0, 0.5, 0.75])
     """
     from scipy import stats
 
     alternative = checks.choice("alternative", alternative, ALTERNATIVES)
+    horizon = checks.integer("horizon", horizon)
+    if runs := read_runs(actual, "actual"):
+        if forecast is not None or last is not None or horizon != 1 or alternative != "greater":
+            raise InputError("backtests give a table of every model and horizon: pass them alone")
+        return _direction_table(runs)
+    if forecast is None:
+        raise InputTypeError("forecast is missing: pass the forecasts of actual, or a backtest")
     hits = direction_hits(actual, forecast, last=last, horizon=horizon)
     share = float(hits.mean())
     statistic = 2 * (share - 0.5) * math.sqrt(len(hits))

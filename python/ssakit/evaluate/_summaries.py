@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ssakit._base import checks
+from ssakit._base.messages import marked
 from ssakit._base.samples import spread, unit
 from ssakit._inputs import Array, Labels, Rows, read_many, read_one, read_paired
 from ssakit._results.display import Block
@@ -15,6 +16,7 @@ from ssakit._results.result import Result
 from ssakit._results.table import Table, columns_of
 from ssakit.errors import InputError, InputTypeError
 from ssakit.evaluate._measures import mae, rmse
+from ssakit.evaluate._runs import errors_at, first_of_alike, name_runs, pooled_errors, read_runs
 
 
 def summary_row(errors: Array) -> dict[str, object]:
@@ -37,7 +39,9 @@ def error_summary(errors: Any, *, absolute: bool = False) -> Table:
     Parameters
     ----------
     errors
-        One series of errors, or a mapping or frame with one for each model.
+        One series of errors, or a mapping or frame with one for each model. Or a `Backtest`, or
+        several in a list or a mapping from series. Their errors are pooled as they are, so the
+        series should share a unit, as logarithms do.
     absolute
         Whether to describe the absolute errors instead.
 
@@ -46,6 +50,7 @@ def error_summary(errors: Any, *, absolute: bool = False) -> Table:
     Table
         One row for each model, with the columns `model`, `n`, `mean`, `sd`, `min`, `median`, `max`,
         `rmse` and `mae`. `sd` has n - 1 degrees of freedom, and is 0 for a single error.
+        Backtests give a row for each horizon and model, and a first column `horizon`.
 
     Examples
     --------
@@ -55,15 +60,28 @@ def error_summary(errors: Any, *, absolute: bool = False) -> Table:
     model  n  mean  sd  min  median  max   rmse    mae
     ssa    3     1   4   -3       1    5  3.416      3
     naive  3     1   7   -7       4    6  5.802  5.667
+    >>> from ssakit import backtest, baselines
+    >>> series, models = [[0, 1, 3, 6], [5, 5, 4, 8]], {"naive": baselines.Naive()}
+    >>> evaluate.error_summary([backtest(y, models, horizons=1, test_size=2) for y in series])
+    Forecast errors, pooled over 2 series
+    horizon  model  n  mean    sd  min  median  max   rmse  mae
+          1  naive  4     2  2.16   -1     2.5    4  2.739  2.5
     """
-    samples, labels = read_many(errors, name="errors")
-    if checks.flag("absolute", absolute):
-        samples = [np.abs(sample) for sample in samples]
-    rows = [
-        {"model": title, **summary_row(sample)}
-        for title, sample in zip(labels.titles, samples, strict=True)
-    ]
+    absolute = checks.flag("absolute", absolute)
     title = "Absolute forecast errors" if absolute else "Forecast errors"
+    keys: list[dict[str, Any]]
+    if runs := read_runs(errors):
+        first, pooled = first_of_alike(runs), pooled_errors(runs)
+        keys = [{"horizon": h, "model": model} for h in first.horizons for model in first.models]
+        samples, labels = [pooled[key["model"]][key["horizon"]] for key in keys], first._labels
+        title += f"{', pooled over' if len(runs) > 1 else ' for'} {name_runs(runs)}"
+    else:
+        samples, labels = read_many(errors, name="errors")
+        keys = [{"model": model} for model in labels.titles]
+    rows = [
+        key | summary_row(np.abs(sample) if absolute else sample)
+        for key, sample in zip(keys, samples, strict=True)
+    ]
     return Table(title=title, _columns=columns_of(rows), _labels=labels)
 
 
@@ -113,7 +131,9 @@ class ErrorDistribution(Result):
         return [f"ErrorDistribution({', '.join(points)})"]
 
 
-def error_distribution(errors: Any, *, absolute: bool = True) -> ErrorDistribution:
+def error_distribution(
+    errors: Any, *, absolute: bool = True, model: str | None = None, horizon: int | None = None
+) -> ErrorDistribution:
     """The empirical distribution function of a model's errors.
 
     If one model's function of absolute errors lies above another's everywhere, its errors are
@@ -122,9 +142,14 @@ def error_distribution(errors: Any, *, absolute: bool = True) -> ErrorDistributi
     Parameters
     ----------
     errors
-        The actual values minus their forecasts.
+        The actual values minus their forecasts. Or a `Backtest`, or several, which are pooled as in
+        `error_summary`.
     absolute
         Whether to take the absolute values first.
+    model
+        Which model of the backtests to take. None will do if there is only one.
+    horizon
+        Which of their horizons to take. None is the first.
 
     Returns
     -------
@@ -138,7 +163,16 @@ def error_distribution(errors: Any, *, absolute: bool = True) -> ErrorDistributi
     >>> distribution(2)
     0.75
     """
-    sample, labels = read_one(errors, name="errors")
+    if runs := read_runs(errors):
+        samples, labels = errors_at(runs, horizon)[0], first_of_alike(runs)._labels
+        if model is None and len(samples) > 1:
+            raise InputError(f"errors has the models {list(samples)}: " + marked("pass `model`"))
+        names = list(samples)
+        sample = samples[names[0] if model is None else checks.choice("model", model, names)]
+    elif model is not None or horizon is not None:
+        raise InputError("model and horizon choose among the errors of a backtest: leave them out")
+    else:
+        sample, labels = read_one(errors, name="errors")
     if checks.flag("absolute", absolute):
         sample = np.abs(sample)
     values, counts = np.unique(sample, return_counts=True)

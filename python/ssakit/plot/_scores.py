@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ssakit._backtest import Backtest
+from ssakit._base import checks
 from ssakit._grid.result import GridResult
 from ssakit.errors import InputError
+from ssakit.evaluate._runs import errors_at, name_runs, read_runs
 from ssakit.plot import _canvas
 
 if TYPE_CHECKING:
@@ -88,17 +90,31 @@ def loss_map(grid: GridResult, *, horizon: int | None = None, ax: Axes | None = 
     return ax
 
 
+def _chosen_models(models: Any, names: Sequence[str]) -> Sequence[str]:
+    listed = models if isinstance(models, Iterable) and not isinstance(models, str) else [models]
+    if chosen := [checks.choice("models", model, names) for model in listed]:
+        return chosen
+    raise InputError(f"models is empty: pass some of {list(names)}")
+
+
 def error_distribution(
-    errors: Backtest | Mapping[str, Any], *, horizon: int | None = None, ax: Axes | None = None
+    errors: Backtest | Sequence[Backtest] | Mapping[str, Any],
+    *,
+    horizon: int | None = None,
+    models: str | Iterable[str] | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw the empirical distribution of each model's absolute errors. Further left is better.
 
     Parameters
     ----------
     errors
-        What `backtest` returns, or a mapping from names to errors.
+        What `backtest` returns; several of them in a list or a mapping from series, which are
+        pooled as in `evaluate.error_summary`; or a mapping from names to errors.
     horizon
-        One of the backtest's horizons. None is its first. A mapping takes none.
+        One of the backtests' horizons. None is the first. Plain errors take none.
+    models
+        The names of the models to draw. None draws them all.
     ax
         The axes to draw on. None opens a new figure.
 
@@ -115,13 +131,14 @@ def error_distribution(
     'absolute error'
     """
     title = "Forecast errors"
-    if isinstance(errors, Backtest):
-        horizon = _canvas.choose_horizons(horizon, errors.horizons)[0]
-        title = f"{errors.name}: forecast errors at horizon {horizon}"
-        errors = {model: own[horizon] for model, own in errors.errors.items()}
+    if runs := read_runs(errors):
+        errors, horizon = errors_at(runs, horizon)
+        title = f"{name_runs(runs)}: forecast errors at horizon {horizon}"
     elif horizon is not None:
         raise InputError("horizon chooses among the errors of a backtest: leave it out")
     series, labels = _canvas.read_drawable(errors, "errors")
+    names = labels.titles if models is None else _chosen_models(models, labels.titles)
+    series = [series[labels.titles.index(name)] for name in names]
     ax = _canvas.one_axes(ax)
     lines = [ax.ecdf(np.abs(values)) for values in series]
     # One model that explodes must not squeeze the others against the axis.
@@ -130,6 +147,6 @@ def error_distribution(
     ax.set_xlim(0, 1.03 * (min(max(largest), 10 * usual) or max(largest) or 1))
     ax.set(ylim=(0, 1.02), xlabel="absolute error", ylabel="share of the errors up to it")
     ax.grid(alpha=0.25)
-    _canvas.add_legend(ax, list(zip(lines, labels.titles, strict=True)), "lower right")
+    _canvas.add_legend(ax, list(zip(lines, names, strict=True)), "lower right")
     _canvas.set_title(ax, title)
     return ax
