@@ -57,6 +57,28 @@ def test_eigenvectors_and_pairs(ssa):
     )
 
 
+def test_factor_vectors_stand_at_the_start_of_their_windows(ssa):
+    line = plot.factor_vectors(ssa, components=[4, 1])[1].lines[0]
+    windows = np.lib.stride_tricks.sliding_window_view(Y.to_numpy(), 48)
+    assert_close(line.get_ydata(), windows @ ssa.eigenvectors[:, 1] / ssa.singular_values[1])
+    assert list(line.get_xdata()) == list(Y.index[:73])
+    pair = plot.paired_vectors(ssa, rank=3, vectors="factor")[1].lines[0]
+    assert_close(pair.get_xydata(), ssa.factor_vectors[:, 1:3])
+
+
+def test_factor_vectors_of_several_series():
+    data = {ODD: Y, "short": JOBS["chemicals"].iloc[:-20]}
+    mssa = ssakit.MSSA(data, 24)
+    (ax,) = plot.factor_vectors(mssa, components=[2])
+    for line, y in zip(ax.lines, data.values(), strict=False):
+        windows = np.lib.stride_tricks.sliding_window_view(y.to_numpy(), 24)
+        assert_close(line.get_ydata(), windows @ mssa.eigenvectors[:, 2] / mssa.singular_values[2])
+    assert legend(ax) == list(data)
+    vertical = ssakit.MSSA(data, 24, layout="vertical")
+    (ax,) = plot.factor_vectors(vertical, rank=1)
+    assert_close(ax.lines[0].get_ydata(), vertical.factor_vectors[:, 0])
+
+
 def test_wcorr(ssa):
     assert_close(plot.wcorr(ssa, rank=6).images[0].get_array(), np.abs(ssa.wcorr(6)))
 
@@ -170,6 +192,21 @@ def test_error_distribution():
     assert_close(ax.lines[0].get_xdata()[1:], np.sort(np.abs(run.errors[ODD][3])))
     assert legend(ax) == list(models)
     assert plot.error_distribution({"good": [1, -2], "wild": [1, 1e9]}).get_xlim()[1] < 100
+
+
+def test_error_distribution_pools_backtests():
+    models = {ODD: baselines.Naive(), "seasonal": baselines.SeasonalNaive()}
+    runs = {
+        name: ssakit.backtest(JOBS[name], models, horizons=(1, 3), test_size=9) for name in JOBS
+    }
+    ax = plot.error_distribution(runs, horizon=3, models="seasonal")
+    errors = JOBS.diff(12).iloc[-7:].abs()
+    assert_close(ax.lines[0].get_xdata()[1:], np.sort(errors, axis=None))
+    assert legend(ax) == ["seasonal"]
+    assert ax.get_title().startswith("3 series")
+    for chosen, message in ((["other"], "'seasonal'"), ([], "empty")):
+        with pytest.raises(InputError, match=message):
+            plot.error_distribution(runs, models=chosen)
 
 
 def test_the_matrix_of_indicators_frames_the_best_partner():

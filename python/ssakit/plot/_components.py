@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -31,6 +31,20 @@ def _chosen(ssa: Any, rank: Any, components: Any, default: int) -> list[int]:
     if rank is not None:
         raise InputError("both rank and components are given: pass one of them")
     return list(checks.integers("components", components, 0, count - 1, context))
+
+
+def _factor_blocks(ssa: Decomposition) -> list[Array]:
+    """The factor vectors, cut where one series' windows end and the next one's begin."""
+    if ssa.layout == "vertical":
+        return [ssa.factor_vectors]
+    ends = np.cumsum([length - ssa.window + 1 for length in ssa._labels.lengths])
+    return np.split(ssa.factor_vectors, ends[:-1])
+
+
+def _finish_panel(panel: Axes, ssa: Decomposition, component: int) -> None:
+    panel.axhline(0, color="0.8", linewidth=0.8, zorder=0)
+    panel.set_yticks([])
+    _canvas.set_title(panel, f"{component} ({100 * ssa.contributions[component]:.3g}%)")
 
 
 def spectrum(ssa: SSA | MSSA, *, rank: int | None = None, ax: Axes | None = None) -> Axes:
@@ -108,9 +122,63 @@ def eigenvectors(
     axes = _canvas.panels(ax, len(chosen), 4, (2.4, 1.6))
     for panel, component in zip(axes, chosen, strict=True):
         panel.plot(ssa.eigenvectors[:, component], linewidth=1)
-        panel.axhline(0, color="0.8", linewidth=0.8, zorder=0)
-        panel.set_yticks([])
-        _canvas.set_title(panel, f"{component} ({100 * ssa.contributions[component]:.3g}%)")
+        _finish_panel(panel, ssa, component)
+    return axes
+
+
+def factor_vectors(
+    ssa: SSA | MSSA,
+    *,
+    rank: int | None = None,
+    components: Iterable[int] | None = None,
+    ax: Any = None,
+) -> Panels:
+    """Draw each factor vector over time, in a panel with its contribution.
+
+    An eigenvector is a shape, and its factor vector tells how much of it each window holds, so a
+    wave that grows or fades shows here. Each value stands at the start of its window. Horizontal
+    MSSA has a line for each series.
+
+    Parameters
+    ----------
+    ssa
+        An `SSA` or `MSSA`.
+    rank
+        How many leading components to draw. None is 12, or all if there are fewer.
+    components
+        The components to draw, counted from 0, in place of `rank`.
+    ax
+        At least one axes for each component, in an array or a list. None opens a new figure.
+
+    Returns
+    -------
+    numpy.ndarray
+        The axes of the panels, in a flat array.
+
+    Examples
+    --------
+    >>> from ssakit import SSA, datasets, plot
+    >>> ssa = SSA(datasets.employment_us()["food"], window=120)
+    >>> len(plot.factor_vectors(ssa, rank=6))
+    6
+    """
+    chosen = _chosen(ssa, rank, components, 12)
+    blocks = _factor_blocks(ssa)
+    times = [ssa._labels.times(i).take(slice(len(block))) for i, block in enumerate(blocks)]
+    axes = _canvas.panels(ax, len(chosen), 3, (3.4, 1.6))
+    for panel, component in zip(axes, chosen, strict=True):
+        for own, block in zip(times, blocks, strict=True):
+            panel.plot(_canvas.along(own), block[:, component], linewidth=1)
+        if times[0].dated:
+            dates = _canvas.matplotlib("dates")
+            panel.xaxis.set_major_locator(dates.AutoDateLocator(minticks=2, maxticks=6))
+        _canvas.tidy_time(panel, times[0])
+        # Reaching down to the line at zero would flatten a trend.
+        panel.set_ylim(panel.get_ylim())
+        _finish_panel(panel, ssa, component)
+    if len(blocks) > 1:
+        lines = axes[0].lines[-len(blocks) - 1 : -1]
+        _canvas.add_legend(axes[0], list(zip(lines, ssa.names, strict=True))[:6])
     return axes
 
 
@@ -119,9 +187,10 @@ def paired_vectors(
     *,
     rank: int | None = None,
     components: Iterable[int] | None = None,
+    vectors: Literal["eigen", "factor"] = "eigen",
     ax: Any = None,
 ) -> Panels:
-    """Draw each eigenvector against the next.
+    """Draw each eigenvector, or each factor vector, against the next.
 
     The two components of a wave of period p draw a regular polygon with p corners.
 
@@ -133,6 +202,8 @@ def paired_vectors(
         How many leading components to draw. None is 13, or all if there are fewer.
     components
         The components to draw, counted from 0, in place of `rank`.
+    vectors
+        "eigen" or "factor": which vectors to draw.
     ax
         At least one axes for each pair, in an array or a list. None opens a new figure.
 
@@ -151,9 +222,12 @@ def paired_vectors(
     chosen = _chosen(ssa, rank, components, 13)
     if len(chosen) < 2:
         raise InputError("a pair needs two components: choose at least 2")
+    factor = checks.choice("vectors", vectors, ("eigen", "factor")) == "factor"
+    blocks = _factor_blocks(ssa) if factor else [ssa.eigenvectors]
     axes = _canvas.panels(ax, len(chosen) - 1, 4, (2, 2))
     for panel, first, second in zip(axes, chosen, chosen[1:], strict=False):
-        panel.plot(ssa.eigenvectors[:, first], ssa.eigenvectors[:, second], linewidth=0.7)
+        for block in blocks:
+            panel.plot(block[:, first], block[:, second], linewidth=0.7)
         panel.set(xticks=[], yticks=[], box_aspect=1)
         _canvas.set_title(panel, f"{first} and {second}")
     return axes
