@@ -37,6 +37,12 @@ def test_the_trend_is_ssa_with_a_constant_eigenvector(window, differences):
     assert_close(trend, textbook_trend(y, window, differences), 1e-12)
 
 
+@pytest.mark.parametrize("drift", [0, 0.5])
+def test_that_eigenvector_is_the_limit_of_ssa_on_a_random_walk(drift):
+    leading = Oracle(walk(100_000, drift), 10).left[:, 0]
+    assert_close(np.abs(leading), np.full(10, 10**-0.5), 1e-3)
+
+
 def test_the_default_window_is_the_root_of_the_length():
     y = walk(244)
     np.testing.assert_array_equal(smooth_trend(y), smooth_trend(y, window=15))
@@ -74,6 +80,15 @@ def test_differences_are_projected_on_the_eigenvectors_of_their_covariance(perio
     basis = np.linalg.eigh(period - abs(lags - lags[:, None]))[1][:, -rank:]
     expected = changes.mean() + projected(changes - changes.mean(), basis)
     assert_close(smooth_differences(y, period=period, rank=rank), expected, 1e-12)
+
+
+@pytest.mark.parametrize("components", [[0], [1], [11], [3, 0]])
+def test_components_of_the_differences_and_the_mean_goes_with_the_first(components):
+    y = walk(120, 0.4)
+    changes, lags = y[12:] - y[:-12], np.arange(12)
+    basis = np.linalg.eigh(12 - abs(lags - lags[:, None]))[1][:, ::-1][:, components]
+    expected = changes.mean() * (0 in components) + projected(changes - changes.mean(), basis)
+    assert_close(smooth_differences(y, period=12, components=components), expected, 1e-12)
 
 
 def test_those_eigenvectors_are_the_limit_of_ssa_on_a_random_walk():
@@ -143,6 +158,8 @@ def test_a_constant_has_itself_as_trend_and_no_drift():
         (lambda y: smoothing_window(y[:3], differences=1), InputError, "at least 4"),
         (lambda y: smooth_differences(y, period=25), InputError, "period=25.*2 to 24"),
         (lambda y: smooth_differences(y, period=4, rank=5), InputError, "rank=5.*1 to 4"),
+        (lambda y: smooth_differences(y, period=4, components=[4]), InputError, "=4.*0 to 3"),
+        (lambda y: smooth_differences(y, period=4, rank=1, components=[0]), InputError, "both"),
         (smooth_differences, InputError, "pass period"),
         (lambda y: estimate_drift(y, window=10**9), InputError, "window="),
         (lambda y: estimate_drift(y[:1]), InputError, "short|window"),

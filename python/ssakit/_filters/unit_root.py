@@ -1,12 +1,15 @@
 """Smoothers and estimates for series with a stochastic trend."""
 
+from collections.abc import Iterable
 from typing import Any, Literal
 
 from ssakit import _core
 from ssakit._base import checks
 from ssakit._base.messages import marked
-from ssakit._inputs import read_aligned, read_one, resolve_period
+from ssakit._inputs import align, is_many, read_aligned, read_any, read_one, resolve_period
 from ssakit.errors import InputError
+
+_DEFAULT_RANK = 2
 
 
 def _window(window: Any) -> int | None:
@@ -17,8 +20,22 @@ def _differences(differences: Any) -> int:
     return checks.integer("differences", differences, 0, 2)
 
 
+def _common_trend(y: Any, window: Any, balanced: bool, differences: int) -> Any:
+    series, labels = align(*read_any(y))
+    if len(series) < 2:
+        raise InputError(marked("`common=True` needs at least 2 series, and y holds 1: pass more"))
+    shared = min(labels.lengths)
+    series, window = [own[:shared] for own in series], None if balanced else _window(window)
+    trends = _core.smooth_common_trend(series, window, balanced, differences)
+    return labels.cut(0, shared).past(trends)
+
+
 def smooth_trend(
-    y: Any, window: int | Literal["auto"] | None = None, *, differences: int = 0
+    y: Any,
+    window: int | Literal["auto"] | None = None,
+    *,
+    differences: int = 0,
+    common: bool = False,
 ) -> Any:
     """Extract the trend of a series with a unit root, by rank-1 SSA with a constant eigenvector.
 
@@ -33,13 +50,17 @@ def smooth_trend(
     Parameters
     ----------
     y
-        The series, of N points.
+        The series, of N points; or several, with `common`.
     window
         The window length L; a longer one smooths more. None takes floor(sqrt(N)), and "auto" takes
         `smoothing_window`.
     differences
         How often to difference before smoothing: 0, 1 or 2. This is an order, while the
         diagnostics' argument of this name holds lags.
+    common
+        Whether to smooth the one trend that several series share. Each then gets its mean plus a
+        multiple of that trend, in its own units, on the span that they all cover. This assumes
+        that they are cointegrated and does not test that.
 
     Returns
     -------
@@ -49,7 +70,8 @@ def smooth_trend(
     References
     ----------
     H. Hassani and D. Thomakos (2010), "A review on singular spectrum analysis for economic and
-    financial time series", sections 4 and 8.
+    financial time series", sections 4 and 8. It names the common trend without a formula, so the
+    one here is ssakit's own.
 
     Examples
     --------
@@ -59,12 +81,22 @@ def smooth_trend(
     [2.0, 3.0, 4.0, 6.0, 8.0, 9.0, 10.0]
     >>> ssakit.smooth_trend(line, window=3, differences=1)[-3:].round(1).tolist()
     [8.0, 10.0, 12.0]
+    >>> pair = {"up": line, "down": [100 - 5 * value for value in line]}
+    >>> ssakit.smooth_trend(pair, window=3, common=True)["down"].round(1).tolist()
+    [90.0, 85.0, 80.0, 70.0, 60.0, 55.0, 50.0]
     """
-    values, labels = read_one(y)
-    if isinstance(window, str):
+    differences, balanced = _differences(differences), isinstance(window, str)
+    if balanced:
         checks.choice("window", window, ("auto",))
+    if checks.flag("common", common):
+        return _common_trend(y, window, balanced, differences)
+    if is_many(y) and (count := len(read_any(y)[0])) > 1:
+        fix = marked("pass one, or `common=True` for the trend that they share")
+        raise InputError(f"y holds {count} series: " + fix)
+    values, labels = read_one(y)
+    if balanced:
         window = smoothing_window(values, differences=differences)
-    return labels.past(_core.smooth_trend(values, _window(window), _differences(differences)))
+    return labels.past(_core.smooth_trend(values, _window(window), differences))
 
 
 def smoothing_window(y: Any, *, differences: int = 0, n_jobs: int | None = None) -> int:
@@ -105,7 +137,13 @@ def smoothing_window(y: Any, *, differences: int = 0, n_jobs: int | None = None)
     return _core.smoothing_window(values, _differences(differences), checks.threads(n_jobs))
 
 
-def smooth_differences(y: Any, *, period: int | None = None, rank: int = 2) -> Any:
+def smooth_differences(
+    y: Any,
+    *,
+    period: int | None = None,
+    rank: int = _DEFAULT_RANK,
+    components: int | Iterable[int] | None = None,
+) -> Any:
     """Smooth the differences y(t) - y(t - period); for logarithms, that is the annual growth rate.
 
     The window is the period, and the eigenvectors are those that such differences of a random walk
@@ -123,6 +161,9 @@ def smooth_differences(y: Any, *, period: int | None = None, rank: int = 2) -> A
         the values.
     rank
         The number of eigenvectors to keep, up to `period`. Fewer smooth more.
+    components
+        The eigenvectors to keep, counted from 0, in place of `rank`. Later ones hold faster
+        movements. The mean goes with component 0, so single components add up to the whole.
 
     Returns
     -------
@@ -144,13 +185,19 @@ def smooth_differences(y: Any, *, period: int | None = None, rank: int = 2) -> A
     >>> growth = ssakit.smooth_differences(logs)
     >>> len(logs), len(growth), round(float(growth.min()), 1)
     (357, 345, -18.3)
+    >>> slow, fast = (ssakit.smooth_differences(logs, components=[i]) for i in (0, 1))
+    >>> np.allclose(slow + fast, growth)
+    True
     """
     values, labels = read_one(y)
     lag = resolve_period(period, values, labels)
     if period is None and lag == 1:
         raise InputError(marked("y has no season that could be inferred: pass `period=2` or more"))
-    smooth = _core.smooth_differences(values, lag, checks.integer("rank", rank))
-    return labels.cut(lag).past(smooth)
+    rank = checks.integer("rank", rank)
+    if components is not None and rank != _DEFAULT_RANK:
+        raise InputError(marked("both `rank` and `components` are given: pass one of them"))
+    chosen = None if components is None else checks.integers("components", components, 0)
+    return labels.cut(lag).past(_core.smooth_differences(values, lag, rank, chosen))
 
 
 def estimate_drift(y: Any, window: int | None = None) -> float:

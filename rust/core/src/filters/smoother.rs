@@ -43,12 +43,14 @@ pub fn balanced_window(series: &[f64], differences: usize, job: &Job) -> Result<
     Ok(imbalances.into_iter().zip(windows).min().map_or(2, |(_, window)| window))
 }
 
-/// y(t) - y(t - period), projected on `rank` limiting eigenvectors with the period as the window.
-/// Their mean is the drift's, and passes through whole.
+/// y(t) - y(t - period), projected on limiting eigenvectors with the period as the window: the
+/// given `components`, or else the leading `rank`. Their mean is the drift's, and goes whole with
+/// component 0.
 pub fn smooth_differences(
     series: &[f64],
     period: usize,
     rank: usize,
+    components: Option<&[usize]>,
     job: &Job,
 ) -> Result<Vec<f64>> {
     let length = series.len();
@@ -56,7 +58,17 @@ pub fn smooth_differences(
     require_range("period", period, 2..=(length - 1) / 2, || {
         format!("for a series of {length} points")
     })?;
-    require_range("rank", rank, 1..=period, || format!("for `period={period}`"))?;
+    let context = || format!("for `period={period}`");
+    let chosen = if let Some(components) = components {
+        for &component in components {
+            require_range("components", component, 0..=period - 1, context)?;
+        }
+        components.to_vec()
+    } else {
+        require_range("rank", rank, 1..=period, context)?;
+        (0..rank).collect()
+    };
+    let rank = chosen.len();
     let values = 9.0 * (period as f64).powi(2) + (rank as f64 + 8.0) * length as f64;
     budget::require_memory(
         values,
@@ -70,21 +82,23 @@ pub fn smooth_differences(
 
     let covariance =
         Mat::from_fn(period, period, |i, j| 1.0 - i.abs_diff(j) as f64 / period as f64);
-    let basis = svd::left_svd(covariance.as_ref())?.vectors.subcols(0, rank).to_owned();
+    let vectors = svd::left_svd(covariance.as_ref())?.vectors;
+    let basis = Mat::from_fn(period, rank, |i, j| vectors[(i, chosen[j])]);
     let x = Trajectory::new(&[changes], period, Layout::Horizontal)?;
     let scores = svd::multiply(&x, Side::Right, &basis, job)?;
     let terms: Vec<_> = (0..rank).map(|index| (index, x.scale())).collect();
     let smooth = averaging::average(x.blocks(), &basis, &scores, &terms, job)?.concat();
-    rescaled(smooth.into_iter().map(|value| value + drift).collect(), unit)
+    let level = if chosen.contains(&0) { drift } else { 0.0 };
+    rescaled(smooth.into_iter().map(|value| value + level).collect(), unit)
 }
 
-fn scaled(series: &[f64], differences: usize) -> Result<(Vec<f64>, f64)> {
+pub(super) fn scaled(series: &[f64], differences: usize) -> Result<(Vec<f64>, f64)> {
     require_length(series.len(), differences + 3)?;
     let unit = power_of_two(series);
     Ok((series.iter().map(|value| value / unit).collect(), unit))
 }
 
-fn rescaled(mut values: Vec<f64>, unit: f64) -> Result<Vec<f64>> {
+pub(super) fn rescaled(mut values: Vec<f64>, unit: f64) -> Result<Vec<f64>> {
     values.iter_mut().for_each(|value| *value *= unit);
     if values.iter().all(|value| value.is_finite()) {
         return Ok(values);

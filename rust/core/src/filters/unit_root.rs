@@ -38,15 +38,11 @@ pub fn cointegration(
         shifted.into_iter().map(|value| value - centre).collect::<Vec<_>>()
     });
     let stacked = Trajectory::new(&pair, window, Layout::Vertical)?;
-    let triples = svd::decompose(&stacked, Options::leading(1), job)?;
-    // The left vector again, as X v: a block far smaller than the other keeps its own precision.
-    let loadings = svd::multiply(&stacked, Side::Left, &triples.right, job)?;
-    let [above, below] =
-        [0, 1].map(|i| &loadings.col_as_slice(0)[stacked.blocks()[i].rows.clone()]);
-    let ratio = mean(above) / mean(below);
+    let loadings = loadings(&stacked, job)?;
+    let ratio = loadings[0] / loadings[1];
     let largest =
         scale::power_of_two(&stacked.scaled_series()[1]) * (stacked.columns() as f64).sqrt();
-    if mean(below).abs() <= LEAST_LOADING * largest || !ratio.is_finite() {
+    if loadings[1].abs() <= LEAST_LOADING * largest || !ratio.is_finite() {
         return Err(Error::Invalid(
             "`x` has no part in the leading trend, so no coefficient exists: pass two series that \
              share a stochastic trend"
@@ -54,4 +50,12 @@ pub fn cointegration(
         ));
     }
     Ok(ratio)
+}
+
+/// The mean of each series' block in the leading vector of stacked matrices, up to a common factor.
+pub(super) fn loadings(stacked: &Trajectory, job: &Job) -> Result<Vec<f64>> {
+    let triples = svd::decompose(stacked, Options::leading(1), job)?;
+    // The left vector again, as X v: a block far smaller than another keeps its own precision.
+    let left = svd::multiply(stacked, Side::Left, &triples.right, job)?;
+    Ok(stacked.blocks().iter().map(|own| mean(&left.col_as_slice(0)[own.rows.clone()])).collect())
 }
