@@ -1,4 +1,4 @@
-"""Tables 2 and 3 of Hassani and Thomakos (2010): smoothing a random walk observed with noise.
+"""Tables 2 to 4 of Hassani and Thomakos (2010): smoothing a random walk observed with noise.
 
 Usage: python benches/studies/local_level.py [REPLICATES]
 """
@@ -16,6 +16,8 @@ SIGNAL_TO_NOISE = (0.01, 0.1, 1.0)
 # Where the two rivals look for their parameter.
 RATIOS = np.geomspace(1e-5, 1e2, 141)[:, None]
 GAINS = np.linspace(0.02, 1, 50)
+# Steps of infinite variance leave a mean squared error to chance, so Table 4 is run this often.
+RERUNS = 10
 
 
 def kalman(y: np.ndarray) -> np.ndarray:
@@ -47,6 +49,25 @@ def simulate(ratio: float, replicates: int, length: int) -> tuple[np.ndarray, np
     return walks, walks + noise / ratio**0.5
 
 
+def heavy_tailed_errors(ratio: float, replicates: int, seed: int) -> np.ndarray:
+    """One run of Table 4, whose steps are t(2): [smoother, mean squared or absolute error]."""
+    rng = np.random.default_rng(seed)
+    walks = STEP_DEVIATION * rng.standard_t(2, (replicates, 250)).cumsum(axis=1)
+    observed = walks + STEP_DEVIATION / ratio**0.5 * rng.normal(size=walks.shape)
+    errors = [[smooth(y) for y in observed] - walks for smooth in SMOOTHERS.values()]
+    return np.array([[np.mean(error**2), np.mean(np.abs(error))] for error in errors])
+
+
+def print_heavy_tails(replicates: int) -> None:
+    print(f"\nSteps of t(2): the median of {RERUNS} runs, and their range")
+    print("| error | q |", " | ".join(SMOOTHERS), "|")
+    for ratio in SIGNAL_TO_NOISE:
+        runs = np.array([heavy_tailed_errors(ratio, replicates, seed) for seed in range(RERUNS)])
+        for name, found in zip(("squared", "absolute"), runs.T, strict=True):
+            cells = [f"{np.median(own):.2f}, {own.min():.2f} to {own.max():.2f}" for own in found]
+            print(f"| {name} | {ratio} |", " | ".join(cells), "|", flush=True)
+
+
 def main(replicates: int = 500) -> None:
     print("Mean squared and mean absolute errors; the mean automatic window at N = 250 and 500")
     print("| q |", " | ".join(SMOOTHERS), "| window |")
@@ -57,6 +78,7 @@ def main(replicates: int = 500) -> None:
         samples = observed, simulate(ratio, replicates, 500)[1]
         windows = [f"{np.mean([smoothing_window(y) for y in sample]):.1f}" for sample in samples]
         print(f"| {ratio} |", " | ".join(cells), "|", ", ".join(windows), "|", flush=True)
+    print_heavy_tails(replicates)
 
 
 if __name__ == "__main__":
