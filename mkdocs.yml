@@ -44,6 +44,9 @@ nav:
       - error-rates.md
       - performance.md
       - replications.md
+      - replication-2009.md
+      - replication-review.md
+      - replication-weighted.md
   - Reference: # reference.py adds the generated pages
       - Overview: api.md
 

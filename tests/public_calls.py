@@ -125,7 +125,7 @@ def result_of(name):
 PLOTS = {
     **{
         f"plot.{f}": {"ssa": result_of("SSA"), "rank": 2}
-        for f in ["eigenvectors", "paired_vectors", "spectrum", "wcorr"]
+        for f in ["eigenvectors", "factor_vectors", "paired_vectors", "spectrum", "wcorr"]
     },
     "plot.periodogram": {"data": FRAME},
     "plot.roots": {"roots": result_of("SSA:esprit")},

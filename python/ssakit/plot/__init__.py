@@ -9,6 +9,7 @@ from ssakit.plot._anomalies import anomalies
 from ssakit.plot._causality import causality_table, indicators, placebos
 from ssakit.plot._components import (
     eigenvectors,
+    factor_vectors,
     paired_vectors,
     periodogram,
     roots,
@@ -25,6 +26,7 @@ __all__ = [
     "change_points",
     "eigenvectors",
     "error_distribution",
+    "factor_vectors",
     "forecast",
     "indicators",
     "loss_map",

@@ -100,6 +100,22 @@ pub fn smooth_trend<'py>(
     Ok(trend.into_pyarray(py))
 }
 
+/// With `balanced`, the window is the automatic one.
+#[pyfunction]
+pub fn smooth_common_trend<'py>(
+    py: Python<'py>,
+    series: Vec<Vector<'py>>,
+    window: Option<usize>,
+    balanced: bool,
+    differences: usize,
+) -> PyResult<Vec<Column<'py>>> {
+    let series = to_vecs(&series);
+    let default = filters::default_window(series.first().map_or(0, Vec::len));
+    let window = (!balanced).then_some(window.unwrap_or(default));
+    let work = move |job: &Job| filters::smooth_common_trend(&series, window, differences, job);
+    Ok(from_vecs(py, run::long(py, 1, None, work)?))
+}
+
 #[pyfunction]
 pub fn smoothing_window(
     py: Python<'_>,
@@ -117,9 +133,12 @@ pub fn smooth_differences<'py>(
     series: Vector<'py>,
     period: usize,
     rank: usize,
+    components: Option<Vec<usize>>,
 ) -> PyResult<Column<'py>> {
     let series = to_vec(&series);
-    let work = move |job: &Job| filters::smooth_differences(&series, period, rank, job);
+    let work = move |job: &Job| {
+        filters::smooth_differences(&series, period, rank, components.as_deref(), job)
+    };
     Ok(run::long(py, 1, None, work)?.into_pyarray(py))
 }
 

@@ -23,7 +23,8 @@ mod _core {
         decomposition::Fit,
         filters::{
             change_points, estimate_cointegration, estimate_drift, iterate_low_rank, mean_breaks,
-            reconstruct_epochs, search_gaps, smooth_differences, smooth_trend, smoothing_window,
+            reconstruct_epochs, search_gaps, smooth_common_trend, smooth_differences, smooth_trend,
+            smoothing_window,
         },
         live::{Stream, check_stream, rolling_reconstruct, screen},
         run::{memory_limit, usable_cores},

@@ -20,6 +20,7 @@
 
 mod breaks;
 mod changes;
+mod common_trend;
 mod epochs;
 mod gap_folds;
 mod gap_search;
@@ -29,6 +30,7 @@ mod unit_root;
 
 pub use breaks::{Partition, best_partitions};
 pub use changes::{ChangeRequest, Detection, change_points};
+pub use common_trend::smooth_common_trend;
 pub use epochs::reconstruct_epochs;
 pub use gap_search::GapSearch;
 pub use low_rank::{Iteration, Limit};
