@@ -23,7 +23,9 @@ pub type PlainSeasons = (bool, Vec<f64>);
 
 text!(Transform, Kind);
 plain!(Input, Method: |this, py| pyo3::types::PyString::intern(py, this.name()), |plain, field| {
-    plain.extract::<&str>().or(Err(field))?.parse().or(Err(field))
+    // The search's weighted method is no cell of AutoSSA.
+    let word = plain.extract::<&str>().ok().filter(|word| *word != Method::Weighted.name());
+    word.ok_or(field)?.parse().or(Err(field))
 });
 tuples!(Vec<ScaleState>, Vec<Family>, Vec<GridCell>, Vec<CellSummary>, Vec<Wave>, Vec<Recurrence>);
 plain!(Fallback: |this, py| this.to_string());
