@@ -206,6 +206,11 @@ def test_the_example_runs(monkeypatch, capsys, tmp_path, only_vector):
         (FRAME, {"targets": "cars"}, "'food', 'chemicals'"),
         (FRAME, {"targets": 3}, "from 0 to 2"),
         (FRAME, {"executor": 4}, "Executor"),
+        (FRAME, {"loss": "mse"}, "'rmse', 'mae', 'mape'"),
+        (FRAME, {"loss": lambda: 1}, "must take"),
+        (FRAME, {"loss": np.mean, **QUICK}, "at least 0"),
+        (FRAME, {"loss": lambda errors: np.nan, **QUICK}, "with a finite loss"),
+        (FRAME - FRAME.iloc[-2], {"loss": "mape", "holdout": 12}, "'food', which is 0 at position"),
     ],
 )
 def test_bad_input(data, options, message):

@@ -12,12 +12,14 @@ from ssakit._base.progress import progress_bar
 from ssakit._causality import pairs
 from ssakit._causality.indicators_result import Indicators
 from ssakit._causality.links import LinkTest, Question, share
+from ssakit._causality.losses import Loss, require_nonzero, title_of
 from ssakit._causality.pairs import Method, PairSearch
 from ssakit._causality.partners import PartnerSearch
 from ssakit._causality.placebos import common_period
 from ssakit._causality.table import ordered_pairs, tabulate_links
 from ssakit._causality.tabulate import best_rows, candidate_columns
 from ssakit._decomposition.arguments import LAYOUTS, Layout
+from ssakit._grid.scoring import scorer
 from ssakit._inputs import Labels, align, read_many, resolve_period
 from ssakit._results.table import columns_of
 from ssakit.errors import InputError
@@ -38,6 +40,7 @@ def leading_indicators(
     windows: int | Iterable[int] | None = None,
     max_rank: int | None = None,
     layout: Layout = "horizontal",
+    loss: Loss = "rmse",
     standardize: bool = False,
     same_partner: bool = False,
     holdout: int = 0,
@@ -80,11 +83,15 @@ def leading_indicators(
     layout
         How MSSA joins a pair. "horizontal", the paper's choice, shares only a subspace and misses
         most lagged links; "vertical" uses the partner's values.
+    loss
+        What the partner, lead, window and rank minimise: "rmse", "mae", "mape", or a function of
+        (actual, forecast) or of the errors, as in `grid_search`. A function must never be negative,
+        is far slower, and must pickle to reach other processes. Any loss but "rmse" adds columns.
     standardize
         Whether to bring each partner to the mean and spread that its target has before the test
         span. Use it if the units differ.
     same_partner
-        Whether a target keeps one partner, that of least mean RMSE, for every horizon and method,
+        Whether a target keeps one partner, that of least mean loss, for every horizon and method,
         as in the paper's tables.
     holdout
         The number of last points to hide from the search: 0, or at least the longest horizon. The
@@ -121,7 +128,7 @@ def leading_indicators(
     ----------
     E. S. Silva, H. Hassani and S. Heravi (2018), "Modelling European industrial production with
     multivariate singular spectrum analysis: a cross industry analysis", Journal of Forecasting
-    37(3), 371-384. The holdout and the placebos are ssakit's additions.
+    37(3), 371-384, doi:10.1002/for.2508. The holdout and the placebos are ssakit's additions.
 
     Examples
     --------
@@ -145,6 +152,7 @@ def leading_indicators(
         checks.integer("holdout", holdout, max(horizons), context="(the longest horizon), or 0")
     count, seed = checks.integer("placebos", placebos, 0), checks.seed(seed)
     executor, threads = check_executor(executor), checks.threads(n_jobs)
+    scorer(loss)  # Refuses what is no loss.
     series, labels = align(*read_many(data))
     if len(series) < 2:
         raise InputError("data holds one series, which has no partner: pass at least 2")
@@ -168,6 +176,7 @@ def leading_indicators(
         test_size=test_size,
         horizons=horizons,
         methods=tuple(dict.fromkeys(methods)),
+        loss=loss,
         period=common_period(seasons, length),
         standardize=checks.flag("standardize", standardize),
         seed=seed,
@@ -181,6 +190,9 @@ def leading_indicators(
         placebos=count,
         same_partner=checks.flag("same_partner", same_partner),
     )
+    for target in search.targets if loss == "mape" else ():
+        first = length - test_size
+        require_nonzero(series[target][first : length + holdout], labels.titles[target], first)
     workers = worker_threads(n_jobs) if executor else threads
     test = LinkTest(
         series=series, placebos=_LINK_PLACEBOS, seed=seed, threads=workers, executor=executor
@@ -189,10 +201,13 @@ def leading_indicators(
         search.announce(threads, labels)
         best = search.run(workers, share(draw, 0, 0.95), executor)
         links = tabulate_links(test, _questions(search, seasons), labels, (), share(draw, 0.95, 1))
+    name = loss if isinstance(loss, str) else getattr(loss, "__name__", "loss")
+    scored = f"{title_of(name)} over {test_size} origins"
     return Indicators(
-        title=f"Best partners: {layout} MSSA against SSA, RMSE over {test_size} origins",
+        title=f"Best partners: {layout} MSSA against SSA, {scored}",
         notes=_span_notes(labels, length + holdout),
         test_size=test_size,
+        loss_name=name,
         holdout=holdout,
         placebos=count,
         links=links,

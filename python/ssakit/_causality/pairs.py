@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal, NamedTuple
@@ -13,8 +14,10 @@ from ssakit import _core
 from ssakit._base.executor import run_tasks
 from ssakit._base.messages import marked
 from ssakit._base.samples import require_headroom, require_variation, root_mean_square, unit
+from ssakit._causality.losses import Loss
 from ssakit._decomposition.arguments import Layout
 from ssakit._grid.cost import Cost, Windows
+from ssakit._grid.search import grid_search
 from ssakit._inputs import Array, Labels
 from ssakit.errors import NoRecurrenceError
 
@@ -26,6 +29,7 @@ ALONE = -1
 MOST_TASKS = 256
 # Errors this far below the size of the data are those of rounding.
 _EXACT = 1e-11
+_GRID_SETTINGS = ("horizons", "test_size", "windows", "max_rank", "layout", "loss")
 
 
 class Trial(NamedTuple):
@@ -33,7 +37,7 @@ class Trial(NamedTuple):
 
     A `placebo` other than 0 replaces the partner by its placebo of that number. A `mutual` trial
     scores the partner too, from the same decompositions. A `rival` joins the contest of the trial
-    before it: of a contest, only the least RMSE for each method and horizon is wanted.
+    before it: of a contest, only the least loss for each method and horizon is wanted.
     """
 
     target: int
@@ -56,10 +60,10 @@ class Choice(NamedTuple):
 
     @classmethod
     def of(cls, trial: Trial, best: Array, method: str, horizon: int, name: str) -> "Choice":
-        """From the trial's best (RMSE, window, rank). `name` is its target's, for the error."""
+        """From the trial's best (loss, window, rank). `name` is its target's, for the error."""
         if not np.isfinite(best[0]):
             raise NoRecurrenceError(
-                f"no window and rank forecast {name} from every origin: "
+                f"no window and rank forecast {name} from every origin with a finite loss: "
                 + marked("search longer `windows`, or check the series for a flat stretch")
             )
         return cls(trial, int(best[1]), int(best[2]), method, horizon)
@@ -98,13 +102,45 @@ class PairSearch:
     period: int
     standardize: bool
     seed: int
+    loss: Loss = "rmse"
     least_rank: int = 1
     given: Sequence[Array] = ()
+
+    def _in_core(self) -> _core.Pairs:
+        """The core calls no function of Python, so with such a loss it only forecasts."""
+        return _core.Pairs(**vars(replace(self, loss="rmse") if callable(self.loss) else self))
 
     def _tune(
         self, rows: NDArray[np.int64], threads: int, draw: Callable[[float], None] | None = None
     ) -> Array:
-        return _core.Pairs(**vars(self)).tune(rows, threads, draw)
+        if not callable(self.loss):
+            return self._in_core().tune(rows, threads, draw)
+        best = []
+        for row in rows:
+            best.append(self._tune_by_function(row, threads))
+            if draw:
+                draw(len(best) / len(rows))
+        return np.ravel(best)
+
+    def _tune_by_function(self, row: NDArray[np.int64], threads: int) -> Array:
+        """One trial that is not mutual. No cell is dropped, as more errors may lower this loss."""
+        target, *partner = self._in_core().series_of(row[None])
+        best = np.tile([np.inf, 0, 0], (len(self.methods), len(self.horizons), 1))
+        for m, method in enumerate(self.methods):
+            grid = grid_search(
+                target,
+                support=partner[0] if partner else None,
+                lead=Trial(*row.tolist()).lead,
+                method=method,
+                n_jobs=threads,
+                progress=False,
+                **{name: getattr(self, name) for name in _GRID_SETTINGS},
+            )
+            for h, horizon in enumerate(self.horizons):
+                with suppress(NoRecurrenceError):
+                    cell = grid.best(horizon)
+                    best[m, h] = cell.loss, cell.window, cell.rank
+        return best
 
     def announce(self, trials: Sequence[Trial], threads: int, labels: Labels) -> None:
         """Warn if `tune` will be slow. `labels` are those of the first series."""
@@ -112,7 +148,7 @@ class PairSearch:
 
         def estimate(windows: Windows, max_rank: int | None, threads: int) -> float:
             other = replace(self, windows=tuple(windows or ()) or None, max_rank=max_rank)
-            return _core.Pairs(**vars(other)).seconds(rows, threads)
+            return other._in_core().seconds(rows, threads)
 
         training = min(trial.length + min(trial.lead, 0) for trial in trials) - self.test_size
         repeated = any(trial.placebo for trial in trials)
@@ -131,9 +167,9 @@ class PairSearch:
         draw: Callable[[float], None] | None,
         executor: Executor | None = None,
     ) -> Array:
-        """The best (RMSE, window, rank) by series scored, method and horizon.
+        """The best (loss, window, rank) by series scored, method and horizon.
 
-        A mutual trial takes two places. The RMSE is infinite where no cell has a forecast, and
+        A mutual trial takes two places. The loss is infinite where no cell has a forecast, and
         may be where a rival does as well.
         """
         rows = np.array(trials, dtype=np.int64)
@@ -149,4 +185,4 @@ class PairSearch:
         """Each choice's forecast from every origin of the test span, and then of the holdout."""
         trials = np.array([choice.trial for choice in choices], dtype=np.int64)
         cells = [(c.window, c.rank, c.method, c.horizon) for c in choices]
-        return _core.Pairs(**vars(self)).forecasts(trials, cells, holdout, threads)
+        return self._in_core().forecasts(trials, cells, holdout, threads)

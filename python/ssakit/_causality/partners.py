@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssakit._base.messages import marked
-from ssakit._causality.pairs import PairSearch, Trial, without_rounding
+from ssakit._causality.losses import measure, measures
+from ssakit._causality.pairs import Choice, PairSearch, Trial, errors_of, without_rounding
 from ssakit._inputs import Array, Labels
 from ssakit.errors import TooLargeError
 
@@ -21,11 +22,11 @@ _MOST_SEARCHES = 2_000_000
 
 
 class BestCells(NamedTuple):
-    """The best (RMSE, window, rank) of each search, on the last axis.
+    """The best (loss, window, rank) of each search on the last axis, and then its `measures`.
 
     `alone` is [target, method, horizon]. `paired` is [target, round, partner, lead, method,
     horizon], where round 0 has the real partners and each later one their placebos. A target has an
-    infinite RMSE with itself, and so may a placebo where `least_losses` would pass it over.
+    infinite loss with itself, and so may a placebo where `winners` would pass it over.
     """
 
     alone: Array
@@ -73,24 +74,48 @@ class PartnerSearch:
         self, threads: int, draw: Callable[[float], None] | None, executor: Executor | None
     ) -> BestCells:
         trials, places = self._plan
-        best = self.pairs.tune(trials, threads, draw, executor)
+        tuned = self.pairs.tune(trials, threads, draw, executor)
+        scored = [
+            Trial(self.targets[row], self.length, partner, self.leads[d], k)
+            for row, k, partner, d in places
+        ]
+        best = self._measured([*scored, *trials[-len(self.targets) :]], tuned, threads)
         paired = np.full((*self._shape, *best.shape[1:]), np.inf)
         paired[tuple(np.transpose(places))] = best[: len(places)]
-        found = BestCells(best[len(places) :], paired)
-        for target, *tables in zip(self.targets, *found, strict=True):
-            actual = self.pairs.series[target][: self.length][-self.pairs.test_size :]
-            for table in tables:
-                table[..., 0] = without_rounding(table[..., 0], actual)
-        return found
+        return BestCells(best[len(places) :], paired)
+
+    def _measured(self, trials: Sequence[Trial], tuned: Array, threads: int) -> Array:
+        """The best cells of `trials` with their `measures`, which are 0 for exact forecasts."""
+        pairs = self.pairs
+        actual = [y[: self.length][-pairs.test_size :] for y in pairs.series]
+        best = np.concatenate([tuned, *[tuned[..., :1]] * len(measures(pairs.loss))], axis=-1)
+        if pairs.loss == "rmse":
+            targets = np.array([trial.target for trial in trials])
+            for target in self.targets:
+                own = without_rounding(tuned[targets == target, ..., :1], actual[target])
+                best[targets == target, ..., ::3] = own
+            return best
+        found = np.argwhere(np.isfinite(tuned[..., 0])).tolist()
+        choices = [
+            Choice.of(trials[i], tuned[i, m, h], pairs.methods[m], pairs.horizons[h], "")
+            for i, m, h in found
+        ]
+        forecasts = pairs.forecasts(choices, threads) if choices else []
+        for (i, m, h), choice, own in zip(found, choices, forecasts, strict=True):
+            values = actual[choice.trial.target][choice.horizon - 1 :]
+            best[i, m, h, 3:] = measure(pairs.loss, values, errors_of(values, own[: len(values)]))
+        best[..., 0] = best[..., -1]
+        return best
 
     def _pair_trials(self) -> tuple[list[Trial], list[tuple[int, int, int, int]]]:
         """The trials, and the place in `BestCells.paired` of each series that they score."""
         rows = {target: row for row, target in enumerate(self.targets)}
         trials, places, last = [], [], None
+        may_share = not (self.pairs.standardize or callable(self.pairs.loss))
         for target, k, partner, (d, lead) in product(
             rows, range(1 + self.placebos), range(len(self.names)), enumerate(self.leads)
         ):
-            mutual = lead == k == 0 and partner in rows and not self.pairs.standardize
+            mutual = lead == k == 0 and partner in rows and may_share
             if partner == target or (mutual and partner < target):
                 continue
             # Real partners are all shown. Of a round of placebos only the best counts, but to keep
@@ -113,8 +138,8 @@ class PartnerSearch:
         winners: NDArray[np.intp] = losses.reshape(-1, *losses.shape[2:]).argmin(axis=0)
         return winners
 
-    def least_losses(self, losses: Array) -> Array:
-        """The losses [method, horizon] of the winners that `choose` finds."""
-        flat = losses.reshape(-1, *losses.shape[2:])
-        least: Array = np.take_along_axis(flat, self.choose(losses)[None], axis=0)[0]
-        return least
+    def winners(self, cells: Array) -> Array:
+        """Of one round's best cells, those [method, horizon] that `choose` finds."""
+        flat, chosen = cells.reshape(-1, *cells.shape[2:]), self.choose(cells[..., 0])
+        best: Array = np.take_along_axis(flat, chosen[None, ..., None], axis=0)[0]
+        return best

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ssakit import evaluate
 from ssakit._base.samples import ratio
+from ssakit._causality.losses import Loss, measure, measures, tests_of
 from ssakit._causality.pairs import Choice, Trial, errors_of
 from ssakit._causality.partners import BestCells, PartnerSearch
 from ssakit._causality.placebos import placebo_pvalue
@@ -17,22 +17,44 @@ from ssakit._causality.table import CausalityTable
 from ssakit._causality.wording import LEVEL, listed
 from ssakit._inputs import Array
 from ssakit._results.table import marks
-from ssakit.evaluate._compare import accuracy_tests
 
 
 class _Winner(NamedTuple):
-    """The best cells of one target, horizon and method, and the RMSE of each round's best pair."""
+    """The best cells of one target, horizon and method, and each round's least `measures`."""
 
     alone: Choice
     joint: Choice
     losses: Array
 
 
+class _Span(NamedTuple):
+    """The errors of a winner's two models over the test span, or over the holdout."""
+
+    loss: Loss
+    actual: Array
+    mssa: Array
+    ssa: Array
+    horizon: int
+
+    def figures(self, held_out: bool = False) -> dict[str, float]:
+        """For each of the `measures`: that of MSSA, that of SSA, and their ratio."""
+        both = (measure(self.loss, self.actual, errors) for errors in (self.mssa, self.ssa))
+        row: dict[str, float] = {}
+        for names, joint, alone in zip(measures(self.loss), *both, strict=True):
+            share = 1.0 if alone == joint else ratio(joint, alone)
+            if held_out:
+                row |= {names.holdout: share}
+                row |= {f"holdout_{names.mssa}": joint, f"holdout_{names.ssa}": alone}
+            else:
+                row |= {names.mssa: joint, names.ssa: alone, names.ratio: share}
+        return row
+
+
 def _winners(search: PartnerSearch, best: BestCells) -> Iterator[_Winner]:
     horizons, methods = search.pairs.horizons, search.pairs.methods
     for target, alone, rounds in zip(search.targets, *best, strict=True):
         chosen = search.choose(rounds[0, ..., 0])
-        losses = np.array([search.least_losses(each) for each in rounds[..., 0]])
+        losses = np.array([search.winners(each)[..., 3:] for each in rounds])
         for (h, horizon), (m, method) in product(enumerate(horizons), enumerate(methods)):
             partner, d = divmod(int(chosen[m, h]), len(search.leads))
             pair = Trial(target, search.length, partner, search.leads[d])
@@ -60,12 +82,14 @@ def _row(
     test_size, horizon = search.pairs.test_size, joint.horizon
     values = search.pairs.series[joint.trial.target][search.length - test_size :]
 
-    def errors(start: int, stop: int) -> list[Array]:
+    def span(start: int, stop: int) -> _Span:
         actual = values[start + horizon - 1 : stop]
-        return [errors_of(actual, own[start : start + len(actual)]) for own in forecasts]
+        ssa, mssa = (errors_of(actual, own[start : start + len(actual)]) for own in forecasts)
+        return _Span(search.pairs.loss, actual, mssa, ssa, horizon)
 
-    ssa, mssa = errors(0, test_size)
-    tests = _tuned_tests(mssa, ssa, horizon, (len(search.names) - 1) * len(search.leads))
+    tuned = span(0, test_size)
+    tests = _tuned_tests(tuned, (len(search.names) - 1) * len(search.leads))
+    figures = tuned.figures()
     notes = [tests.pop("note"), _leaders(links, search.names[joint.trial.target])]
     row = {
         "target": search.names[joint.trial.target],
@@ -75,30 +99,30 @@ def _row(
         "lead": joint.trial.lead,
         "window": joint.window,
         "rank": joint.rank,
-        "mssa_rmse": evaluate.rmse(mssa),
+        "mssa_rmse": figures.pop("mssa_rmse"),
         "ssa_window": alone.window,
         "ssa_rank": alone.rank,
-        "ssa_rmse": evaluate.rmse(ssa),
-        "rrmse": evaluate.rrmse(mssa, ssa),
+        **figures,
         **tests,
     }
     if forecasts.shape[1] > test_size:
-        row |= _holdout_columns(*errors(test_size, forecasts.shape[1]), horizon=horizon)
+        row |= _holdout_columns(span(test_size, forecasts.shape[1]))
         notes.append(row.pop("note"))
     if search.placebos:
-        ratios = np.array([ratio(loss, row["ssa_rmse"]) for loss in losses[1:]])
-        row["pvalue"] = placebo_pvalue(row["ssa_rmse"], losses[0], losses[1:])
-        row["placebo_rrmse"] = float(ratios.mean())
+        row["pvalue"] = placebo_pvalue(row["ssa_rmse"], losses[0, -1], losses[1:, -1])
+        for names, placebos in zip(measures(tuned.loss), losses[1:].T, strict=True):
+            ratios = np.array([ratio(loss, row[names.ssa]) for loss in placebos])
+            row[names.placebo] = float(ratios.mean())
         row["placebo_wins"] = float(np.mean(ratios < 1))
     return row | {"note": "; ".join(filter(None, notes))}
 
 
-def _tuned_tests(mssa: Array, ssa: Array, horizon: int, candidates: int) -> dict[str, Any]:
+def _tuned_tests(span: _Span, candidates: int) -> dict[str, Any]:
     """The tests of the best among so many partners and leads, by Bonferroni's bound.
 
     MSSA was tuned to know something that SSA does not, so the encompassing test says nothing.
     """
-    tests = accuracy_tests(mssa, ssa, horizon)
+    tests = tests_of(*span)
     for name in ("dm_pvalue", "kspa_pvalue"):
         tests[name] = float(np.minimum(candidates * tests[name], 1))
     note = "; ".join(filter(None, [tests["note"], "no encompassing test of tuned forecasts"]))
@@ -114,19 +138,13 @@ def _leaders(links: CausalityTable, target: str) -> str:
     return f"the component test finds help from {listed(found.tolist())}" if len(found) else ""
 
 
-def _holdout_columns(ssa: Array, mssa: Array, *, horizon: int) -> dict[str, Any]:
-    alone, joint = (evaluate.rmse(e) if np.isfinite(e).all() else math.inf for e in (ssa, mssa))
+def _holdout_columns(span: _Span) -> dict[str, Any]:
     pvalue, note = math.nan, "a model has no finite forecast at some origin"
-    if max(alone, joint) < math.inf:
-        tests = accuracy_tests(mssa, ssa, horizon)
+    if np.isfinite([span.mssa, span.ssa]).all():
+        tests = tests_of(*span)
         pvalue, note = tests["dm_pvalue"], tests["note"]
-    return {
-        "holdout": 1.0 if alone == joint else ratio(joint, alone),
-        "holdout_mssa_rmse": joint,
-        "holdout_ssa_rmse": alone,
-        "holdout_dm_pvalue": pvalue,
-        "note": note and f"holdout: {note}",
-    }
+    tested = {"holdout_dm_pvalue": pvalue, "note": note and f"holdout: {note}"}
+    return span.figures(held_out=True) | tested
 
 
 def candidate_columns(
@@ -135,8 +153,8 @@ def candidate_columns(
     """One row for each target, partner, lead, method and horizon that has a forecast."""
     real = best.paired[:, 0]
     row, partner, lead, method, horizon = places = np.nonzero(np.isfinite(real[..., 0]))
-    loss, window, rank = real[places].T
-    alone = best.alone[row, method, horizon, 0]
+    _, window, rank, *joint = real[places].T
+    alone = best.alone[row, method, horizon, 3:].T
     names = np.array(search.names)
     columns = {
         "target": names[list(search.targets)][row],
@@ -146,7 +164,8 @@ def candidate_columns(
         "method": np.array(search.pairs.methods)[method],
         "window": window.astype(np.int64),
         "rank": rank.astype(np.int64),
-        "mssa_rmse": loss.copy(),
-        "rrmse": np.array([ratio(*each) for each in zip(loss, alone, strict=True)]),
     }
+    for own, mssa, ssa in zip(measures(search.pairs.loss), joint, alone, strict=True):
+        columns[own.mssa] = mssa.copy()
+        columns[own.ratio] = np.array([ratio(*each) for each in zip(mssa, ssa, strict=True)])
     return tuple(columns.items())

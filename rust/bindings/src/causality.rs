@@ -35,8 +35,8 @@ pub struct Pairs(Arc<PairSearch>);
 impl Pairs {
     #[new]
     #[pyo3(signature = (
-        series, *, layout, windows, least_rank, max_rank, test_size, horizons, methods, period,
-        standardize, given, seed
+        series, *, layout, windows, least_rank, max_rank, test_size, horizons, methods, loss,
+        period, standardize, given, seed
     ))]
     #[expect(clippy::too_many_arguments, reason = "Python passes them by keyword")]
     fn new(
@@ -48,6 +48,7 @@ impl Pairs {
         test_size: usize,
         horizons: Vec<usize>,
         methods: Vec<String>,
+        loss: &str,
         period: usize,
         standardize: bool,
         given: Vec<Vector<'_>>,
@@ -61,6 +62,7 @@ impl Pairs {
             test_size,
             horizons,
             methods: methods.iter().map(|word| parse(word)).collect::<PyResult<_>>()?,
+            loss: parse(loss)?,
             period,
             standardize,
             given: to_vecs(&given),
@@ -68,8 +70,8 @@ impl Pairs {
         })))
     }
 
-    /// The best (RMSE, window, rank), flat, by trial, series scored, method and horizon. A mutual
-    /// trial scores two series. The RMSE is infinite where no cell has a forecast, or a rival wins.
+    /// The best (loss, window, rank), flat, by trial, series scored, method and horizon. A mutual
+    /// trial scores two series. The loss is infinite where no cell has a forecast, or a rival wins.
     fn tune<'py>(
         &self,
         py: Python<'py>,
@@ -92,6 +94,15 @@ impl Pairs {
     /// About how long `tune` takes.
     fn seconds(&self, trials: Trials<'_>, threads: usize) -> PyResult<f64> {
         self.0.seconds(&to_trials(&trials), threads).map_err(to_python)
+    }
+
+    /// The target of each trial, and then its partner or placebo, as the search would see them.
+    fn series_of<'py>(&self, py: Python<'py>, trials: Trials<'py>) -> PyResult<Vec<Column<'py>>> {
+        let (search, trials) = (Arc::clone(&self.0), to_trials(&trials));
+        let series: Vec<_> = run::brief(py, move |job| {
+            trials.iter().map(|trial| search.series_of(trial, job)).collect()
+        })?;
+        Ok(from_vecs(py, series.concat()))
     }
 
     /// For each trial and its (window, rank, method, horizon), the forecast from every origin.

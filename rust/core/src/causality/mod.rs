@@ -25,7 +25,7 @@
 //!
 //! ```
 //! use ssakit_core::causality::{PairSearch, Trial};
-//! use ssakit_core::search::Method;
+//! use ssakit_core::search::{Loss, Method};
 //! use ssakit_core::{Job, Layout};
 //!
 //! // The target repeats its partner one step later.
@@ -38,6 +38,7 @@
 //!     test_size: 20,
 //!     horizons: vec![1],
 //!     methods: vec![Method::Recurrent],
+//!     loss: Loss::Rmse,
 //!     period: 1,
 //!     standardize: false,
 //!     given: Vec::new(),

@@ -37,6 +37,8 @@ pub struct PairSearch {
     pub horizons: Vec<usize>,
     /// Each gets its own best cell.
     pub methods: Vec<Method>,
+    /// What the best cell has least of.
+    pub loss: Loss,
     /// The season that placebos keep.
     pub period: usize,
     /// Whether a partner is brought to the target's mean and spread before the test span.
@@ -62,7 +64,7 @@ pub struct Trial {
     pub placebo: usize,
     /// Whether the partner is scored too, from the same decompositions.
     pub mutual: bool,
-    /// Whether it joins the contest of the trial before it. Of a contest, only the least RMSE for
+    /// Whether it joins the contest of the trial before it. Of a contest, only the least loss for
     /// each method and horizon is wanted, so a trial that does not win gets no cell there.
     /// A tie goes to the earlier trial.
     pub rival: bool,
@@ -105,7 +107,7 @@ pub struct TunedTrial {
 pub type Choices = Vec<Option<Choice>>;
 
 impl PairSearch {
-    /// The cells of least RMSE in each trial. Cells that can no longer win are dropped on the way.
+    /// The cells of least loss in each trial. Cells that can no longer win are dropped on the way.
     pub fn tune(&self, trials: &[Trial], job: &Job) -> Result<Vec<Choices>> {
         job.announce(self.validate(trials, job.threads())? as u64);
         let models = self.null_models(trials, job)?;
@@ -150,6 +152,14 @@ impl PairSearch {
             Ok(search.forecasts(cell.window, cell.rank..=cell.rank, job)?.swap_remove(0))
         };
         job.map(tuned.len(), || (), task)
+    }
+
+    /// The target and any partner or placebo as a trial searches them, for a loss scored elsewhere.
+    pub fn series_of(&self, trial: &Trial, job: &Job) -> Result<Vec<Vec<f64>>> {
+        self.check_trial(trial, 0)?;
+        let partner = self.prepared_partner(trial, &self.null_models([trial], job)?, 0);
+        let series = self.panel_series(trial, partner.as_deref(), 0);
+        Ok(series.into_iter().map(<[f64]>::to_vec).collect())
     }
 
     /// The model behind the placebos of each pair that has any.
@@ -313,7 +323,7 @@ impl PairSearch {
             horizons: &self.horizons,
             methods: &self.methods,
             targets: trial.scored(),
-            loss: Loss::Rmse,
+            loss: self.loss,
         }
     }
 }
