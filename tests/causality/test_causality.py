@@ -8,7 +8,7 @@ from scipy import stats
 
 from helpers import assert_close, sine
 from oracle import Oracle
-from ssakit import causality, datasets, diagnostics, evaluate
+from ssakit import causality, datasets, diagnostics, evaluate, from_json, to_json
 from ssakit.errors import InputError, InputTypeError, SSAWarning, TooLargeError
 from studies.causality_rates import KINDS, pair
 
@@ -70,6 +70,46 @@ def test_a_fixed_cell_is_used_alone_and_together():
     test = causality(X, Y, windows=(3, 13), rank=5, placebos=1, **shared)
     assert (test.ssa_cell, test.mssa_cell, test.windows) == ((13, 5), (13, 5), (13,))
     assert_close(test.mssa_errors, textbook_errors(X, Y, cells=[(13, 5)], **shared))
+
+
+def test_only_a_search_is_called_tuned():
+    fixed, tuned = (causality(X, Y, windows=w, rank=5, placebos=1) for w in (13, (8, 13)))
+    assert "Window 13 and rank 5 were fixed" in " ".join(str(fixed).split())
+    assert "ratios were tuned" in " ".join(str(tuned).split())
+
+
+@pytest.mark.parametrize("options", [{}, {"lead": -2, "method": "vector"}, {"rank": 4}])
+def test_several_horizons_are_the_tests_of_each(options):
+    test = causality(X, Y, horizon=(3, 1, 8), **QUICK | options)
+    each = {h: causality(X, Y, horizon=h, **QUICK | options) for h in (3, 1, 8)}
+    assert (test.horizons, test.horizon, test.f_ratio) == ((3, 1, 8), 3, each[3].f_ratio)
+    frames = [one.to_frame() for one in each.values()]
+    pd.testing.assert_frame_equal(test.to_frame(), pd.concat(frames, ignore_index=True))
+    for copy in (pickle.loads(pickle.dumps(test)), from_json(to_json(test))):
+        for horizon, one in each.items():
+            assert str(copy.at(horizon)) == str(one)
+            assert str(copy.reverse.at(horizon)) == str(one.reverse)
+            assert_close(copy.at(horizon).placebo_ratios, one.placebo_ratios)
+    # A table for each direction, and one of the verdicts.
+    printed = [line.split() for line in str(test).splitlines() if line.startswith("8 ")]
+    assert [float(row[1]) for row in printed[:2]] == pytest.approx(frames[2]["pvalue"], rel=5e-3)
+    assert printed[2][1::2] == [
+        each[8].more_supportive or "neither",
+        each[8].direction_more_supportive or "neither",
+    ]
+    with pytest.raises(InputError, match=r"use one of \(3, 1, 8\)"):
+        test.at(2)
+
+
+def test_the_more_supportive_series_by_direction_gives_the_lower_d_ratio():
+    found = set()
+    for seed in range(30):
+        test = causality(*pair("random walks", False, seed, 48), windows=4, test_size=6, placebos=1)
+        own, other = test.d_ratio, test.reverse.d_ratio
+        expected = "y" if own < other else "x" if other < own else None
+        assert test.direction_more_supportive == test.reverse.direction_more_supportive == expected
+        found.add((expected, expected == test.more_supportive))
+    assert {("x", False), ("y", False), (None, False)} <= found
 
 
 def pvalues(kind, linked, runs):
@@ -169,6 +209,8 @@ DATED = pd.Series(X, pd.date_range("2000-01", periods=90, freq="MS"))
         (X, Y, {"lead": -(10**9)}, "share 0 points"),
         (X, Y, {"lead": 85}, "share 5 points"),
         (X, Y, {"horizon": 17}, "at least 34"),
+        (X, Y, {"horizon": (1, 17)}, "at least 34"),
+        (X, Y, {"horizon": ()}, "horizon is empty"),
         (X, Y, {"period": 50}, "at least 101 points"),
         (X, Y, {"placebos": 0}, "placebos=0"),
         (X, Y, {"placebos": 10**9}, "too many"),

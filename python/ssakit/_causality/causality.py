@@ -29,7 +29,7 @@ def causality(
     x: Any,
     y: Any,
     *,
-    horizon: int = 1,
+    horizon: int | Iterable[int] = 1,
     lead: int = 0,
     given: Any = None,
     test_size: int = 32,
@@ -51,10 +51,10 @@ def causality(
     its season and all that `x` does to it, but has other shocks. The test uses every point, and
     needs no differencing or logarithms first.
 
-    The result also has the papers' criteria, for which SSA of `x` and MSSA of both are tuned on
-    rolling forecasts of the last `test_size` points. That argument, `windows`, `max_rank`, `rank`,
-    `method` and `layout` affect only those. They take nearly all of the time: `causality_table`
-    runs the component test alone.
+    The result also has the criteria of Zhigljavsky, Hassani and Heravi, for which SSA of `x` and
+    MSSA of both are tuned on rolling forecasts of the last `test_size` points. That argument,
+    `windows`, `max_rank`, `rank`, `method` and `layout` affect only those. They take nearly all of
+    the time: `causality_table` runs the component test alone.
 
     As with Granger's test, the finding is about prediction. If a third series may drive both, pass
     it as `given`.
@@ -67,7 +67,8 @@ def causality(
         The series that may help; its units do not matter. Dated series are aligned, and others are
         taken to start together.
     horizon
-        How many steps ahead to forecast.
+        How many steps ahead to forecast. Several, such as (1, 3, 6, 12), share one search and make
+        one table; the result's attributes are then those of the first, and `at` gives another.
     lead
         When t points of `x` are known, `t + lead` of `y` are; it may be negative. `x` is cut to
         where `y` still has that lead.
@@ -75,7 +76,7 @@ def causality(
         One series or several, known up to each origin. The question becomes whether `y` adds
         anything to their past too. `x` and `y` are cut to their span. None is none.
     test_size
-        The number of rolling origins: at least twice the horizon.
+        The number of rolling origins: at least twice the longest horizon.
     period
         The season to allow for, or 1 for none. None takes one that holds the seasons of all the
         series, from their dates or else from their values.
@@ -91,8 +92,9 @@ def causality(
     max_rank
         The highest rank to try. None takes every rank that can have a recurrence.
     rank
-        The only rank to try, alone and together, as in the papers' fixed cells. Windows that are
-        too short for it are passed over. None tunes it.
+        The only rank to try, alone and together. With one window nothing is tuned, as with the
+        authors' `windows=24, rank=14`. Windows that are too short for it are passed over. None
+        tunes it.
     method
         How to forecast: "recurrent" or "vector".
     layout
@@ -118,9 +120,13 @@ def causality(
     References
     ----------
     A. Zhigljavsky, H. Hassani and S. Heravi (2009), "Forecasting European industrial production
-    with multivariate singular spectrum analysis", report to the International Institute of
-    Forecasters. It gives the F and D ratios; the component test and the placebos are
-    ssakit's own.
+    with multivariate singular spectrum analysis", report on a 2008-2009 SAS/IIF grant,
+    International Institute of Forecasters. It gives the F and D ratios; the component test and the
+    placebos are ssakit's own.
+
+    H. Hassani, S. Heravi and A. Zhigljavsky (2013), "Forecasting UK industrial production with
+    multivariate singular spectrum analysis", Journal of Forecasting 32(5), 395-408,
+    doi:10.1002/for.2244.
 
     Examples
     --------
@@ -133,11 +139,14 @@ def causality(
     (0.005, (1,), 0.15)
     >>> test.reverse.pvalue > 0.05
     True
+    >>> several = ssakit.causality(x, y, horizon=(1, 3), windows=(2, 3, 5))
+    >>> len(several.to_frame()), several.at(3).pvalue > 0.05
+    (4, True)
     """
-    horizon = checks.integer("horizon", horizon)
+    horizons = checks.integers("horizon", horizon)
     lead = checks.integer("lead", lead, -checks.LARGEST_INTEGER)
-    context = marked(f"to test forecasts at `horizon={horizon}`")
-    test_size = checks.integer("test_size", test_size, 2 * horizon, context=context)
+    context = marked(f"to test forecasts at `horizon={max(horizons)}`")
+    test_size = checks.integer("test_size", test_size, 2 * max(horizons), context=context)
     count, seed = check_placebos(placebos), checks.seed(seed)
     threads = checks.threads(n_jobs)
     first, labels = read_one(x, name="x")
@@ -164,7 +173,7 @@ def causality(
         least_rank=least_rank,
         max_rank=max_rank,
         test_size=test_size,
-        horizons=(horizon,),
+        horizons=horizons,
         methods=(checks.choice("method", method, pairs.METHODS),),
         period=period,
         standardize=True,
@@ -175,22 +184,23 @@ def causality(
         [Trial(i, length), *(Trial(i, length, 1 - i, lead, k) for k in range(count + 1))]
         for i, length in enumerate(lengths)
     ]
+    questions = [Question(i, 1 - i, lengths[i], lead, h, period) for h in horizons for i in (0, 1)]
     test = LinkTest(series=series, given=search.given, placebos=count, seed=seed, threads=threads)
     with progress_bar("causality", progress) as draw:
         search.announce([*trials[0], *trials[1]], threads, labels)
-        best = search.tune([*trials[0], *trials[1]], threads, draw).reshape(2, -1, 3)
-        found = test.run([Question(i, 1 - i, lengths[i], lead, horizon, period) for i in (0, 1)])
+        best = search.tune([*trials[0], *trials[1]], threads, draw)
+        found = test.run(questions)
     if any(0 < answer.freedom < _FEWEST_DEGREES_OF_FREEDOM for answer in found.answers):
         warn(f"{min(lengths)} points are too few to show any but an exact link: pass longer series")
     names = _names(labels.names[0], other_labels.names[0])
-    forward, backward = (
-        _direction(
-            search, names[i], trials[i], best[i], found.answers[i], found.pvalues[i], threads
-        )
-        for i in (0, 1)
-    )
+    cells, outcomes = best.reshape(2, -1, len(horizons), 3), []
+    for asked, answer, pvalue in zip(questions, found.answers, found.pvalues, strict=True):
+        i, h = asked.target, asked.horizon
+        own = cells[i, :, horizons.index(h)]
+        outcomes.append(_direction(search, names[i], h, trials[i], own, answer, pvalue, threads))
+    (_, forward, backward), *further = zip(horizons, outcomes[::2], outcomes[1::2], strict=True)
     return Causality(
-        horizon=horizon,
+        horizon=horizons[0],
         lead=lead,
         given=conditions.names,
         test_size=test_size,
@@ -198,8 +208,10 @@ def causality(
         method=search.methods[0],
         layout=search.layout,
         windows=search.windows or (),
+        rank=None if rank is None else least_rank,
         _own=forward,
         _other=backward,
+        _further=tuple(further),
         _labels=labels,
     )
 
@@ -250,6 +262,7 @@ def _names(first: Any, second: Any) -> tuple[str, str]:
 def _direction(
     search: PairSearch,
     name: str,
+    horizon: int,
     trials: list[Trial],
     best: Array,
     answer: Answer,
@@ -257,7 +270,7 @@ def _direction(
     threads: int,
 ) -> Direction:
     """The outcome for one target, whose trials are: alone, with its partner, with each placebo."""
-    (method,), (horizon,) = search.methods, search.horizons
+    (method,) = search.methods
     alone, joint = (Choice.of(trials[i], best[i], method, horizon, name) for i in (0, 1))
     values = search.series[alone.trial.target]
     known = values[: alone.trial.length][-search.test_size - 1 :]

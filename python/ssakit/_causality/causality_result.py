@@ -1,7 +1,6 @@
 """What the causality test returns, and the conclusion that it prints."""
 
 import math
-import textwrap
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,25 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssakit import diagnostics, evaluate
+from ssakit._base import checks
 from ssakit._base.frozen import Frozen
 from ssakit._base.samples import ratio
+from ssakit._causality import causality_text
 from ssakit._causality.placebos import FEWEST_USEFUL
 from ssakit._causality.wording import LEVEL, describe_lead, listed, worth_of_no_evidence
 from ssakit._inputs import Array, Labels, Rows
-from ssakit._results.display import Block, Listing
+from ssakit._results.display import Block
 from ssakit._results.hypothesis import HypothesisTest
 from ssakit._results.result import Result
 from ssakit._results.table import columns_of
+from ssakit.errors import InputError
 from ssakit.evaluate._accuracy import loss_test
-
-_WIDTH = 88
-_NAME_WIDTH = 25
-
-
-def _short(name: str) -> str:
-    """A name that fits a column. Published ones often differ only at the end."""
-    kept = (_NAME_WIDTH - 3) // 2
-    return name if len(name) <= _NAME_WIDTH else f"{name[:kept]}...{name[-kept:]}"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -66,11 +59,13 @@ class Direction(Frozen):
 class Causality(Result):
     """Whether `support` helps to forecast `target`, from `causality`. Quote `pvalue`.
 
-    The ratios, and the two tests of them, are the criteria of Zhigljavsky, Hassani and Heravi. They
-    rest on forecasts that were tuned on the points that they score, and often favour MSSA when the
-    series are unrelated. `forecast_pvalue` allows for that, but finds fewer links than `pvalue`.
+    The ratios, and the two tests of them, are the criteria of Zhigljavsky, Hassani and Heravi.
+    Unless the window and rank were fixed, they are tuned on the points that they score, and often
+    favour MSSA when the series are unrelated. `forecast_pvalue` allows for that, but finds fewer
+    links than `pvalue`.
 
-    `to_frame()` gives one row for this direction and one for the reverse:
+    Of several `horizons`, the attributes describe the first, and `at` gives another. `to_frame()`
+    gives, for each horizon, one row for this direction and one for the reverse:
 
     - `target`, `support`, `horizon`, `lead`: what the row is about.
     - `pvalue`, `placebos`: the component test.
@@ -82,7 +77,7 @@ class Causality(Result):
     Attributes
     ----------
     horizon
-        How many steps ahead the forecasts look.
+        How many steps ahead the forecasts look: the first of `horizons`.
     lead
         How many points further than the target the support is known.
     given
@@ -97,9 +92,11 @@ class Causality(Result):
         "vertical" or "horizontal".
     windows
         The window lengths that were searched.
+    rank
+        The rank, if the call fixed it. None if it was tuned, or the result was stored without it.
     """
 
-    _FORMAT = 2
+    _FORMAT = 3
 
     horizon: int
     lead: int
@@ -109,13 +106,40 @@ class Causality(Result):
     method: str
     layout: str
     windows: tuple[int, ...]
+    rank: int | None
     _own: Direction
     _other: Direction
+    # Each further horizon, with its `_own` and `_other`.
+    _further: tuple[tuple[int, Direction, Direction], ...]
     _labels: Labels
 
     @classmethod
     def _migrate(cls, version: int, fields: dict[str, Any]) -> dict[str, Any]:
-        return fields | {"given": ()}
+        return {"given": ()} | fields | {"rank": None, "_further": ()}
+
+    @property
+    def horizons(self) -> tuple[int, ...]:
+        """Every horizon that was tested, in the order given."""
+        return (self.horizon, *(each[0] for each in self._further))
+
+    def at(self, horizon: int) -> "Causality":
+        """Take the test at one of its `horizons`.
+
+        Parameters
+        ----------
+        horizon
+            How many steps ahead.
+
+        Returns
+        -------
+        Causality
+            What a call with that horizon alone gives.
+        """
+        if checks.integer("horizon", horizon) not in self.horizons:
+            raise InputError(f"horizon={horizon} was not tested: use one of {self.horizons}")
+        every = ((self.horizon, self._own, self._other), *self._further)
+        horizon, own, other = every[self.horizons.index(horizon)]
+        return replace(self, horizon=horizon, _own=own, _other=other, _further=())
 
     @property
     def target(self) -> str:
@@ -129,8 +153,9 @@ class Causality(Result):
 
     @property
     def reverse(self) -> "Causality":
-        """The same test, at the same horizon and lead, with the two series exchanged."""
-        return replace(self, _own=self._other, _other=self._own)
+        """The same test, at the same horizons and lead, with the two series exchanged."""
+        further = tuple((horizon, other, own) for horizon, own, other in self._further)
+        return replace(self, _own=self._other, _other=self._own, _further=further)
 
     @property
     def pvalue(self) -> float:
@@ -220,7 +245,7 @@ class Causality(Result):
     def accuracy_test(self) -> HypothesisTest:
         """The two-sided Diebold-Mariano test. A negative statistic favours MSSA.
 
-        Its p-value ignores the tuning, so it is no test of causality.
+        Its p-value ignores any tuning, and is no test of causality.
         """
         test = loss_test(self.mssa_errors, self.ssa_errors, self.horizon)
         return replace(test, null="MSSA and SSA are equally accurate")
@@ -229,7 +254,7 @@ class Causality(Result):
     def direction_test(self) -> HypothesisTest:
         """The two-sided paired test of right directions. A positive statistic favours MSSA.
 
-        Its p-value ignores the tuning, so it is no test of causality.
+        Its p-value ignores any tuning, and is no test of causality.
         """
         test = evaluate.compare_directions(
             self._own.hits(self.mssa_errors), self._own.hits(self.ssa_errors)
@@ -239,7 +264,14 @@ class Causality(Result):
     @property
     def more_supportive(self) -> str | None:
         """The series that lowers the other's `f_ratio` the more; None in a tie."""
-        own, other = self.f_ratio, self.reverse.f_ratio
+        return self._giving_the_lower(self.f_ratio, self.reverse.f_ratio)
+
+    @property
+    def direction_more_supportive(self) -> str | None:
+        """The series that lowers the other's `d_ratio` the more; None in a tie."""
+        return self._giving_the_lower(self.d_ratio, self.reverse.d_ratio)
+
+    def _giving_the_lower(self, own: float, other: float) -> str | None:
         if math.isclose(own, other):
             return None
         return self.support if own < other else self.target
@@ -306,7 +338,8 @@ class Causality(Result):
         }
 
     def _rows(self) -> Rows:
-        return Rows(dict(columns_of([self._row(), self.reverse._row()])), self._labels)
+        rows = [way._row() for one in map(self.at, self.horizons) for way in (one, one.reverse)]
+        return Rows(dict(columns_of(rows)), self._labels)
 
     @property
     def conclusion(self) -> str:
@@ -344,33 +377,15 @@ class Causality(Result):
             f"{as_good} of {self.placebos} placebos did at least as well."
         )
 
-    def _figures(self) -> dict[str, float]:
-        row = self._row()
-        tests = {"p-value (component test)": self.pvalue, "Granger's p-value": self.granger_pvalue}
-        return (tests if self._own.freedom is not None else {}) | {
-            "RMSE alone (SSA)": row["ssa_rmse"],
-            "RMSE together (MSSA)": row["mssa_rmse"],
-            "F ratio": self.f_ratio,
-            "  placebo p": self.forecast_pvalue,
-            "  Diebold-Mariano p, uncalibrated": row["accuracy_pvalue"],
-            "D ratio": self.d_ratio,
-            "  direction p, uncalibrated": row["direction_pvalue"],
-        }
-
     def _blocks(self) -> list[Block]:
-        own, other = self._figures(), self.reverse._figures()
-        names = [_short(self.target), _short(self.support)]
-        figures = ([title, own[title], other[title]] for title in own)
-        body = Listing(["target", *names], [["support", *names[::-1]], *figures])
-        footer = (
-            f"By the F ratios alone, {self.more_supportive or 'neither'} is the more supportive "
-            f"and there is {'feedback' if self.feedback else 'no feedback'}. The ratios were tuned "
-            "on the points that they score; only their placebo p-values allow for that. "
-            f"({self.method.capitalize()} forecasts from {self.test_size} origins, {self.layout} "
-            f"layout, period {self.period}.)"
+        forward, backward = (
+            [
+                one._row() | {name: getattr(one, name) for name in causality_text.ATTRIBUTES}
+                for one in map(way.at, self.horizons)
+            ]
+            for way in (self, self.reverse)
         )
-        *findings, footer = (
-            textwrap.fill(text, _WIDTH)
-            for text in (self.conclusion, self.reverse.conclusion, footer)
-        )
-        return [*findings, "", body, "", footer]
+        if self._further:
+            return causality_text.several_horizons(forward, backward)
+        tested = self._own.freedom is not None
+        return causality_text.one_horizon(forward[0], backward[0], has_component_test=tested)

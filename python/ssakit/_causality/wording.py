@@ -20,9 +20,9 @@ def listed(items: Sequence[object]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def describe_lead(horizon: int, lead: int, given: Sequence[str]) -> str:
-    """What is forecast from what, to follow "helps to forecast x"."""
-    text = f"{counted(horizon, 'step')} ahead"
+def describe_lead(horizon: int | None, lead: int, given: Sequence[str]) -> str:
+    """What is forecast from what, to follow "helps to forecast x". None is any horizon."""
+    text = f"{counted(horizon, 'step') if horizon else 'h steps'} ahead"
     if lead:
         text += (
             f" when its data end {counted(abs(lead), 'step')} {'later' if lead > 0 else 'earlier'}"
