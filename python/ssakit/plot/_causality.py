@@ -8,9 +8,11 @@ import numpy as np
 
 from ssakit._causality.causality_result import Causality
 from ssakit._causality.indicators_result import Indicators
+from ssakit._causality.losses import title_of
 from ssakit._causality.table import CausalityTable
 from ssakit._causality.wording import LEVEL
 from ssakit._inputs import Array
+from ssakit.diagnostics import CrossCorrelations
 from ssakit.errors import InputError
 from ssakit.plot import _canvas
 from ssakit.plot._canvas import Panels
@@ -26,6 +28,47 @@ _BAND_COLOURS = ("#08306b", "#2171b5", "#c6dbef", "0.95")
 _WIDEST_SPREAD = 0.5
 
 
+def cross_correlations(correlations: CrossCorrelations, *, ax: Axes | None = None) -> Axes:
+    """Draw the correlation of two series at each lag, with the band of independent white noises.
+
+    Autocorrelated series leave the band more often than one time in twenty, related or not.
+
+    Parameters
+    ----------
+    correlations
+        What `diagnostics.cross_correlations` returns.
+    ax
+        The axes to draw on. None opens a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from ssakit import datasets, diagnostics, plot
+    >>> jobs = datasets.employment_us()
+    >>> x, y = jobs["machinery"], jobs["basic_metals"]
+    >>> ax = plot.cross_correlations(diagnostics.cross_correlations(x, y, differences=(12, 3)))
+    >>> ax.get_ylabel()
+    'correlation of x(t) with y(t - lag)'
+    """
+    source = "diagnostics.cross_correlations(x, y)"
+    _canvas.expect("correlations", correlations, CrossCorrelations, source)
+    found, ax = correlations, _canvas.one_axes(ax, (6.4, 3.6))
+    band = ax.axhspan(-found.band, found.band, color="0.88", linewidth=0)
+    ax.axhline(0, color=_canvas.DATA_COLOUR, linewidth=0.8)
+    ax.vlines(found.lags, 0, found.correlations, color="tab:blue", linewidth=2)
+    (peak,) = ax.plot(found.peak_lag, found.peak, "o", color=_canvas.MARK_COLOUR)
+    strongest = f"strongest: {found.peak:.2f} at lag {found.peak_lag}"
+    _canvas.add_legend(ax, [(peak, strongest), (band, "95% band of white noise")])
+    ax.set(xlabel="lag (positive: y leads x)", ylabel="correlation of x(t) with y(t - lag)")
+    _canvas.whole_ticks(ax.xaxis)
+    _canvas.set_title(ax, f"Cross-correlations (differences: {found._differences_in_words()})")
+    return ax
+
+
 def placebos(test: Causality, *, ax: Any = None) -> Panels:
     """Draw the F ratio of the real support among those of its placebos, for each direction.
 
@@ -34,7 +77,8 @@ def placebos(test: Causality, *, ax: Any = None) -> Panels:
     Parameters
     ----------
     test
-        What `causality` returns, from a run with placebos.
+        What `causality` returns, from a run with placebos. Of several horizons the first is drawn;
+        pass `test.at(horizon)` for another.
     ax
         At least two axes, in an array or a list. None opens a new figure.
 
@@ -65,7 +109,9 @@ def placebos(test: Causality, *, ax: Any = None) -> Panels:
         panel.set(xlabel="F ratio (below 1: the support helps)", ylabel="placebos")
         _canvas.whole_ticks(panel.yaxis)
         support, target = (_canvas.short(name, 32) for name in (own.support, own.target))
-        _canvas.set_title(panel, f"Does {support} help\nto forecast {target}?\n{_pvalues(own)}")
+        which = f"horizon {own.horizon}: " * (own.horizons != (1,))
+        title = f"Does {support} help\nto forecast {target}?\n{which}{_pvalues(own)}"
+        _canvas.set_title(panel, title)
     return axes
 
 
@@ -133,8 +179,8 @@ def causality_table(table: CausalityTable, *, ax: Axes | None = None) -> Axes:
 
 
 def _ratios(study: Indicators, horizons: list[int]) -> tuple[list[str], list[str], Array]:
-    """Targets, partners, and each pair's best RMSE over the target's best alone."""
-    pairs = study.candidates
+    """Targets, partners, and each pair's least loss over the target's best alone."""
+    pairs, names = study.candidates, study._minimised
     targets = list(dict.fromkeys(study["target"].tolist()))
     others = dict.fromkeys(pairs["partner"].tolist())
     partners = [name for name in dict.fromkeys([*targets, *others]) if name in others]
@@ -145,15 +191,15 @@ def _ratios(study: Indicators, horizons: list[int]) -> tuple[list[str], list[str
             tried = (pairs["target"] == target) & (pairs["horizon"] == horizon)
             columns = [partners.index(name) for name in pairs["partner"][tried].tolist()]
             with np.errstate(divide="ignore", invalid="ignore"):
-                ratios = pairs["mssa_rmse"][tried] / study["ssa_rmse"][own].min()
+                ratios = pairs[names.mssa][tried] / study[names.ssa][own].min()
             np.fmin.at(matrix[row, :, layer], columns, ratios)
     return targets, partners, matrix.mean(axis=2)
 
 
 def indicators(study: Indicators, *, horizon: int | None = None, ax: Axes | None = None) -> Axes:
-    """Draw each target's RMSE with each partner over its RMSE alone, and frame the best partner.
+    """Draw each target's loss with each partner over its loss alone, and frame the best partner.
 
-    Both errors are the best over methods and leads, so they are tuned on the points that they
+    Both losses are the best over methods and leads, so they are tuned on the points that they
     score.
 
     Parameters
@@ -185,7 +231,7 @@ def indicators(study: Indicators, *, horizon: int | None = None, ax: Axes | None
     spread = np.clip(np.nanmax(np.abs(matrix - 1), initial=0), 0.01, _WIDEST_SPREAD)
     shown = np.minimum(matrix, 1 + spread)
     image = ax.imshow(shown, cmap="RdBu_r", vmin=1 - spread, vmax=1 + spread, aspect="auto")
-    ax.figure.colorbar(image, ax=ax, label="RMSE with the partner / alone")
+    ax.figure.colorbar(image, ax=ax, label=f"{title_of(study.loss_name)} with the partner / alone")
     frame = _canvas.matplotlib("patches").Rectangle
     for row, ratios in enumerate(matrix):
         known = np.flatnonzero(~np.isnan(ratios))
