@@ -45,7 +45,9 @@ nav:
       - performance.md
       - replications.md
       - replication-2009.md
+      - replication-causality.md
       - replication-review.md
+      - replication-2018.md
       - replication-weighted.md
   - Reference: # reference.py adds the generated pages
       - Overview: api.md

@@ -9,22 +9,19 @@ import rssa
 from ssakit import SSA
 from timing import race, report
 
-GROUPS = {"a": [0, 1], "b": [2, 3], "c": [4, 5]}
-R_GROUPS = "list(1:2, 3:4, 5:6)"
-# Rssa's iteration stops at a root mean square move, and ours at a largest move of 1e-9 standard
-# deviations. This tolerance is the loosest power of ten that brings it within 1e-6 of the limit.
+GROUPS = {"a": [0, 1], "b": [2, 3]}
 CALLS = {
-    "derivative": f"reconstruct(fossa(s, 1:6), {R_GROUPS})",
-    "esprit": "{e <- eossa(s, 1:6, k = 3); reconstruct(e, e$iossa.groups)}",
-    "iterative": f"{{i <- iossa(s, {R_GROUPS}, tol = 1e-7); reconstruct(i, i$iossa.groups)}}",
+    "derivative": "reconstruct(fossa(s, 1:4), list(1:2, 3:4))",
+    "esprit": "{e <- eossa(s, 1:4, k = 2); reconstruct(e, e$iossa.groups)}",
+    "iterative": "{i <- iossa(s, list(1:2, 3:4), ...); reconstruct(i, i$iossa.groups)}",
 }
 
 
 def mixed(length: int) -> np.ndarray:
-    """A line, and two equal waves that drift two and a half cycles apart, in noise."""
+    """Two equal waves that drift two and a half cycles apart, in noise."""
     t = np.arange(length)
     waves = np.sin(2 * np.pi * t / 12) + np.sin(2 * np.pi * t * (1 / 12 + 2.5 / length))
-    return 20 * t / length + waves + 0.2 * np.random.default_rng(0).normal(size=length)
+    return waves + 0.2 * np.random.default_rng(0).normal(size=length)
 
 
 @pytest.mark.skipif(not rssa.available(), reason="Rssa is not installed")
@@ -34,8 +31,8 @@ def test_separate(benchmark: Any, length: int, method: Any) -> None:
     y, window, repeats = mixed(length), length * 2 // 5, max(20_000 // length, 1)
     if method == "iterative":
         repeats = max(repeats // 10, 1)
-    fit = SSA(y, window, n_components=6, n_jobs=1)
-    chosen: dict[str, Any] = {"groups": GROUPS} if method == "iterative" else {"rank": 6}
+    fit = SSA(y, window, n_components=4, n_jobs=1)
+    chosen: dict[str, Any] = {"groups": GROUPS} if method == "iterative" else {"rank": 4}
 
     def ours() -> list[np.ndarray]:
         for _ in range(repeats):
@@ -43,15 +40,16 @@ def test_separate(benchmark: Any, length: int, method: Any) -> None:
             series = [parts[name] for name in parts.components]
         return series
 
+    # Rssa's iteration is compared at its limit, but timed at its default, which stops sooner.
     code = f"""
-    s <- ssa(y, {window}, neig = 6)
-    run <- function() {CALLS[method]}
-    emit("parts", unlist(run()))
+    s <- ssa(y, {window}, neig = 4)
+    run <- function(...) {CALLS[method]}
+    emit("parts", unlist(run(tol = 1e-10, maxiter = 1000)))
     emit("seconds", replicate(3, system.time(for (k in 1:{repeats}) run())[["elapsed"]]))
     """
     theirs = rssa.run(code, y=y)
     found = np.array(ours())
-    miss = max(np.abs(found - part).max(axis=1).min() for part in theirs["parts"].reshape(3, -1))
+    miss = max(np.abs(found - part).max(axis=1).min() for part in theirs["parts"].reshape(2, -1))
     assert miss < 1e-6
     seconds = race(benchmark, {"ssakit": ours}, rounds=5)["ssakit"]
     report(

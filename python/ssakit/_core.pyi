@@ -268,11 +268,13 @@ class Pairs:
         test_size: int,
         horizons: Sequence[int],
         methods: Sequence[str],
+        loss: str,
         period: int,
         standardize: bool,
         given: Sequence[_Floats],
         seed: int,
     ) -> Pairs: ...
+    def series_of(self, trials: NDArray[np.int64]) -> list[_Floats]: ...
     def seconds(self, trials: NDArray[np.int64], threads: int) -> float: ...
     def tune(
         self, trials: NDArray[np.int64], threads: int, progress: Callable[[float], None] | None

@@ -40,6 +40,18 @@ def legend(ax):
     return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
+def test_cross_correlations():
+    y, noise = np.random.default_rng(0).normal(size=(2, 100))
+    found = ssakit.diagnostics.cross_correlations(np.roll(y, 3) + noise, y, max_lag=5)
+    ax = plot.cross_correlations(found)
+    tips = np.array(ax.collections[0].get_segments())[:, 1]
+    assert_close(tips, np.c_[np.arange(-5, 6), found.correlations])
+    assert_close(ax.lines[-1].get_xydata(), [[3, found.correlations.max()]])
+    assert ax.patches[0].get_window_extent().height == pytest.approx(
+        np.ptp(ax.transData.transform([(0, -0.196), (0, 0.196)])[:, 1]), rel=1e-3
+    )
+
+
 def test_spectrum(ssa):
     _, given = plt.subplots()
     assert plot.spectrum(ssa, rank=9, ax=given) is given

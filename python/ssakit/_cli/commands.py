@@ -85,7 +85,9 @@ def _whole_period(args: Namespace) -> int | None:
 def _origins(series: Sequence[Series], args: Namespace) -> dict[str, Any]:
     """`test_size`, `horizons` and `holdout`, with defaults that suit short series too."""
     length = min(len(one.values) for one in series)
-    asked = getattr(args, "horizons", None) or [getattr(args, "horizon", 1)]
+    asked = getattr(args, "horizons", None) or checks.integers(
+        "horizon", getattr(args, "horizon", 1)
+    )
     test_size = args.test_size
     if test_size is None:
         test_size = max(min(_TEST_SIZE, length // 4), max(asked))
@@ -261,7 +263,7 @@ def indicators(data: Data, args: Namespace) -> Report:
         together(series),
         leads=args.leads or [0],
         **_origins(series, args),
-        **_given(args, "placebos windows max_rank layout period seed n_jobs progress"),
+        **_given(args, "placebos windows max_rank layout loss period seed n_jobs progress"),
     )
     return Report(
         study._blocks(), {"indicators": study._rows().columns}, lambda: plot.indicators(study)

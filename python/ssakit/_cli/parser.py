@@ -145,6 +145,7 @@ _GRID = {
     "--windows": _integers("the windows to try, such as 12 24 or 12:60"),
     "--max-rank": _integer("the highest rank to try"),
 }
+_LOSS = {"--loss": _words("what is minimised", "rmse", "mae", "mape")}
 _SUPPORT = {
     "--support": _names("a series that may help to forecast --column"),
     "--lead": _integer("how many points further the support is known", 0),
@@ -188,7 +189,7 @@ _COMMANDS: dict[str, tuple[str, dict[str, dict[str, Any]]]] = {
             ),
             "--max-rank": _GRID["--max-rank"],
             "--method": _words("how SSA forecasts", "recurrent", "vector", "weighted"),
-            "--loss": _words("what is minimised", "rmse", "mae", "mape"),
+            **_LOSS,
             "--steps": _integer("steps to forecast (default: the longest horizon)"),
             **_SUPPORT,
             "--layout": _words("how MSSA joins the series", "horizontal", "vertical"),
@@ -215,6 +216,7 @@ _COMMANDS: dict[str, tuple[str, dict[str, dict[str, Any]]]] = {
         {
             **_SUPPORT,
             **_COMPONENT_TEST,
+            "--horizon": {**_numbers("steps ahead, or several (default: 1)"), "default": 1},
             **_TEST_SIZE,
             **_GRID,
             "--rank": _integer("the only rank to try"),
@@ -237,6 +239,7 @@ _COMMANDS: dict[str, tuple[str, dict[str, dict[str, Any]]]] = {
             "--placebos": _integer("placebos for p-values that allow for the search", 0),
             **_GRID,
             "--layout": _words("how MSSA joins the series", "horizontal", "vertical"),
+            **_LOSS,
             **_PERIOD,
             **_SEED,
         },

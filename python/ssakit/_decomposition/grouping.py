@@ -328,7 +328,7 @@ class GroupedFit(StoredFit):
                 warn(
                     f"the group {names[place]!r} has ended up under the name "
                     f"{names[row.argmax()]!r}: "
-                    + marked("pass fewer `groups`, the strongest first, or use `method='esprit'`")
+                    + marked("pass `rank` in place of `groups`, or use `method='esprit'`")
                 )
                 return
 

@@ -80,7 +80,7 @@ def accuracy_tests(
 class Comparison(Table):
     """Each model's errors against those of a reference, from `compare`.
 
-    It is a `Table`, and prints as papers lay it out: RMSEs and their ratios, with marks.
+    It is a `Table`, and prints RMSEs and their ratios. The marks follow ssakit's rule, no paper's.
     `to_frame()` gives one row for each series, horizon and model, the reference included:
 
     - `series`, `horizon`, `model`: what the row is about.

@@ -6,7 +6,7 @@ panels take and return an array of axes. None shows or saves anything.
 
 from ssakit import _moved
 from ssakit.plot._anomalies import anomalies
-from ssakit.plot._causality import causality_table, indicators, placebos
+from ssakit.plot._causality import causality_table, cross_correlations, indicators, placebos
 from ssakit.plot._components import (
     eigenvectors,
     factor_vectors,
@@ -24,6 +24,7 @@ __all__ = [
     "anomalies",
     "causality_table",
     "change_points",
+    "cross_correlations",
     "eigenvectors",
     "error_distribution",
     "factor_vectors",
