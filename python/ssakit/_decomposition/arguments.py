@@ -31,8 +31,8 @@ SEPARATORS, REGRESSIONS = map(get_args, (Separator, Regression))
 
 _LEVEL = 0.95
 _REPLICATES = 1000
-# The limit is then within 1e-7 where a round gains as little as 1%.
-_TOL = 1e-9
+# What meets both gains 2% a round or more, and so ends within 1e-6 of its limit.
+_TOL = 1e-8
 _MAX_ITER = 1000
 
 

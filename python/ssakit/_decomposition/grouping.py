@@ -199,7 +199,7 @@ class GroupedFit(StoredFit):
             Cycles of more steps than this count as trend; by default the length of the series.
         tol, max_iter
             "iterative" stops when no value moves by more than `tol` standard deviations of its
-            series, by default 1e-9, or after `max_iter` rounds, by default 1000.
+            series, by default 1e-8, or after `max_iter` rounds, by default 1000.
 
         Returns
         -------

@@ -9,7 +9,7 @@ use super::{Part, Separation};
 use crate::decomposition::fit::{Decomposition, Settings};
 use crate::kernels::settling::Settling;
 use crate::runtime::{Error, Job, Result};
-use crate::svd::{self, Options, left_svd};
+use crate::svd::{Subspaces, left_svd};
 use crate::trajectory::Trajectory;
 
 /// Each part is made this many times weaker than the one before it, or the SVD would mix them again.
@@ -36,8 +36,16 @@ pub fn refine(
         return Ok(None);
     }
     let mut settling = Settling::new(span.fit.series(), request.tolerance);
+    let (Settings { window, layout, .. }, mut subspaces) = (span.fit.settings, Vec::new());
     for _ in 0..request.most_rounds {
-        let next = span.series(&split(span, parts, ranks, job)?, ranks, job)?;
+        let mut previous = subspaces.into_iter();
+        let follow = |(part, &rank): (&Part, &usize)| {
+            let x = Trajectory::new(&part.series, window, layout)?;
+            Subspaces::new(&x, rank, previous.next(), job)
+        };
+        let real = parts.iter().zip(ranks).filter(|(_, rank)| **rank > 0);
+        subspaces = real.map(follow).collect::<Result<_>>()?;
+        let next = span.series(&split(span, &subspaces)?, ranks, job)?;
         let mut moves = vec![0.0_f64; span.fit.series().len()];
         for (part, next) in parts.iter_mut().zip(next) {
             for (moved, (old, new)) in moves.iter_mut().zip(part.series.iter().zip(&next)) {
@@ -53,13 +61,12 @@ pub fn refine(
 }
 
 /// With the parts' vectors as U A and V B, the split is the SVD of A^-1 S B^-T.
-fn split(span: &Span<'_>, parts: &[Part], ranks: &[usize], job: &Job) -> Result<Split> {
-    let (size, settings) = (span.rank(), span.fit.settings);
+fn split(span: &Span<'_>, subspaces: &[Subspaces]) -> Result<Split> {
+    let size = span.rank();
     let [mut a, mut b] = [(); 2].map(|()| Mat::zeros(size, size));
     let (mut stretches, mut ceiling) = (Vec::with_capacity(size), f64::INFINITY);
-    for (part, &rank) in parts.iter().zip(ranks).filter(|(_, rank)| **rank > 0) {
-        let x = Trajectory::new(&part.series, settings.window, settings.layout)?;
-        let own = svd::decompose(&x, Options::leading(rank), job)?;
+    for own in subspaces {
+        let rank = own.values.len();
         a.subcols_mut(stretches.len(), rank).copy_from(span.left.transpose() * &own.left);
         b.subcols_mut(stretches.len(), rank).copy_from(span.right.transpose() * &own.right);
         // Longer vectors make the part weaker.
