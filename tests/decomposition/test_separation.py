@@ -1,11 +1,13 @@
 """`separate`, the w-correlations of groups, and total-least-squares ESPRIT."""
 
 import pickle
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from hard_cases import hard_case
 from helpers import assert_close, reference, sine
 from oracle import trajectory
 from ssakit import MSSA, SSA, datasets
@@ -166,6 +168,28 @@ def test_components_of_rounding_error_count_as_zero(method):
     for level in 0, 7:
         parts = SSA(np.full(40, level), 10).separate(groups=PAIRS, method=method)
         assert_close([parts["a"], parts["b"]], [[level] * 40, [0] * 40])
+    flat = MSSA([np.full(40, 7)], 10, standardize=True)
+    assert_close(flat.separate(2, method=method)["trend"][0], [7] * 40)
+
+
+@each_method
+def test_hard_inputs_give_parts_that_add_up_or_a_clear_error(method):
+    answered = 0
+    for seed in range(300):
+        case = hard_case(seed)
+        center = [None, None, "single", "double"][seed % 4]
+        fit = MSSA(case.scaled, case.window, layout=case.layout, center=center)
+        rank = min(1 + seed % 7, fit.n_components)
+        rounds = {"tol": 0, "max_iter": 10} if method == "iterative" else {}
+        with suppress(InputError):
+            parts = fit.separate(rank, method=method, **rounds)
+            for y, rest, plain in zip(
+                case.scaled, parts.residual, fit.reconstruct(rank), strict=True
+            ):
+                size = np.abs(np.concatenate(case.scaled)).max()
+                assert np.abs(y - rest - plain).max() <= 1e-7 * size, case
+            answered += 1
+    assert answered > 200
 
 
 def test_parts_that_trade_places_are_renamed_or_reported():

@@ -94,6 +94,9 @@ impl Decomposition {
                 parts = iterative::relabel(&span, parts, ranks, trend_period.recip(), job)?;
             }
         }
+        if self.settings.standardize && components.contains(&0) {
+            self.keep_means(&mut parts);
+        }
         for part in &mut parts {
             part.series = self.to_data_units(std::mem::take(&mut part.series), &part.components);
         }
@@ -139,6 +142,21 @@ impl Decomposition {
             series,
         });
         Ok((parts.collect(), ranks))
+    }
+
+    /// Component 0 holds the means of standardised series even if it is null, and so in no part.
+    /// It then goes to the trend.
+    fn keep_means(&self, parts: &mut Vec<Part>) {
+        if parts.iter().any(|part| part.components.contains(&0)) {
+            return;
+        }
+        match parts.iter_mut().find(|part| part.frequency == Some(0.0)) {
+            Some(trend) => trend.components.insert(0, 0),
+            None => {
+                let series = self.series().iter().map(|values| vec![0.0; values.len()]).collect();
+                parts.insert(0, Part { frequency: Some(0.0), components: vec![0], series });
+            }
+        }
     }
 
     fn require_separable(&self, components: &[usize], request: &Separation) -> Result<()> {
