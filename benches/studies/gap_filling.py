@@ -17,7 +17,7 @@ from ssakit.errors import ConvergenceWarning
 WINDOWS, RANKS = (6, 12, 18, 24, 36, 48, 72, 96), (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 20, 24, 30)
 CELLS = [(window, rank) for window in WINDOWS for rank in RANKS if rank < window]
 # Earlier seeds set the search's constants.
-FIRST_SEED = 100
+FIRST_SEED = 200
 
 
 def errors(y: np.ndarray, run: int, rng: np.random.Generator) -> list[float]:

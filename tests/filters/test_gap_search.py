@@ -79,6 +79,11 @@ def test_neither_threads_nor_units_change_the_result():
         assert_close(fill_gaps(factor * y) / factor, expected, 1e-12)
 
 
+def test_a_large_level_changes_nothing():
+    y = punched(np.cumsum(noise(150)), SCATTERED)
+    assert_close(fill_gaps(y + 1e9) - 1e9, fill_gaps(y), 1e-6)
+
+
 def test_a_long_series_is_scored_on_its_end_and_filled_throughout():
     signal, places = sine(8000, 24), [10, 4000, 7990]
     assert rmse(fill_gaps(punched(signal + 0.1 * noise(8000), places), 48), signal, places) < 0.06

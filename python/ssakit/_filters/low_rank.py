@@ -27,8 +27,9 @@ def fill_gaps(
     longer than the window, lies at an end, or the rank reaches into the noise.
 
     A window or rank that is left out is chosen by cross-validation: observed values are hidden in
-    runs as long as the real gaps, and the result is the average of up to twelve windows and ranks
-    that restore them best. The rounds then stop once they no longer restore them better.
+    runs as long as the real gaps, and the result is the average of up to eight windows and ranks
+    that restore them best. Each component is then shrunk by its share of noise, and the rounds stop
+    once they no longer help, so the values are not those of any one fixed call.
 
     Each value uses later points as well as earlier ones, so filter inside each training span of a
     backtest, not before it.

@@ -4,24 +4,29 @@
 //! `benches/studies/gap_filling.py` measures the result; the constants were set on other seeds.
 
 use super::gap_folds::{FOLDS, Fold, enough, folds, runs};
+use super::gap_solve::solved;
 use super::low_rank::{Iteration, Limit, gaps_of, interpolate};
+use crate::kernels::statistics::Moments;
 use crate::runtime::{Error, Job, Result, budget};
 use crate::trajectory::{Layout, PerSeries, checked_blocks};
 
 /// The folds that hide this many values screen the cells.
 const HIDDEN_TO_SCREEN: usize = 60;
-/// The cells that pass the screening, and the most that are averaged. On monthly data the best one
-/// alone erred 16% more than the best in hindsight, twelve 2% more, and 24 of them 4% more.
-const SHORTLIST: usize = 24;
-const MOST_AVERAGED: usize = 12;
+/// The cells that pass the screening, and the most that are averaged. Across gaps of six months the
+/// best one alone erred 29% more than the best in hindsight, and the average 19% more.
+const SHORTLIST: usize = 16;
+const MOST_AVERAGED: usize = 8;
 /// A cell joins the average unless that raises its mean squared error to this multiple of the least.
-const DILUTED: f64 = 1.15;
+const DILUTED: f64 = 1.04;
 /// A cell with this multiple of the best one's mean squared error gets no further rounds.
 const HOPELESS: f64 = 10.0;
 /// The rounds double from here while that cuts the mean squared error to this share.
-const FIRST_ROUNDS: usize = 8;
+const FIRST_ROUNDS: usize = 2;
 const WORTH_ROUNDS: f64 = 0.95;
+/// If the last doubling cut it to this share, the rounds ran out too soon.
+const STILL_FALLING: f64 = 0.5;
 /// Windows go up to this, or further for a long gap or season. Ranks go up to half of it.
+/// 144 took twice as long on monthly data, and gained nothing.
 const LONG_WINDOW: usize = 96;
 /// The cells of a longer series are scored on this many of its last points, or eight windows.
 const STRETCH: usize = 3000;
@@ -59,7 +64,16 @@ impl GapSearch {
             return Ok(Limit { series, unsettled: None });
         }
         let longest = cells.iter().map(|cell| cell.window).max().unwrap_or(0);
-        let folds = folds(&series, &gaps, STRETCH.max(8 * longest))?;
+        let mut centred = series.clone();
+        // Beside a large level the noise cannot be measured. A given rank counts the level, though.
+        let centre = |values: &mut Vec<f64>| {
+            let observed: Vec<f64> = values.iter().copied().filter(|v| !v.is_nan()).collect();
+            let mean = if self.rank.is_some() { 0.0 } else { Moments::of(&observed).mean };
+            values.iter_mut().for_each(|value| *value -= mean);
+            mean
+        };
+        let means: Vec<f64> = centred.iter_mut().map(centre).collect();
+        let folds = folds(&centred, &gaps, STRETCH.max(8 * longest))?;
         let points = series.iter().map(Vec::len).sum::<usize>();
         let copies = (2 * cells.len() + FOLDS * SHORTLIST) as f64;
         let scored = folds[0].start.iter().map(Vec::len).sum::<usize>() as f64;
@@ -68,12 +82,13 @@ impl GapSearch {
         budget::require_memory(values, what, "pass `window` and `rank`")?;
 
         let (chosen, unsettled) = self.choose(cells, &folds, job)?;
-        series.iter_mut().for_each(|values| interpolate(values));
-        let fill = |own: &mut Job, k: usize| chosen[k].repeat(series.clone(), &gaps, true, own);
+        centred.iter_mut().for_each(|values| interpolate(values));
+        let fill = |own: &mut Job, k: usize| chosen[k].repeat(centred.clone(), &gaps, solved, own);
         let fills = job.map(chosen.len(), || job.nested(), fill)?;
         for (i, (values, gaps)) in series.iter_mut().zip(&gaps).enumerate() {
             for &t in gaps {
-                values[t] = fills.iter().map(|fill| fill.series[i][t] / fills.len() as f64).sum();
+                let shares = fills.iter().map(|fill| fill.series[i][t] / fills.len() as f64);
+                values[t] = means[i] + shares.sum::<f64>();
             }
         }
         Ok(Limit { series, unsettled })
@@ -89,7 +104,7 @@ impl GapSearch {
         let new = |cell| Trial { cell, filled: Vec::new(), errors: Vec::new() };
         let mut rounds = FIRST_ROUNDS.min(self.most_rounds);
         let mut trials: Vec<Trial> = cells.into_iter().map(new).collect();
-        trials = advance(&trials, enough(folds, HIDDEN_TO_SCREEN), rounds, job)?;
+        trials = advance(&trials, enough(folds, HIDDEN_TO_SCREEN), 1, job)?;
         trials.truncate(SHORTLIST);
         let (mut chosen, mut least) = (Vec::new(), f64::INFINITY);
         loop {
@@ -98,9 +113,10 @@ impl GapSearch {
             if loss >= WORTH_ROUNDS * least {
                 return Ok((chosen, None));
             }
+            let falling = loss <= STILL_FALLING * least;
             (chosen, least) = (members.iter().map(|&k| trials[k].cell).collect(), loss);
             if rounds == self.most_rounds {
-                let moves = members.iter().flat_map(|&k| &trials[k].filled);
+                let moves = members.iter().flat_map(|&k| &trials[k].filled).filter(|_| falling);
                 return Ok((chosen, moves.filter_map(|limit| limit.unsettled).reduce(f64::max)));
             }
             let best = trials[0].loss();
@@ -109,7 +125,7 @@ impl GapSearch {
         }
     }
 
-    /// Windows of 3, 4, 6, 9, 12, 18, 24, ..., with ranks that rise by a third, as far as they fit.
+    /// Windows of 3, 4, 6, 9, 12, 18, 24, ..., with ranks that rise by half, as far as they fit.
     fn cells(&self, series: &[Vec<f64>], gaps: &[Vec<usize>]) -> Result<Vec<Iteration>> {
         let lengths: Vec<usize> = series.iter().map(Vec::len).collect();
         let half = lengths.iter().min().map_or(0, |shortest| shortest.div_ceil(2));
@@ -120,7 +136,7 @@ impl GapSearch {
         let windows = self.window.map_or_else(|| ladder.chain([most]).collect(), |only| vec![only]);
 
         let highest = LONG_WINDOW / 2 * self.layout.stack_size(series.len()).min(3);
-        let ranks = std::iter::successors(Some(1), |rank| Some(rank + ((rank + 1) / 3).max(1)));
+        let ranks = std::iter::successors(Some(1), |rank| Some(rank + (rank / 2).max(1)));
         let ranks = ranks.take_while(|&rank| rank <= highest);
         let ranks = self.rank.map_or_else(|| ranks.collect(), |only| vec![only]);
         let (layout, tolerance) = (self.layout, self.tolerance);
@@ -158,7 +174,7 @@ impl Trial {
             let rest = Iteration { most_rounds: rounds - done, ..self.cell };
             let limit = match self.filled.get(k) {
                 Some(limit) if done == rounds => limit.clone(),
-                _ => rest.repeat(start.clone(), &fold.gaps, true, job)?,
+                _ => rest.repeat(start.clone(), &fold.gaps, solved, job)?,
             };
             errors
                 .extend(fold.hidden.iter().map(|&(i, t, y, unit)| (limit.series[i][t] - y) / unit));

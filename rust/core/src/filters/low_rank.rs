@@ -3,8 +3,11 @@
 
 use crate::kernels::settling::Settling;
 use crate::runtime::{Error, Job, Result, require_range};
-use crate::svd::{self, Options, gram};
-use crate::trajectory::{Layout, Trajectory};
+use crate::svd::{self, Options};
+use crate::trajectory::{Layout, PerSeries, Trajectory};
+
+/// Gives new series, of which those values are kept that lie at the places.
+type Round = fn(&Iteration, &[Vec<f64>], &[Vec<usize>], &Job) -> Result<PerSeries>;
 
 /// Repeated reconstruction at one rank, until the series stop moving.
 #[derive(Debug, Clone, Copy)]
@@ -52,7 +55,7 @@ impl Iteration {
         if gaps.iter().all(Vec::is_empty) {
             return Ok(Limit { series, unsettled: None });
         }
-        self.repeat(series, &gaps, false, job)
+        self.repeat(series, &gaps, Self::reconstruct, job)
     }
 
     /// Cadzow's iteration: replaces every value, which leads to series whose trajectory matrix has
@@ -60,7 +63,12 @@ impl Iteration {
     pub fn cadzow(&self, series: Vec<Vec<f64>>, job: &Job) -> Result<Limit> {
         self.check_rank(&series, 0)?;
         let everywhere: Vec<Vec<usize>> = series.iter().map(|y| (0..y.len()).collect()).collect();
-        self.repeat(series, &everywhere, false, job)
+        self.repeat(series, &everywhere, Self::reconstruct, job)
+    }
+
+    fn reconstruct(&self, series: &[Vec<f64>], _: &[Vec<usize>], job: &Job) -> Result<PerSeries> {
+        let x = Trajectory::new(series, self.window, self.layout)?;
+        svd::decompose(&x, Options::leading(self.rank), job)?.reconstruct(x.blocks(), job)
     }
 
     fn check_rank(&self, series: &[Vec<f64>], spare: usize) -> Result<()> {
@@ -70,22 +78,17 @@ impl Iteration {
         })
     }
 
-    /// Replaces the values at `places`. If `rough`, a few digits may be traded for speed.
+    /// Replaces the values at `places` by those of each `round`.
     pub(super) fn repeat(
         &self,
         mut series: Vec<Vec<f64>>,
         places: &[Vec<usize>],
-        rough: bool,
+        round: Round,
         job: &Job,
     ) -> Result<Limit> {
         let mut settling = Settling::new(&series, self.tolerance);
         for _ in 0..self.most_rounds {
-            let x = Trajectory::new(&series, self.window, self.layout)?;
-            let triples = match if rough { gram::leading(&x, self.rank, job)? } else { None } {
-                Some(triples) => triples,
-                None => svd::decompose(&x, Options::leading(self.rank), job)?,
-            };
-            let fitted = triples.reconstruct(x.blocks(), job)?;
+            let fitted = round(self, &series, places, job)?;
             let moves =
                 series.iter_mut().zip(&fitted).zip(places).map(|((values, new), places)| {
                     let replace =

@@ -24,6 +24,7 @@ mod common_trend;
 mod epochs;
 mod gap_folds;
 mod gap_search;
+mod gap_solve;
 mod low_rank;
 mod smoother;
 mod unit_root;
