@@ -198,8 +198,11 @@ def test_parts_that_trade_places_are_renamed_or_reported():
     parts = fit.separate(13, method="iterative")
     assert parts["trend"].mean() == pytest.approx(food.mean(), rel=0.01)
     assert parts["period 12"].std() == pytest.approx(fit.separate(13)["period 12"].std(), rel=0.1)
-    with pytest.warns(SSAWarning, match="'trend' has ended up under the name 'period 12'"):
+    with pytest.warns(SSAWarning, match=r"spoilt the groups \['trend', 'period 12'"):
         fit.separate(groups=fit.separate(13).components, method="iterative")
+    fit = SSA(food, 120)
+    with pytest.warns(SSAWarning, match=r"spoilt the groups \['seasonal'\]"):
+        fit.separate(groups=fit.seasonal_groups(), method="iterative")
 
 
 def test_the_stopping_rule():

@@ -100,7 +100,10 @@ class AutoSSAFit(Result):
 
     @property
     def period(self) -> int:
-        """The period in use; 1 if there is no season or the series is too short for it."""
+        """The shortest season that was named or found, even if unused; `periods` has those in use.
+
+        It is 1 if there is none, or the series is too short for it.
+        """
         return self._summary.period
 
     @property

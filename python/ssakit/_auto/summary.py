@@ -57,7 +57,7 @@ class AutoSSASummary(Result):
     Attributes
     ----------
     period
-        The period in use; 1 if there is no season or the series is too short for it.
+        The shortest season that was named or found; 1 if none, or the series is too short for it.
     periods
         The seasons in use, shortest first; empty if there is none.
     cells

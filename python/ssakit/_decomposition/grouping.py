@@ -1,6 +1,8 @@
 """The methods of SSA and MSSA that sort components into groups, and separate them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from itertools import compress
 
 from ssakit._base import checks
 from ssakit._base.messages import marked
@@ -30,8 +32,8 @@ from ssakit.errors import InputError
 _MOST_CORRELATED = 50
 # Longer cycles than this many seasons count as trend. The margin allows for an estimated period.
 _TREND_SEASONS = 1.25
-# W-correlations with a group. An even mixture of two waves has 0.7 with each, and is neither.
-_SAME_PART, _OTHER_PART = 0.9, 0.5
+# W-correlations with a group. No warning came from them on 900 simulated mixtures of two parts.
+_SAME_PART, _OTHER_PART = 0.95, 0.85
 
 
 class GroupedFit(StoredFit):
@@ -217,7 +219,7 @@ class GroupedFit(StoredFit):
         ConvergenceWarning
             If `max_iter` rounds come before `tol` is met.
         SSAWarning
-            If the rounds have moved one of the `groups` to the name of another.
+            If the rounds have spoilt one of the `groups` that was nearly separate already.
 
         References
         ----------
@@ -258,7 +260,7 @@ class GroupedFit(StoredFit):
         found = [parts[place][2] for place in places.values()]
         result = self._groups(members, found, found)
         if groups is not None and method == "iterative":
-            self._warn_of_trades(self.reconstruct_groups(members), result)
+            self._warn_of_strays(result)
         return result
 
     def wcorr(
@@ -319,18 +321,25 @@ class GroupedFit(StoredFit):
         parts = dict(zip([*members, RESIDUAL], map(tuple, [*found, residual]), strict=True))
         return Groups(members, parts, self._labels)
 
-    def _warn_of_trades(self, before: Groups, after: Groups) -> None:
-        """The rounds keep the parts in order of strength, and can move one to another's name."""
-        names = list(before.components)
-        wcorr = self._fit.wcorr_of_parts([*before._with_means()[:-1], *after._with_means()[:-1]])
-        for place, row in enumerate(abs(wcorr[: len(names), len(names) :])):
-            if row.max() > _SAME_PART and row[place] < _OTHER_PART:
-                warn(
-                    f"the group {names[place]!r} has ended up under the name "
-                    f"{names[row.argmax()]!r}: "
-                    + marked("pass `rank` in place of `groups`, or use `method='esprit'`")
-                )
-                return
+    def _warn_of_strays(self, found: Groups) -> None:
+        """The rounds force an order of strength on the parts, which can move a wave to another."""
+        groups = found.components
+        start = self.reconstruct_groups(groups)._with_means()[:-1]
+
+        def likeness(other: Groups) -> Array:
+            wcorr = self._fit.wcorr_of_parts(start + other._with_means()[:-1])
+            return wcorr.diagonal(len(start))
+
+        strayed = likeness(found) < _OTHER_PART
+        if strayed.any():
+            # A mixture ought to change. ESPRIT, where it answers, tells which groups were none.
+            with suppress(InputError):
+                pure = likeness(self.separate(groups=groups)) > _SAME_PART
+                if names := list(compress(groups, strayed & pure)):
+                    warn(
+                        f"the rounds have spoilt the groups {checks.show(names)}, which were "
+                        "nearly separate already: separate them by 'esprit' instead"
+                    )
 
     def _trend_period(self) -> float:
         """By default, longer cycles than this are trend."""
