@@ -12,6 +12,9 @@ mod complex;
 mod first_stage;
 pub mod lanes;
 
+use std::cell::RefCell;
+use std::sync::Arc;
+
 use self::branch::{Task, Tree};
 use self::complex::turn;
 use self::first_stage::{Factors, MOST_BRANCHES, Stretch, merge, split};
@@ -28,7 +31,7 @@ pub struct Fourier {
     period: usize,
     factors: Box<Factors>,
     /// One for each branch.
-    trees: Vec<Tree>,
+    trees: Arc<[Tree]>,
 }
 
 fn register_width<S: Isa>(_: S) -> usize {
@@ -45,6 +48,19 @@ fn branch_shape(length: usize) -> (usize, usize) {
     (lanes, vectors)
 }
 
+/// The trees of so many branches. They cost as much as a transform, and an iteration asks for the
+/// same ones in each round, so a thread keeps its last. They take about 4 bytes for each point.
+fn trees(branches: usize, vectors: usize) -> Arc<[Tree]> {
+    thread_local!(static LAST: RefCell<(usize, Arc<[Tree]>)> = RefCell::default());
+    LAST.with_borrow_mut(|last| {
+        if (last.0, last.1.len()) != (vectors, branches) {
+            let tree = |k| Tree::new(k as f64 / branches as f64, vectors);
+            *last = (vectors, (0..branches).map(tree).collect());
+        }
+        Arc::clone(&last.1)
+    })
+}
+
 impl Fourier {
     /// Near `length`, the sizes of transforms are the multiples of this.
     pub fn size_step(length: usize) -> usize {
@@ -58,7 +74,7 @@ impl Fourier {
         let branches = length.div_ceil(vectors * lanes);
         let roots: Vec<_> = (0..branches).map(|k| turn(k as f64 / branches as f64)).collect();
         let factors = std::array::from_fn(|q| std::array::from_fn(|r| roots[q * r % branches]));
-        let trees = (0..branches).map(|k| Tree::new(k as f64 / branches as f64, vectors)).collect();
+        let trees = trees(branches, vectors);
         Self { lanes, period: vectors * lanes, factors: Box::new(factors), trees }
     }
 
@@ -139,7 +155,7 @@ impl Fourier {
     }
 
     fn walk<'a>(&'a self, data: &'a mut [f64], tasks: impl Iterator<Item = Task<'a>>, job: &Job) {
-        let branches = data.chunks_mut(2 * self.period).zip(&self.trees).zip(tasks);
+        let branches = data.chunks_mut(2 * self.period).zip(self.trees.iter()).zip(tasks);
         parallel::for_each(job, &mut branches.collect::<Vec<_>>(), &|((data, tree), task)| {
             with_isa!(isa => kernel!(isa, branch::walk(isa, data, tree, task)));
         });
