@@ -21,6 +21,7 @@ nav:
       - rssa.md
   - Guide:
       - methods.md
+      - separation.md
       - significance.md
       - filters.md
       - models.md

@@ -1,7 +1,7 @@
 """Automatic `fill_gaps` against the best window and rank in hindsight, on the bundled series.
 
 Each series loses a tenth of its values, one by one or in runs of six. Prints each method's RMSE at
-those values over that of the best of 90 cells, which is chosen by that same RMSE.
+those values over that of the best of 92 cells, which is chosen by that same RMSE.
 Usage: python benches/studies/gap_filling.py [SEEDS]
 """
 
