@@ -11,7 +11,13 @@ from hard_cases import hard_case
 from helpers import assert_close, reference, sine
 from oracle import trajectory
 from ssakit import MSSA, SSA, datasets
-from ssakit.errors import ConvergenceWarning, InputError, NoRecurrenceError, SSAWarning
+from ssakit.errors import (
+    ConvergenceWarning,
+    InputError,
+    InputTypeError,
+    NoRecurrenceError,
+    SSAWarning,
+)
 
 METHODS = ["esprit", "derivative", "iterative"]
 T = np.arange(120)
@@ -205,6 +211,16 @@ def test_parts_that_trade_places_are_renamed_or_reported():
         fit.separate(groups=fit.seasonal_groups(), method="iterative")
 
 
+@pytest.mark.parametrize("sector", ["food", "machinery"])
+def test_a_part_by_derivatives_peaks_at_its_name(sector):
+    parts = SSA(datasets.employment_us()[sector].to_numpy(), 120).separate(13, method="derivative")
+    waves = {float(name.split()[1]): part for name, part in parts.items() if "period" in name}
+    assert len(waves) >= 4
+    for period, part in waves.items():
+        peak = np.abs(np.fft.rfft(part * np.hanning(357) ** 0.5, 8192)).argmax() / 8192
+        assert abs(peak - 1 / period) * 357 < 0.6
+
+
 def test_the_stopping_rule():
     fit = SSA(sine(120, 12) + sine(120, 13) + noise(120), 60)
     with pytest.warns(ConvergenceWarning, match="max_iter=2"):
@@ -229,6 +245,12 @@ def test_the_stopping_rule():
 def test_bad_requests_name_their_cause(arguments, message):
     with pytest.raises(InputError, match=message):
         SSA(sine(120, 12) + noise(120), 24).separate(**arguments)
+
+
+def test_a_result_is_not_taken_for_groups():
+    fit = SSA(sine(120, 12), 24)
+    with pytest.raises(InputTypeError, match=r"pass its \.components"):
+        fit.separate(groups=fit.separate(2))
 
 
 def test_all_components_have_no_roots():

@@ -79,6 +79,8 @@ class Groups(Result, Mapping[str, Any]):
 
 
 def check_groups(groups: Any) -> dict[str, tuple[int, ...]]:
+    if isinstance(groups, Groups):
+        raise InputTypeError("groups holds series, and not components: pass its .components")
     if not isinstance(groups, Mapping) or not all(isinstance(name, str) for name in groups):
         raise InputTypeError(
             f"groups={checks.show(groups)} is not a mapping from names to components: pass one "

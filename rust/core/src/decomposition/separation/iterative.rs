@@ -3,10 +3,9 @@
 
 use faer::Mat;
 
-use super::roots::Roots;
 use super::span::{Span, Split, invert};
 use super::{Part, Separation};
-use crate::decomposition::fit::{Decomposition, Settings};
+use crate::decomposition::fit::Settings;
 use crate::kernels::settling::Settling;
 use crate::runtime::{Error, Job, Result};
 use crate::svd::{Subspaces, left_svd};
@@ -81,39 +80,4 @@ fn split(span: &Span<'_>, subspaces: &[Subspaces]) -> Result<Split> {
     let turn = left_svd((&core / core.norm_max()).as_ref())?.vectors;
     let stretched = Mat::from_fn(size, size, |i, j| a[(i, j)] * stretches[j]);
     Ok(Split { left: stretched * &turn, right: halfway.transpose() * turn })
-}
-
-/// Labels the parts by their own roots, since the rounds may have made them trade places. Cycles
-/// slower than `slow` are trend, and parts of one label are joined.
-pub fn relabel(
-    span: &Span<'_>,
-    parts: Vec<Part>,
-    ranks: Vec<usize>,
-    slow: f64,
-    job: &Job,
-) -> Result<Vec<Part>> {
-    let Settings { window, layout, .. } = span.fit.settings;
-    let (mut frequencies, mut shares) = (Vec::new(), Vec::new());
-    for (part, &rank) in parts.iter().zip(&ranks) {
-        let fit = Decomposition::new(&part.series, Settings::leading(window, layout, rank), job)?;
-        let own = Span::new(&fit, &fit.leading(rank)?, job)?;
-        let sets = Roots::new(&own, job)?.by_frequency(slow)?;
-        frequencies.push(sets.first().and_then(|strongest| strongest.frequency));
-        shares.push(span.shares(&(span.left.transpose() * fit.left())));
-    }
-    let mut joined: Vec<Part> = Vec::new();
-    let labels = frequencies.into_iter().zip(span.nearest(&shares, ranks));
-    for (Part { series, .. }, (frequency, components)) in parts.into_iter().zip(labels) {
-        match joined.iter_mut().find(|part| span.is_one_part(part.frequency, frequency)) {
-            Some(part) => {
-                let values = part.series.iter_mut().flatten().zip(series.iter().flatten());
-                values.for_each(|(sum, value)| *sum += value);
-                part.components.extend(components);
-                part.components.sort_unstable();
-            }
-            None => joined.push(Part { frequency, components, series }),
-        }
-    }
-    joined.sort_by(|a, b| a.components.cmp(&b.components));
-    Ok(joined)
 }

@@ -7,6 +7,7 @@
 mod derivative;
 mod iterative;
 mod matching;
+mod naming;
 mod roots;
 mod span;
 
@@ -90,9 +91,14 @@ impl Decomposition {
         let mut unsettled = None;
         if request.method == Separator::Iterative {
             unsettled = iterative::refine(&span, &mut parts, &ranks, request, job)?;
-            if let Mixture::Components { trend_period, .. } = request.mixture {
-                parts = iterative::relabel(&span, parts, ranks, trend_period.recip(), job)?;
-            }
+        }
+        if let Mixture::Components { trend_period, .. } = request.mixture {
+            let slow = trend_period.recip();
+            parts = match request.method {
+                Separator::Esprit => parts,
+                Separator::Derivative => naming::by_peaks(&span, parts, slow),
+                Separator::Iterative => naming::by_own_roots(&span, parts, ranks, slow, job)?,
+            };
         }
         if self.settings.standardize && components.contains(&0) {
             self.keep_means(&mut parts);
