@@ -92,15 +92,15 @@ def test_decompose_separates_close_periods(run, flags):
     assert_close(found["period 13"], sine(120, 13), 1e-6)
 
 
-@pytest.mark.parametrize("method", ["esprit", "iterative"])
-def test_decompose_separates_trend_and_season(run, method):
+@pytest.mark.parametrize(("method", "name"), [("esprit", "seasonal"), ("iterative", "period 12")])
+def test_decompose_separates_trend_and_season(run, method, name):
     trend, season = 100 + 0.2 * np.arange(50), 5 * sine(50, 12)
     pd.Series(trend + season, name="y").to_csv("y.csv", index=False)
     plain, found = (
         table(run(f"decompose y.csv --period 12 --format csv {flag}"))
         for flag in ("", f"--separate {method}")
     )
-    assert np.std(found["seasonal"] - season) < np.std(plain["seasonal"] - season) / 2
+    assert np.std(found[name] - season) < np.std(plain["seasonal"] - season) / 2
 
 
 def test_decompose_finds_no_cycle_in_noise(run):

@@ -84,9 +84,9 @@ def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) 
     except OverflowError:
         number = math.inf
     if not (math.isfinite(number) and low <= number <= high):
-        raise InputError(
-            given(name, value) + f" is out of range: it must be finite and from {low:g} to {high:g}"
-        )
+        valid = f" and at least {low:g}" * (low > -math.inf)
+        valid += f" and at most {high:g}" * (high < math.inf)
+        raise InputError(given(name, value) + f" is out of range: it must be finite{valid}")
     return number
 
 

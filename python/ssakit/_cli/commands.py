@@ -21,6 +21,7 @@ from ssakit._cli.parser import UsageError
 from ssakit._cli.regressors import regressors
 from ssakit._cli.wording import as_flags
 from ssakit._decomposition.forecasters import SSAModel
+from ssakit._decomposition.grouping import TREND_SEASONS
 from ssakit._decomposition.groups import Groups
 from ssakit._decomposition.ssa import SSA
 from ssakit._grid.problem import Problem
@@ -144,10 +145,12 @@ def _parts(ssa: SSA, period: int, args: Namespace) -> Groups:
     chosen = _main_groups(ssa, period) if args.rank is None else ssa.auto_groups(args.rank)
     if not (args.separate and chosen):
         return ssa.reconstruct_groups(chosen)
-    if period > 1:
+    if period > 1 and args.separate != "iterative":
         return ssa.separate(groups=chosen, method=args.separate)
-    # Mixed cycles are not yet grouped as they will be.
-    return ssa.separate(components=sorted(chain(*chosen.values())), method=args.separate)
+    # Mixed cycles are not yet grouped as they will be, and the iteration spoils large groups.
+    longest = TREND_SEASONS * period if period > 1 else None
+    components = sorted(chain(*chosen.values()))
+    return ssa.separate(components=components, method=args.separate, trend_period=longest)
 
 
 def decompose(data: Data, args: Namespace) -> Report:

@@ -31,7 +31,7 @@ from ssakit.errors import InputError
 
 _MOST_CORRELATED = 50
 # Longer cycles than this many seasons count as trend. The margin allows for an estimated period.
-_TREND_SEASONS = 1.25
+TREND_SEASONS = 1.25
 # W-correlations with a group. No warning came from them on 900 simulated mixtures of two parts.
 _SAME_PART, _OTHER_PART = 0.95, 0.85
 
@@ -163,7 +163,7 @@ class GroupedFit(StoredFit):
                 "the series has no season: "
                 + marked("pass `period=2` or more, or let auto_groups() name its cycles")
             )
-        longest = _TREND_SEASONS * period
+        longest = TREND_SEASONS * period
         trend, harmonics, _ = self._fit.auto_groups(rank, "frequency", longest, None, self._threads)
         groups = {"trend": trend, "seasonal": seasonal_components(harmonics, period)}
         return {name: members for name, members in groups.items() if members}
@@ -279,8 +279,8 @@ class GroupedFit(StoredFit):
         rank, components
             How many leading components to take, or else which ones; by default the first 50.
         groups
-            Instead, a mapping from names to components, or the `Groups` that this decomposition's
-            `reconstruct_groups` or `separate` gave.
+            Instead, a mapping from names to components, or `Groups` of the same series, as
+            `reconstruct_groups` and `separate` give them.
 
         Returns
         -------
