@@ -111,6 +111,15 @@ def choice(name: str, value: Any, options: Sequence[Text]) -> Text:
     )
 
 
+def choose_horizons(horizon: int | None, horizons: Sequence[int]) -> list[int]:
+    """The one horizon asked for, or all of them."""
+    if horizon is None:
+        return list(horizons)
+    if integer("horizon", horizon) not in horizons:
+        raise InputError(f"horizon={horizon} was not run: use one of {list(horizons)}")
+    return [int(horizon)]
+
+
 def flag(name: str, value: Any) -> bool:
     """True or False, and nothing that merely converts to them."""
     if not isinstance(value, _FLAGS):

@@ -12,14 +12,14 @@ from ssakit._base.progress import progress_bar
 from ssakit._causality import pairs
 from ssakit._causality.indicators_result import Indicators
 from ssakit._causality.links import LinkTest, Question, share
-from ssakit._causality.losses import Loss, require_nonzero, title_of
+from ssakit._causality.losses import Loss, title_of
 from ssakit._causality.pairs import Method, PairSearch
 from ssakit._causality.partners import PartnerSearch
 from ssakit._causality.placebos import common_period
 from ssakit._causality.table import ordered_pairs, tabulate_links
 from ssakit._causality.tabulate import best_rows, candidate_columns
 from ssakit._decomposition.arguments import LAYOUTS, Layout
-from ssakit._grid.scoring import scorer
+from ssakit._grid.scoring import require_nonzero, scorer
 from ssakit._inputs import Labels, align, read_many, resolve_period
 from ssakit._results.table import columns_of
 from ssakit.errors import InputError
@@ -192,7 +192,9 @@ def leading_indicators(
     )
     for target in search.targets if loss == "mape" else ():
         first = length - test_size
-        require_nonzero(series[target][first : length + holdout], labels.titles[target], first)
+        require_nonzero(
+            series[target][first : length + holdout], first, repr(labels.titles[target])
+        )
     workers = worker_threads(n_jobs) if executor else threads
     test = LinkTest(
         series=series, placebos=_LINK_PLACEBOS, seed=seed, threads=workers, executor=executor

@@ -60,12 +60,3 @@ def tests_of(loss: Loss, actual: Array, mssa: Array, ssa: Array, horizon: int) -
     if loss == "mape":
         mssa, ssa = mssa / actual, ssa / actual
     return accuracy_tests(mssa, ssa, horizon, "absolute" if loss in ("mae", "mape") else "squared")
-
-
-def require_nonzero(scored: Array, name: str, first: int) -> None:
-    """A percentage error divides by the target, of which `scored` starts at position `first`."""
-    if len(zeros := np.flatnonzero(scored == 0)):
-        raise InputError(
-            marked("`loss='mape'` divides by ")
-            + f"{name!r}, which is 0 at position {first + zeros[0]}: use 'rmse' or 'mae'"
-        )

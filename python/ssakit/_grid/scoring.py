@@ -58,13 +58,13 @@ def _takes_errors(loss: Callable[..., Any]) -> bool:
     raise InputTypeError("a loss function must take (actual, forecast), or the errors alone")
 
 
-def require_nonzero(scored: Array, first: int) -> None:
+def require_nonzero(scored: Array, first: int, name: str = "y") -> None:
     """A percentage error divides by the actual value."""
     zeros = np.flatnonzero(scored == 0)
     if len(zeros):
         raise InputError(
-            marked(f"`loss='mape'` divides by y, which is 0 at position {first + zeros[0]}: ")
-            + "use 'rmse' or 'mae'"
+            marked("`loss='mape'` divides by ")
+            + f"{name}, which is 0 at position {first + zeros[0]}: use 'rmse' or 'mae'"
         )
 
 

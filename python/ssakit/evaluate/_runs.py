@@ -73,10 +73,7 @@ def pooled_errors(runs: Mapping[str, Run]) -> ByModel:
 
 def errors_at(runs: Mapping[str, Run], horizon: int | None) -> tuple[dict[str, Array], int]:
     """Each model's pooled errors at one horizon, and that horizon. None is the first."""
-    horizons = first_of_alike(runs).horizons
-    horizon = horizons[0] if horizon is None else checks.integer("horizon", horizon)
-    if horizon not in horizons:
-        raise InputError(f"horizon={horizon} was not run: use one of {list(horizons)}")
+    horizon = checks.choose_horizons(horizon, first_of_alike(runs).horizons)[0]
     return {model: own[horizon] for model, own in pooled_errors(runs).items()}, horizon
 
 

@@ -137,15 +137,6 @@ def choose_series(labels: Labels, series: str | int | None) -> list[int]:
     return [checks.integer("series", series, 0, len(titles) - 1)]
 
 
-def choose_horizons(horizon: int | None, horizons: Sequence[int]) -> list[int]:
-    """The one horizon asked for, or all of them."""
-    if horizon is None:
-        return list(horizons)
-    if checks.integer("horizon", horizon) not in horizons:
-        raise InputError(f"horizon={horizon} was not run: use one of {list(horizons)}")
-    return [int(horizon)]
-
-
 def name_horizons(horizons: Sequence[int]) -> str:
     listed = short(", ".join(map(str, horizons)), 30)
     return f"mean over horizons {listed}" if len(horizons) > 1 else f"horizon {listed}"

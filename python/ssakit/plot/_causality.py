@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ssakit._base import checks
 from ssakit._causality.causality_result import Causality
 from ssakit._causality.indicators_result import Indicators
 from ssakit._causality.losses import title_of
@@ -225,7 +226,7 @@ def indicators(study: Indicators, *, horizon: int | None = None, ax: Axes | None
     ['food', 'machinery', 'vehicles']
     """
     _canvas.expect("study", study, Indicators, "leading_indicators()")
-    horizons = _canvas.choose_horizons(horizon, list(dict.fromkeys(study["horizon"].tolist())))
+    horizons = checks.choose_horizons(horizon, list(dict.fromkeys(study["horizon"].tolist())))
     targets, partners, matrix = _ratios(study, horizons)
     ax = _matrix_axes(ax, targets, partners, "partner")
     spread = np.clip(np.nanmax(np.abs(matrix - 1), initial=0), 0.01, _WIDEST_SPREAD)

@@ -52,7 +52,7 @@ def loss_map(grid: GridResult, *, horizon: int | None = None, ax: Axes | None = 
     'food: recurrent forecasts, horizon 12'
     """
     _canvas.expect("grid", grid, GridResult, "grid_search()")
-    best, horizons = grid.best(horizon), _canvas.choose_horizons(horizon, grid.horizons.tolist())
+    best, horizons = grid.best(horizon), checks.choose_horizons(horizon, grid.horizons.tolist())
     chosen = np.isin(grid.horizons, horizons)
     order = np.argsort(grid.windows)
     windows, losses = grid.windows[order], grid.loss[order][:, :, chosen]
