@@ -8,7 +8,7 @@ use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use ssakit_core::decomposition::{
     Bootstrap, Decomposition, Embedding, Method, Mixture, MonteCarlo, Options, Request, Separation,
-    Separator, Settings, Triples,
+    Settings, Triples,
 };
 use ssakit_core::{Job, Result};
 
@@ -253,9 +253,8 @@ impl Fit {
             }
         };
         let (method, (tolerance, most_rounds)) = (parse(method)?, stop);
-        let rounds = if method == Separator::Iterative { most_rounds as f64 } else { 1.0 };
-        let operations = rounds * self.0.separate_operations(mixture.components().len());
         let request = Separation { mixture, method, tolerance, most_rounds };
+        let operations = self.0.separate_operations(&request);
         let found =
             self.run(py, operations, threads, move |fit, job| fit.separate(&request, job))?;
         let parts =

@@ -12,6 +12,7 @@ use super::choices::{Estimator, Regression};
 use super::fit::Decomposition;
 use crate::runtime::{Error, Job, Result, budget};
 use crate::svd::left_svd;
+use crate::trajectory::Side;
 
 /// The products of D and E, which are some vectors without the last or the first row of each
 /// stretch.
@@ -63,7 +64,7 @@ impl Decomposition {
         if method == Regression::LeastSquares || basis.ncols() == 0 {
             return eigenvalues(recurrence.shift(basis).as_ref());
         }
-        let stretches = self.trajectory.stack().iter().map(|block| block.rows.clone());
+        let stretches = self.trajectory.stretches(Side::Left);
         eigenvalues(Shifted::new(basis, stretches).total_least_squares()?.as_ref())
     }
 

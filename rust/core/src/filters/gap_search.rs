@@ -169,12 +169,18 @@ impl Trial {
     fn advanced(&self, folds: &[Fold], rounds: usize, job: &Job) -> Result<Self> {
         let (mut filled, mut errors) = (Vec::new(), Vec::new());
         for (k, fold) in folds.iter().enumerate() {
-            let reached = self.filled.get(k).map(|limit| (&limit.series, self.cell.most_rounds));
-            let (start, done) = reached.unwrap_or((&fold.start, 0));
-            let rest = Iteration { most_rounds: rounds - done, ..self.cell };
+            let run = |start: &PerSeries, most_rounds| {
+                Iteration { most_rounds, ..self.cell }.repeat(
+                    start.clone(),
+                    &fold.gaps,
+                    solved,
+                    job,
+                )
+            };
             let limit = match self.filled.get(k) {
-                Some(limit) if done == rounds => limit.clone(),
-                _ => rest.repeat(start.clone(), &fold.gaps, solved, job)?,
+                None => run(&fold.start, rounds)?,
+                Some(limit) if self.cell.most_rounds == rounds => limit.clone(),
+                Some(limit) => run(&limit.series, rounds - self.cell.most_rounds)?,
             };
             errors
                 .extend(fold.hidden.iter().map(|&(i, t, y, unit)| (limit.series[i][t] - y) / unit));

@@ -52,8 +52,8 @@ pub fn leading(
 /// The complete left half of the SVD of X, in the data's units, to be updated by later columns.
 pub fn left_basis<S: Isa>(isa: S, x: &Trajectory, job: &Job) -> Result<Basis<S>> {
     let mut factor = Mat::zeros(x.rows(), x.rows());
-    for block in x.blocks().iter().step_by(x.stack().len()) {
-        absorb_lagged(&mut factor, x, &Means::default(), Side::Left, block.columns.clone(), job)?;
+    for columns in x.stretches(Side::Right) {
+        absorb_lagged(&mut factor, x, &Means::default(), Side::Left, columns, job)?;
     }
     let mut basis = Basis::of(isa, factor.as_ref());
     basis.values.iter_mut().for_each(|value| *value *= x.scale());

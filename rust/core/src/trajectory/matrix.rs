@@ -2,7 +2,9 @@
 //!
 //! Only the series are stored. Solvers multiply by X, or read it a few columns at a time.
 
-use super::layout::{Block, Layout, checked_blocks};
+use std::ops::Range;
+
+use super::layout::{Block, Layout, Side, checked_blocks};
 use crate::kernels::scale;
 use crate::runtime::{Error, Result};
 
@@ -48,6 +50,16 @@ impl Trajectory {
     /// The blocks of the first stack. Those of any other have the same rows.
     pub fn stack(&self) -> &[Block] {
         &self.blocks[..self.stack_size]
+    }
+
+    /// The stretches of one side along which time runs on: the rows of each block of a stack, or
+    /// the columns of each stack.
+    pub fn stretches(&self, side: Side) -> impl Iterator<Item = Range<usize>> {
+        let (blocks, step) = match side {
+            Side::Left => (self.stack(), 1),
+            Side::Right => (self.blocks(), self.stack_size),
+        };
+        blocks.iter().step_by(step).map(move |block| side.of(block))
     }
 
     /// The power of two by which the stored series were divided.

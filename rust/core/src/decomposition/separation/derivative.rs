@@ -7,11 +7,11 @@ use super::span::{Span, Split};
 use crate::decomposition::roots::Shifted;
 use crate::runtime::Result;
 use crate::svd::left_svd;
+use crate::trajectory::Side;
 
 /// Column j of the split is the direction at `places[j]`, counted from the roughest.
 pub fn split(span: &Span<'_>, places: &[usize]) -> Result<Split> {
-    let (x, rank) = (&span.fit.trajectory, span.rank());
-    let stretches = x.blocks().iter().step_by(x.stack().len()).map(|block| block.columns.clone());
+    let (stretches, rank) = (span.fit.trajectory.stretches(Side::Right), span.rank());
     let turn = left_svd(Shifted::new(span.right.as_ref(), stretches).differences().as_ref())?;
     let right = Mat::from_fn(rank, rank, |i, j| turn.vectors[(i, places[j])]);
     Ok(Split { left: span.weigh(right.transpose()).transpose().to_owned(), right })

@@ -109,9 +109,11 @@ impl Decomposition {
         Ok(Separated { parts, unsettled })
     }
 
-    /// About how many operations one pass of `separate` takes for so many components.
-    pub fn separate_operations(&self, count: usize) -> f64 {
-        self.reconstruct_operations(count) + 300.0 * (count as f64).powi(3)
+    /// About how many operations `separate` takes, if an iteration runs all its rounds.
+    pub fn separate_operations(&self, request: &Separation) -> f64 {
+        let count = request.mixture.components().len();
+        let rounds = if request.method == Separator::Iterative { request.most_rounds } else { 1 };
+        rounds as f64 * (self.reconstruct_operations(count) + 300.0 * (count as f64).powi(3))
     }
 
     /// The plain reconstructions of the groups, scaled, and the rank of each.
@@ -178,7 +180,6 @@ impl Decomposition {
         let count = components.len();
         let (what, fix) = (|| format!("separating {count} components"), "lower `rank`");
         budget::require_memory(count as f64 * (5 * self.points() + 20 * count) as f64, what, fix)?;
-        let rounds = if request.method == Separator::Iterative { request.most_rounds } else { 1 };
-        budget::require_time(rounds as f64 * self.separate_operations(count), 1, what, fix)
+        budget::require_time(self.separate_operations(request), 1, what, fix)
     }
 }

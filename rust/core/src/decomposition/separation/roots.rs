@@ -15,6 +15,7 @@ use crate::decomposition::roots::Shifted;
 use crate::kernels::schur::Schur;
 use crate::runtime::{Error, Job, Result};
 use crate::svd::left_svd;
+use crate::trajectory::Side;
 
 /// The least that can come apart: a root, its conjugate, and their repeats.
 struct Term {
@@ -41,14 +42,14 @@ pub struct Roots<'a> {
 
 impl<'a> Roots<'a> {
     pub fn new(span: &'a Span<'a>, job: &Job) -> Result<Self> {
-        let (left, stack) = (span.left.as_ref(), span.fit.trajectory.stack());
+        let (left, x) = (span.left.as_ref(), &span.fit.trajectory);
         span.fit.require_recurrence(span.rank())?;
-        let schur = Schur::new(Recurrence::new(left, stack)?.shift(left).as_ref(), job)?;
+        let schur = Schur::new(Recurrence::new(left, x.stack())?.shift(left).as_ref(), job)?;
         let mut roots = Self { span, schur, terms: Vec::new() };
 
         let upper = |z: &c64| c64::new(z.re, z.im.abs());
         let z: Vec<c64> = roots.schur.eigenvalues().iter().map(upper).collect();
-        let differences = Shifted::new(left, stack.iter().map(|b| b.rows.clone())).differences();
+        let differences = Shifted::new(left, x.stretches(Side::Left)).differences();
         for places in clusters(z.len(), |i, j| (z[i] - z[j]).norm() <= TAU * span.resolution()) {
             job.check()?;
             let root = places.iter().map(|&i| z[i]).sum::<c64>() / places.len() as f64;
